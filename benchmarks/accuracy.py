@@ -16,7 +16,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from benchmarks.public_data import BINARY, NUMERIC, cut, load
-from cotaxa.dataset import Dataset
+from cotaxa.data.dataset import Dataset
 from cotaxa.kinds import BINARY as BINARY_KIND
 from cotaxa.kinds.binary import log_odds
 from cotaxa.validate.nested import add_up, fit_fold, folds_of_samples, outer_places, pool

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cotaxa.config import Config, load_config
-from cotaxa.dataset import Dataset
+from cotaxa.data.dataset import Dataset
 from cotaxa.intake import load_studies
 
 NUMERIC = ("digesters", "activated-sludge", "soils", "gut-metabolites", "infant-age", "bmi-16s")

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 import cotaxa
-from cotaxa.dataset import Dataset, StudyData, Taxon
+from cotaxa.data.dataset import Dataset, StudyData, Taxon
 from cotaxa.prepare.settings import Preparation
 from cotaxa.validate.nested import fit_fold, outer_places, pool
 from cotaxa.validate.procedure import Procedure, Settings

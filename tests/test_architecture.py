@@ -4,7 +4,7 @@ import ast
 import re
 from collections import Counter
 
-from cotaxa.locations import PACKAGE, ROOT
+from cotaxa.files.bundled import PACKAGE, ROOT
 
 TREES = {path: ast.parse(path.read_text()) for path in PACKAGE.rglob("*.py")}
 

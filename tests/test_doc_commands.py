@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from cotaxa.cli.main import main
-from cotaxa.locations import ROOT
+from cotaxa.files.bundled import ROOT
 from workflow.harness import COTAXA, SMALL, SNAKEMAKE, run
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("[cr]*/**/README.md")]

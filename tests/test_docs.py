@@ -5,7 +5,7 @@ import yaml
 
 from cotaxa.cli.main import main
 from cotaxa.config import load_config, resolve_config
-from cotaxa.locations import ROOT
+from cotaxa.files.bundled import ROOT
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), ROOT / "config" / "README.md"]
 

@@ -13,7 +13,7 @@ from cotaxa.associations.evidence import weigh_evidence
 from cotaxa.associations.observed import is_held_enough
 from cotaxa.associations.pooling import pool, q_values
 from cotaxa.associations.reads import whole_reads
-from cotaxa.dataset import Dataset, StudyData
+from cotaxa.data.dataset import Dataset, StudyData
 
 PEERS = {"linda": "LinDA", "clr": "CLR"}
 

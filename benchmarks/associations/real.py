@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from benchmarks.public_data import cut
 from cotaxa.arrays import Floats, Ints
-from cotaxa.dataset import Dataset, StudyData
+from cotaxa.data.dataset import Dataset, StudyData
 
 SAMPLES = 60  # a study, at most
 PLANTED_SHARE = 0.2  # of the taxa that are in a tenth of all samples

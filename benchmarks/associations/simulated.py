@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from cotaxa.arrays import Floats
-from cotaxa.dataset import Covariate, Dataset, StudyData, Taxon
+from cotaxa.data.dataset import Covariate, Dataset, StudyData, Taxon
 
 VISITS = 5
 GUILDS = 3

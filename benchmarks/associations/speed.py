@@ -15,7 +15,7 @@ from benchmarks.associations.simulated import Scenario, simulate
 from cotaxa.associations.evidence import weigh_evidence
 from cotaxa.associations.tables import by_study_table, pooled_table
 from cotaxa.config import resolve_config
-from cotaxa.dataset import Dataset
+from cotaxa.data.dataset import Dataset
 from cotaxa.validate.nested import fit_final
 from cotaxa.validate.procedure import Procedure, Settings
 

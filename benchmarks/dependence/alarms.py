@@ -17,7 +17,7 @@ from benchmarks import public_data
 from benchmarks.dependence import designs
 from benchmarks.dependence.designs import Simulation, read
 from cotaxa.config import Config
-from cotaxa.dataset import Dataset
+from cotaxa.data.dataset import Dataset
 from cotaxa.intake import load_studies
 from cotaxa.results.confounders import confounder_cautions
 from cotaxa.validate.dependence import dependence_cautions

@@ -8,7 +8,7 @@ import pandas as pd
 
 import cotaxa
 from cotaxa.config import Config, resolve_config
-from cotaxa.dataset import Dataset
+from cotaxa.data.dataset import Dataset
 from cotaxa.intake import studies_from_frames
 
 TAXA = 60

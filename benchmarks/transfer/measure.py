@@ -14,10 +14,10 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.public_data import load
 from cotaxa.arrays import Floats, Ints
+from cotaxa.files.tsv import write_rows
 from cotaxa.kinds import KINDS, NUMERIC
 from cotaxa.prepare.recipe import Rows
 from cotaxa.results.prediction_errors import across_studies, margin
-from cotaxa.tsv import write_rows
 from cotaxa.validate.left_out import TrainingStudies
 from cotaxa.validate.nested import fit_fold, outer_places, pool, study_slices
 from cotaxa.validate.own_samples import with_own_samples

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from benchmarks.associations.simulated import NULLS, Scenario, simulate
 from cotaxa.associations.evidence import weigh_evidence
 from cotaxa.associations.tables import by_study_table, pooled_table
-from cotaxa.dataset import Covariate
+from cotaxa.data.dataset import Covariate
 from synthetic import changed, every_study
 
 KINDS = ["numeric", "binary"]

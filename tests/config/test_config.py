@@ -5,7 +5,7 @@ import pytest
 from cotaxa.config import load_config
 from cotaxa.config.schema import schema
 from cotaxa.errors import InputError
-from cotaxa.locations import ROOT
+from cotaxa.files.bundled import ROOT
 
 BASE = """\
 responses: [ph, carbon]

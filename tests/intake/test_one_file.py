@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from cotaxa.config import resolve_config
-from cotaxa.dataset import Covariate
+from cotaxa.data.dataset import Covariate
 from cotaxa.intake import Study, load_studies, studies_from_frames
 from cotaxa.read.containers import r_parser
 from read import r_writers as r

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cotaxa.dataset import Covariate
+from cotaxa.data.dataset import Covariate
 from cotaxa.errors import InputError
 from cotaxa.intake import read_covariates
 from cotaxa.read import read_metadata

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cotaxa.dataset import Covariate
+from cotaxa.data.dataset import Covariate
 from synthetic import every_study, make_dataset, make_procedure, out_of_fold
 
 DAYS = np.arange(24.0)

@@ -9,7 +9,7 @@ from sklearn.metrics import log_loss
 
 from cotaxa import methods
 from cotaxa.config import resolve_config
-from cotaxa.dataset import Covariate
+from cotaxa.data.dataset import Covariate
 from cotaxa.errors import InputError
 from cotaxa.methods.fitted import fit_method
 from cotaxa.validate.nested import fit_fold, folds_of_samples, outer_places, pool

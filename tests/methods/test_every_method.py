@@ -7,7 +7,7 @@ import pytest
 from scipy.sparse import csr_array
 
 from cotaxa import methods
-from cotaxa.dataset import Covariate
+from cotaxa.data.dataset import Covariate
 from cotaxa.methods.penalised import Penalised
 from cotaxa.validate.nested import fit_fold
 from synthetic import PREPARATION, changed, every_study, make_dataset, make_procedure

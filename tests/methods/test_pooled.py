@@ -7,7 +7,7 @@ import pytest
 from scipy.sparse import csr_array
 from sklearn.ensemble import ExtraTreesRegressor
 
-from cotaxa.dataset import Covariate
+from cotaxa.data.dataset import Covariate
 from cotaxa.kinds.auc import auc
 from cotaxa.methods.fitted import fit_method
 from cotaxa.methods.pooled.model import PooledModel

@@ -10,9 +10,9 @@ import yaml
 import cotaxa
 from cotaxa import progress
 from cotaxa.cli import run
-from cotaxa.files import file_stems, whole_file
-from cotaxa.layout import Layout
-from cotaxa.locations import PROFILES, ROOT
+from cotaxa.files.bundled import PROFILES, ROOT
+from cotaxa.files.output import Layout
+from cotaxa.files.writing import file_stems, whole_file
 from cotaxa.pipeline import store
 from cotaxa.pipeline.ownership import discard_damaged
 

@@ -8,8 +8,8 @@ import pytest
 
 from cotaxa import InputError, stages
 from cotaxa.config import resolve_config
-from cotaxa.files import write_json
-from cotaxa.locations import PACKAGE
+from cotaxa.files.bundled import PACKAGE
+from cotaxa.files.writing import write_json
 from cotaxa.pipeline import stamps
 from cotaxa.pipeline.ownership import start_afresh
 from cotaxa.pipeline.plan import Plan

@@ -5,7 +5,7 @@ import pytest
 from scipy.sparse import csr_array
 from skbio.stats.composition import clr
 
-from cotaxa.dataset import Covariate
+from cotaxa.data.dataset import Covariate
 from cotaxa.prepare.abundance import (
     ABSENT,
     BEYOND_MAX,

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cotaxa.locations import EXAMPLE_DATA
+from cotaxa.files.bundled import EXAMPLE_DATA
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/config.yaml"))
 # Two solutions with a duality gap of 1e-6 can differ by about its square root.

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from cotaxa.config import resolve_config
-from cotaxa.files import write_json
-from cotaxa.layout import Layout
+from cotaxa.files.output import Layout
+from cotaxa.files.tsv import write_tsv
+from cotaxa.files.writing import write_json
 from cotaxa.methods import BASELINES, get, to_run
 from cotaxa.report.analysis import Analysis
 from cotaxa.report.page import render, write_page
-from cotaxa.tsv import write_tsv
 
 NAN = float("nan")
 SAMPLES = 12

@@ -11,19 +11,19 @@ import pytest
 from PIL import Image
 
 from cotaxa import methods
+from cotaxa.files.tsv import read_tsv
 from cotaxa.report import FIGURE_FORMATS, dropped, figure_names
 from cotaxa.report.analysis import Analysis
 from cotaxa.report.charts import DRAWINGS
 from cotaxa.report.page import render
 from cotaxa.report.tables import packing
 from cotaxa.report.tables.of_taxa import taxon_table
-from cotaxa.tsv import read_tsv
 from report.folders import HOSTILE, NAN, SCORE, UNCLEAR, Folder, case_control, with_taxa
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 REDRAW = """
 import pathlib, sys
-from cotaxa.layout import Layout
+from cotaxa.files.output import Layout
 from cotaxa.report import charts, page
 from cotaxa.report.analysis import Analysis
 charts.figure_names = lambda config: ["associations", "roc"]

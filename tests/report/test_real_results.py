@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from cotaxa.config import resolve_config
-from cotaxa.files import write_json
+from cotaxa.files.output import Layout
+from cotaxa.files.tsv import write_tsv
+from cotaxa.files.writing import write_json
 from cotaxa.intake import studies_from_frames
-from cotaxa.layout import Layout
 from cotaxa.pipeline.computing import result_tables, run_stages
 from cotaxa.report import figure_names
 from cotaxa.report.analysis import Analysis
@@ -18,7 +19,6 @@ from cotaxa.report.charts.style import journal_style
 from cotaxa.report.page import render
 from cotaxa.report.wording import number
 from cotaxa.results.provenance import provenance
-from cotaxa.tsv import write_tsv
 from synthetic import make_studies
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

@@ -6,7 +6,7 @@ import pytest
 from sklearn.metrics import r2_score
 
 import cotaxa
-from cotaxa.tsv import read_tsv, write_tsv
+from cotaxa.files.tsv import read_tsv, write_tsv
 from synthetic import analyse, make_frames, make_studies
 
 PLANTED = {("y1", "Shared0"): 1, ("y1", "Shared1"): -1, ("y2", "Shared2"): 1}

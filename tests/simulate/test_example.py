@@ -1,6 +1,6 @@
 import numpy as np
 
-from cotaxa.locations import EXAMPLE_DATA
+from cotaxa.files.bundled import EXAMPLE_DATA
 from cotaxa.simulate.example import simulate_plants, write_example
 
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 import yaml
 
-from cotaxa.caution import as_yaml
-from cotaxa.column_names import role_of
+from cotaxa.data.caution import as_yaml
+from cotaxa.data.column_names import role_of
 from cotaxa.validate.dependence import dependence_cautions
 from cotaxa.validate.design import design_warnings
 from dependent import BINARY, TAXA, of_subjects, procedure_of, reads, study, unrelated

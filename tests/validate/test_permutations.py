@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cotaxa.dataset import Covariate
+from cotaxa.data.dataset import Covariate
 from cotaxa.validate.permutations import p_values, permuted, smallest_p, unswappable
 from synthetic import changed, every_study, make_dataset
 

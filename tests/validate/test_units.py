@@ -6,11 +6,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse import csr_array
 
 import cotaxa
-from cotaxa.connected import components
 from cotaxa.validate.design import check_design
 from cotaxa.validate.folds import make_folds
 from cotaxa.validate.permutations import permuted
@@ -32,13 +30,6 @@ def with_labels(labels, **validation):
     rng = np.random.default_rng(0)
     studies = {name: study(name, unrelated(rng), subject=own) for name, own in labels.items()}
     return procedure_of(studies, {"group": "subject"} | validation).dataset
-
-
-@given(st.lists(st.tuples(st.integers(0, 19), st.integers(0, 19)), max_size=25))
-def test_components_are_scipys(pairs):
-    ends = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
-    _, expected = connected_components(coo_array((np.ones(len(pairs)), ends), shape=(20, 20)))
-    assert np.array_equal(np.unique(components(20, *ends), return_inverse=True)[1], expected)
 
 
 @given(

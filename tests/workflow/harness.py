@@ -19,10 +19,10 @@ import pytest
 import yaml
 
 import cotaxa
-from cotaxa.locations import LAUNCHER
+from cotaxa.files.bundled import LAUNCHER
+from cotaxa.files.tsv import write_tsv
+from cotaxa.results import TABLES
 from cotaxa.solver.native import cache_folders
-from cotaxa.stages import table_names
-from cotaxa.tsv import write_tsv
 
 REPOSITORY = Path(__file__).resolve().parents[2]
 COTAXA = (sys.executable, "-m", "cotaxa")
@@ -163,7 +163,7 @@ def assert_as_in_python(output, frames, **settings):
     result = cotaxa.analyse(studies, responses, **SETTINGS | {"validation": SMALL} | settings)
     with tempfile.TemporaryDirectory() as folder:
         written = Path(folder, "python.tsv")
-        for name in table_names():
+        for name in TABLES:
             write_tsv(written, getattr(result, name))
             assert written.read_text() == (output / f"{name}.tsv").read_text(), name
 

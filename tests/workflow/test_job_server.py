@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from cotaxa.cli.job_server import ADDRESS
-from cotaxa.locations import LAUNCHER
+from cotaxa.files.bundled import LAUNCHER
 from workflow.harness import environment
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the server")

@@ -5,7 +5,7 @@ import re
 import shutil
 import sys
 
-from cotaxa.locations import LAUNCHER, PACKAGE, ROOT
+from cotaxa.files.bundled import LAUNCHER, PACKAGE, ROOT
 from workflow.harness import COTAXA, command_of, run, share_solver
 
 HEAVY = {"pandas", "numba", "matplotlib", "sklearn", "biom", "h5py", "skbio", "scipy.stats"}
@@ -29,7 +29,7 @@ def test_a_fit_imports_little_and_needs_no_input_file(baseline, finished):
     finally:
         away.rename(data)
     assert "cotaxa.solver" in modules
-    assert not modules & (HEAVY | {"snakemake", "yaml", "jsonschema", "scipy"})
+    assert not modules & (HEAVY | {"snakemake", "yaml", "jsonschema"})
 
 
 def test_snakemakes_own_process_needs_only_what_it_brings_and_parses_no_input(baseline, finished):

@@ -130,6 +130,13 @@ properties:
             {type: [integer, "null"], minimum: 1, default: null,
              expects: "a whole number from 1, or null"}
   methods: {<<: *names, minItems: 1, default: [joint, consensus, lasso, ensemble]}
+  solver:
+    type: object
+    default: {}
+    expects: "a map of keys, such as {algorithm: paper}"
+    additionalProperties: false
+    properties:
+      algorithm: {type: string, enum: [fast, paper], default: fast}
   validation:
     type: object
     default: {}

@@ -8,7 +8,7 @@ from cotaxa.arrays import Bools, Floats, Ints
 from cotaxa.associations.depth import allow_for_depth
 from cotaxa.associations.observed import Observed, observe
 from cotaxa.associations.panel import Panel
-from cotaxa.dataset import Dataset
+from cotaxa.data.dataset import Dataset
 from cotaxa.kinds import KINDS
 from cotaxa.validate.units import units_of
 

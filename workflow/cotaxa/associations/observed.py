@@ -9,7 +9,7 @@ from cotaxa.arrays import Bools, Floats, Ints
 from cotaxa.associations.reads import whole_reads
 from cotaxa.associations.strata import Sampling
 from cotaxa.associations.thinning import Thinned, thin
-from cotaxa.dataset import StudyData
+from cotaxa.data.dataset import StudyData
 from cotaxa.kinds.base import Kind
 
 MIN_PREVALENCE = 0.05

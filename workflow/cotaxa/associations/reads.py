@@ -3,7 +3,7 @@
 import numpy as np
 
 from cotaxa.arrays import Floats
-from cotaxa.dataset import StudyData
+from cotaxa.data.dataset import StudyData
 
 _MOST_READS_IN_SMALLEST = 50
 _VALUES_TRIED = 20

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from cotaxa.associations.evidence import Evidence
 from cotaxa.associations.pooling import CONFIDENCE, pool, q_values, without_each_study
-from cotaxa.dataset import Dataset
+from cotaxa.data.dataset import Dataset
 
 FINDING = 0.05  # the q below which a taxon is a finding
 _POOLED = (

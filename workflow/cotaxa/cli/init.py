@@ -6,8 +6,8 @@ import shlex
 from pathlib import Path
 
 from cotaxa.errors import InputError, examples
-from cotaxa.files import whole_file
-from cotaxa.locations import EXAMPLE_CONFIG, EXAMPLE_DATA
+from cotaxa.files.bundled import EXAMPLE_CONFIG, EXAMPLE_DATA
+from cotaxa.files.writing import whole_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

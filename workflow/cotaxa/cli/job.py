@@ -13,7 +13,7 @@ from types import ModuleType
 from cotaxa import progress
 from cotaxa.cli.errors import ERROR_SUFFIX, HAS_HANDLER, PREFIX, USER_ERROR, report
 from cotaxa.errors import InputError
-from cotaxa.files import cannot_write
+from cotaxa.files.writing import cannot_write
 from cotaxa.pipeline.job import Arguments
 
 # By module, so that a job imports nothing that only another needs.

@@ -18,7 +18,7 @@ from contextlib import suppress
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from cotaxa.locations import LAUNCHER
+from cotaxa.files.bundled import LAUNCHER
 
 ADDRESS = "COTAXA_JOB_SERVER"  # scripts/job.py reads it
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from cotaxa import read
 from cotaxa.errors import InputError
+from cotaxa.files.tsv import write_rows
 from cotaxa.intake.values import VALUES
 from cotaxa.model.apply import NewSamples, PredictedValue, predict
 from cotaxa.model.file import read_model
 from cotaxa.model.forms import Document, opened
 from cotaxa.taxa.ranks import split_lineage
-from cotaxa.tsv import write_rows
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

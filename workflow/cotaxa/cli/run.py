@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cotaxa.config import load_config
 from cotaxa.errors import InputError
-from cotaxa.locations import PROFILES, SNAKEFILE
+from cotaxa.files.bundled import PROFILES, SNAKEFILE
 from cotaxa.pipeline.sources import announce
 
 _SETS_CORES = ("-j", "--jobs", "-e", "--executor")

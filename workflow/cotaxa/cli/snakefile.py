@@ -17,7 +17,7 @@ from cotaxa import stages
 from cotaxa.cli import errors, job_server
 from cotaxa.config.schema import with_defaults
 from cotaxa.errors import InputError, examples
-from cotaxa.locations import LAUNCHER
+from cotaxa.files.bundled import LAUNCHER
 from cotaxa.pipeline import ownership, paths
 from cotaxa.pipeline.plan import Plan
 from cotaxa.pipeline.sources import Section, find_config

@@ -8,7 +8,7 @@ from cotaxa import methods
 from cotaxa.config.completion import binary_responses, transform_of
 from cotaxa.config.document import Keys
 from cotaxa.config.schema import Problem
-from cotaxa.declared import declared_kind
+from cotaxa.data.declared import declared_kind
 from cotaxa.errors import suggestion
 
 

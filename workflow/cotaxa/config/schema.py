@@ -14,7 +14,7 @@ from jsonschema import Draft202012Validator, ValidationError
 
 from cotaxa.config.document import Keys
 from cotaxa.errors import suggestion
-from cotaxa.locations import SCHEMA
+from cotaxa.files.bundled import SCHEMA
 
 Node = Mapping[str, Any]
 Problem = tuple[Keys, str]

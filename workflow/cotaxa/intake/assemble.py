@@ -8,8 +8,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.dataset import Dataset, StudyData, Taxon
-from cotaxa.declared import declared_kind
+from cotaxa.data.dataset import Dataset, StudyData, Taxon
+from cotaxa.data.declared import declared_kind
 from cotaxa.intake.abundances import is_as_given, with_abundances
 from cotaxa.intake.annotate import describe_tables
 from cotaxa.intake.findings import Findings

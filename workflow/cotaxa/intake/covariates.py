@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from cotaxa.arrays import Floats
-from cotaxa.dataset import Covariate
+from cotaxa.data.dataset import Covariate
 from cotaxa.errors import InputError, examples, suggestion
 from cotaxa.intake.findings import Findings
 from cotaxa.intake.sheets import Column, JoinedMetadata, near_twins

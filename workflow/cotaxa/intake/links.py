@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
-from cotaxa.dataset import Dataset
+from cotaxa.data.dataset import Dataset
 from cotaxa.errors import examples
 from cotaxa.intake.findings import Findings
 from cotaxa.intake.samples import Selection

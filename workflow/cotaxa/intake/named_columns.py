@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from cotaxa.arrays import Floats
-from cotaxa.caution import as_yaml, lacking_column
-from cotaxa.dataset import Covariate
+from cotaxa.data.caution import as_yaml, lacking_column
+from cotaxa.data.dataset import Covariate
 from cotaxa.errors import examples
 from cotaxa.intake.covariates import encode_covariate, learn_covariate
 from cotaxa.intake.findings import Findings

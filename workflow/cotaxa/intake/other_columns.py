@@ -6,8 +6,8 @@ from zlib import crc32
 import numpy as np
 
 from cotaxa.arrays import Floats
-from cotaxa.column_names import role_of
-from cotaxa.dataset import OtherColumns
+from cotaxa.data.column_names import role_of
+from cotaxa.data.dataset import OtherColumns
 from cotaxa.errors import InputError
 from cotaxa.intake.sheets import JoinedMetadata
 from cotaxa.kinds.labels import loose

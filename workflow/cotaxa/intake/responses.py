@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from cotaxa.arrays import Floats
-from cotaxa.declared import declared_kind
+from cotaxa.data.declared import declared_kind
 from cotaxa.errors import InputError, examples
 from cotaxa.intake.sheets import Column
 from cotaxa.kinds import KINDS

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.dataset import Covariate, OtherColumns
+from cotaxa.data.dataset import Covariate, OtherColumns
 from cotaxa.errors import examples
 from cotaxa.intake.findings import Findings, base_name
 from cotaxa.intake.named_columns import NamedColumns, if_unrecorded

@@ -9,12 +9,12 @@ from itertools import combinations, combinations_with_replacement
 import numpy as np
 
 from cotaxa.arrays import Ints
-from cotaxa.caution import Caution, as_yaml
-from cotaxa.connected import components, first_alike
-from cotaxa.dataset import Dataset, StudyData
+from cotaxa.data.caution import Caution, as_yaml
+from cotaxa.data.dataset import Dataset, StudyData
 from cotaxa.errors import examples
 from cotaxa.intake.copies import StudyProfiles, find_copies
 from cotaxa.intake.tables import SortedTable
+from cotaxa.stats.components import components, first_alike
 
 FEWEST_UNITS = 4  # two outer folds still leave two for the inner ones
 MOST_NAMED = 12  # specimens in one message; samples.tsv has them all

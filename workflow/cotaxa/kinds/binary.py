@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.caution import lacking_column
+from cotaxa.data.caution import lacking_column
 from cotaxa.errors import InputError, examples
 from cotaxa.kinds.auc import auc, score_interval
 from cotaxa.kinds.base import Bounds, Cells, Kind, Words

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.caution import as_yaml, lacking_column
+from cotaxa.data.caution import as_yaml, lacking_column
 from cotaxa.errors import InputError
 from cotaxa.kinds.base import Cells, Kind, Words
-from cotaxa.least_squares import least_squares, unexplained
+from cotaxa.stats.least_squares import least_squares, unexplained
 
 
 class ResponseTransform(NamedTuple):

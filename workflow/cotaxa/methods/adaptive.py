@@ -8,12 +8,12 @@ import numpy as np
 
 from cotaxa.arrays import Floats
 from cotaxa.kinds import Kind
-from cotaxa.least_squares import unexplained
 from cotaxa.methods.base import Linear
 from cotaxa.methods.families import Joint
 from cotaxa.methods.grid import Grid
 from cotaxa.methods.pilot import pilot_fit
 from cotaxa.prepare.blocks import Block
+from cotaxa.stats.least_squares import unexplained
 
 PILOT_TAU = 0.5  # so that the first fit does not choose between correlated taxa
 LEAST_SIZE = 0.05  # as a share of the largest, so that a taxon that it missed can still enter

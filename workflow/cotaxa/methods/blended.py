@@ -7,11 +7,11 @@ import numpy as np
 
 from cotaxa.arrays import Floats
 from cotaxa.kinds import Kind
-from cotaxa.least_squares import least_squares, unexplained
 from cotaxa.methods.base import Linear
 from cotaxa.methods.families import Joint
 from cotaxa.methods.grid import Grid
 from cotaxa.prepare.blocks import Block
+from cotaxa.stats.least_squares import least_squares, unexplained
 
 
 def blending_matrix(responses: Floats) -> Floats:

@@ -8,11 +8,11 @@ import numpy as np
 
 from cotaxa.arrays import Floats
 from cotaxa.kinds import Kind
-from cotaxa.least_squares import unexplained
 from cotaxa.methods.base import TOLERANCE, Linear
 from cotaxa.methods.grid import Grid
 from cotaxa.prepare.blocks import Block
 from cotaxa.solver import Path, Penalties, Problem
+from cotaxa.stats.least_squares import unexplained
 
 
 class Family(Protocol):

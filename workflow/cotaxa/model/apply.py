@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cotaxa.arrays import Floats
-from cotaxa.dataset import Covariate
+from cotaxa.data.dataset import Covariate
 from cotaxa.errors import InputError, examples, suggestion
 from cotaxa.intake import Placed, place_features, read_covariates
 from cotaxa.model.estimates import ResponseValues, in_known_study, in_new_study

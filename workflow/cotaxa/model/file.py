@@ -9,8 +9,8 @@ import yaml
 from jsonschema import Draft202012Validator
 
 from cotaxa.errors import InputError
-from cotaxa.files import write_json, write_text
-from cotaxa.locations import MODEL_SCHEMA
+from cotaxa.files.bundled import MODEL_SCHEMA
+from cotaxa.files.writing import write_json, write_text
 from cotaxa.model.forms import Document, opened
 
 FORMAT, FORMAT_VERSION = "cotaxa-model", 2

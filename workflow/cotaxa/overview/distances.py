@@ -7,7 +7,7 @@ from scipy.sparse import csr_array, vstack
 from scipy.spatial.distance import pdist, squareform
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.dataset import Dataset, StudyData
+from cotaxa.data.dataset import Dataset, StudyData
 
 MOST_TAXA = 2000  # the most abundant; the rest add next to nothing to this distance
 

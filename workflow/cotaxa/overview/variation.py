@@ -7,7 +7,7 @@ from skbio.stats.distance import DistanceMatrix, permanova
 from skbio.stats.ordination import pcoa
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.dataset import Dataset
+from cotaxa.data.dataset import Dataset
 from cotaxa.overview.distances import bray_curtis, even_subsample
 from cotaxa.overview.results import Overview, Point, Share
 from cotaxa.validate.units import units_of

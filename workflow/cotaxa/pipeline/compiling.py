@@ -5,7 +5,7 @@ import os
 import warnings
 from contextlib import suppress
 
-from cotaxa.files import write_text
+from cotaxa.files.writing import write_text
 from cotaxa.pipeline.job import Arguments
 from cotaxa.solver import warm_up
 from cotaxa.solver.native import CHOICE, SlowSolverWarning, cache_folders

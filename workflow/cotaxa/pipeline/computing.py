@@ -7,9 +7,9 @@ from typing import Any
 from cotaxa import stages
 from cotaxa.intake import Intake
 from cotaxa.pipeline.settings import job_settings
-from cotaxa.results.cautions import warnings_table
+from cotaxa.results import TABLES
 from cotaxa.results.outcomes import Outcomes
-from cotaxa.stages import Config, Job, Tables
+from cotaxa.stages import Config, Job
 from cotaxa.validate.design import check_design
 from cotaxa.validate.procedure import Procedure, Settings
 
@@ -29,9 +29,5 @@ def run_stages(config: Config, intake: Intake, source: str) -> Outcomes:
     return Outcomes(config, intake, procedure, computed)
 
 
-def result_tables(outcomes: Outcomes) -> Tables:
-    tables: Tables = {}
-    for stage in stages.every().values():
-        made = stage.tabulate(outcomes)
-        tables |= {name: made[name] for name in stage.tables}
-    return tables | {"warnings": warnings_table(outcomes, tables)}
+def result_tables(outcomes: Outcomes) -> dict[str, Any]:
+    return {name: outcomes.table(name) for name in TABLES}

@@ -3,11 +3,12 @@
 import logging
 
 from cotaxa import stages
-from cotaxa.files import write_json
-from cotaxa.layout import Layout
+from cotaxa.files.output import Layout
+from cotaxa.files.writing import write_json
 from cotaxa.pipeline.job import Arguments
 from cotaxa.pipeline.ownership import start_afresh
 from cotaxa.pipeline.plan import Plan
+from cotaxa.results import TABLES
 
 logger = logging.getLogger(__name__)
 
@@ -17,6 +18,7 @@ def gather(given: Arguments) -> None:
     # First of all, so that however this job ends, no earlier result is left beside a new one.
     start_afresh(plan.layout.output, "analysis", plan.result_files)
 
+    from cotaxa.files.tsv import write_tsv
     from cotaxa.model.file import write_model
     from cotaxa.pipeline import store
     from cotaxa.pipeline.computing import result_tables
@@ -24,7 +26,6 @@ def gather(given: Arguments) -> None:
     from cotaxa.results.outcomes import Outcomes
     from cotaxa.results.provenance import provenance
     from cotaxa.results.saved_models import saved_model
-    from cotaxa.tsv import write_tsv
     from cotaxa.validate.procedure import Procedure, Settings
 
     intake, checksums = store.load(given.path("intake")), store.label(given.path("intake"))
@@ -32,7 +33,7 @@ def gather(given: Arguments) -> None:
     procedure = Procedure(intake.dataset, Settings.of(plan.config))
     outcomes = Outcomes(plan.config, intake, procedure, computed)
     tables, by_study = result_tables(outcomes), matrices(outcomes)
-    for name, path in zip(stages.table_names(), given.paths("tables"), strict=True):
+    for name, path in zip(TABLES, given.paths("tables"), strict=True):
         write_tsv(path, tables[name])
     for key, path in zip(plan.matrices, given.paths("matrices"), strict=True):
         write_tsv(path, by_study[key])

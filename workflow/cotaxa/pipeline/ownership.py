@@ -11,8 +11,8 @@ from pathlib import Path
 from zipfile import ZipFile
 
 from cotaxa.errors import InputError, examples
-from cotaxa.files import DAMAGE, cannot_write, write_json
-from cotaxa.layout import Layout
+from cotaxa.files.output import Layout
+from cotaxa.files.writing import DAMAGE, cannot_write, write_json
 
 
 def _ledger(output: Path, part: str) -> Path:

@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from cotaxa import methods, stages
-from cotaxa.files import file_stems
-from cotaxa.layout import MATRICES, SIMULATION_FILES, Layout
+from cotaxa.files.output import MATRICES, SIMULATION_FILES, Layout
+from cotaxa.files.writing import file_stems
 from cotaxa.pipeline import paths
 from cotaxa.pipeline.ownership import refuse_foreign_files
 from cotaxa.pipeline.settings import analysis_settings, other_settings
 from cotaxa.pipeline.stamps import checksum, digest
 from cotaxa.report import FIGURE_FORMATS, figure_names
+from cotaxa.results import TABLES
 from cotaxa.simulate.scenarios import scenarios
 
 
@@ -64,7 +65,7 @@ class Plan:
 
     @property
     def tables(self) -> list[Path]:
-        return [self.layout.table(name) for name in stages.table_names()]
+        return [self.layout.table(name) for name in TABLES]
 
     @property
     def matrices(self) -> dict[tuple[str, str], Path]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cotaxa import stages
-from cotaxa.files import write_json
+from cotaxa.files.writing import write_json
 from cotaxa.pipeline import paths, store
 from cotaxa.pipeline.job import Arguments
 from cotaxa.pipeline.stamps import checksum

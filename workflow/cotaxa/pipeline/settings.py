@@ -14,7 +14,7 @@ from cotaxa.stages import Config
 _READING = ("responses", "studies", "covariates", "missing_values", "classes")
 _MATCHING = ("level", "exclude", "min_reads", "mapping", "merge_suffixes")
 _DEPENDENCE = ("group", "time", "linked", "separate")
-_TUNING = ("scale_responses", "seed", "inner_folds", "rule")
+_TUNING = ("scale_responses", "seed", "inner_folds", "rule", "algorithm")
 
 READING_SOURCE = ("*.py", "kinds", "read", "taxa", "intake", "pipeline/store.py")
 FITTING_SOURCE = ("prepare", "solver", "methods", "validate")
@@ -23,7 +23,8 @@ _WRITING_SOURCE = ("results", "model", "stages", "pipeline/gathering.py")
 
 def job_settings(config: Config, keys: Iterable[str]) -> dict[str, Any]:
     """These keys, wherever in the config they are, and those that every fit shares."""
-    flat = {**config, **config["taxa"], **config["validation"], "methods": methods.to_run(config)}
+    flat = {**config, **config["taxa"], **config["validation"], **config["solver"]}
+    flat["methods"] = methods.to_run(config)
     filtering = (key for key in config["taxa"] if key not in _MATCHING)
     return _pick(flat, (*filtering, *_TUNING, *keys))
 

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
-from cotaxa.files import write_text
-from cotaxa.layout import SIMULATION_FILES, Layout
+from cotaxa.files.output import SIMULATION_FILES, Layout
+from cotaxa.files.tsv import write_tsv
+from cotaxa.files.writing import write_text
 from cotaxa.methods.base import Certificate
 from cotaxa.pipeline import store
 from cotaxa.pipeline.compiling import find_solver
@@ -12,7 +13,6 @@ from cotaxa.pipeline.ownership import start_afresh
 from cotaxa.progress import counted
 from cotaxa.simulate.paper import Score, run_repeat
 from cotaxa.simulate.scenarios import Scenario
-from cotaxa.tsv import write_tsv
 
 
 def simulate_scenario(given: Arguments) -> None:

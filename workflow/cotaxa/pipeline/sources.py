@@ -16,7 +16,7 @@ import yaml
 
 from cotaxa.config import Config, load_config, resolve_config
 from cotaxa.config.document import read_document
-from cotaxa.locations import EXAMPLE_CONFIG, EXAMPLE_DATA, ROOT, SNAKEFILE
+from cotaxa.files.bundled import EXAMPLE_CONFIG, EXAMPLE_DATA, ROOT, SNAKEFILE
 from cotaxa.pipeline.paths import with_inputs
 
 # `cotaxa run` names its config here, since --configfile takes only what Snakemake can parse.

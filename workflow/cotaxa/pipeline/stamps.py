@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cotaxa.errors import InputError
-from cotaxa.locations import PACKAGE
+from cotaxa.files.bundled import PACKAGE
 
 _CATALOG = PACKAGE / "methods" / "catalog"
 

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from cotaxa.dataset import SparseRows
 from cotaxa.errors import InputError
-from cotaxa.files import DAMAGE, whole_file
+from cotaxa.files.writing import DAMAGE, whole_file
 
 _PLAIN = (str, int, float, bool, type(None))
 
@@ -64,8 +64,9 @@ def _outline(value: Any, arrays: dict[str, Any]) -> Any:
         name = f"a{len(arrays)}"
         arrays[name] = value
         return ["array", name]
-    if getattr(value, "format", None) == "csr":
-        value = SparseRows(value.data, value.indices, value.indptr, value.shape)
+    if isinstance(value, csr_array):
+        parts = [(value.data, value.indices, value.indptr), value.shape]
+        return ["sparse", *(_outline(part, arrays) for part in parts)]
     kind = f"{type(value).__module__}:{type(value).__name__}"
     if kind not in _CONTAINERS:
         _record_type(kind)  # refuses now what could not be loaded later
@@ -83,6 +84,8 @@ def _rebuild(outline: Any, arrays: Any) -> Any:
     if kind == "array":
         return arrays[outline[1]]
     parts = [_rebuild(part, arrays) if isinstance(part, list) else part for part in outline[1:]]
+    if kind == "sparse":
+        return csr_array(*parts)
     if kind in _CONTAINERS:
         return _CONTAINERS[kind](parts)
     return _record_type(kind)(*parts)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.dataset import StudyData
+from cotaxa.data.dataset import StudyData
 
 
 class Abundances:

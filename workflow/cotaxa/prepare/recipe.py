@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cotaxa.arrays import Bools, Floats, Ints
-from cotaxa.dataset import Dataset, StudyData
+from cotaxa.data.dataset import Dataset, StudyData
 from cotaxa.kinds import by_kind
 from cotaxa.prepare.abundance import KEPT, Transform, verdicts
 from cotaxa.prepare.blocks import Block

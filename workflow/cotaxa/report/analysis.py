@@ -9,11 +9,11 @@ import pandas as pd
 
 from cotaxa import methods
 from cotaxa.config.completion import binary_responses
+from cotaxa.files.output import Layout
+from cotaxa.files.tsv import read_tsv
 from cotaxa.kinds import BINARY, NUMERIC
 from cotaxa.kinds.base import Kind, Words
-from cotaxa.layout import Layout
 from cotaxa.report.wording import without_echo
-from cotaxa.tsv import read_tsv
 
 FIRM = 0.05  # evidence for a taxon is firm below this q
 MIN_FREQUENCY = 0.8

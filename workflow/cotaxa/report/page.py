@@ -6,9 +6,10 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from cotaxa import methods
-from cotaxa.files import whole_file, write_text
+from cotaxa.files.output import Layout
+from cotaxa.files.tsv import write_tsv
+from cotaxa.files.writing import whole_file, write_text
 from cotaxa.kinds import BINARY, NUMERIC
-from cotaxa.layout import Layout
 from cotaxa.report import dropped, markup, wording
 from cotaxa.report.analysis import FIRM, MIN_FREQUENCY, MIN_SIGN_CONSISTENCY, Analysis
 from cotaxa.report.answers import carry_over, cautions, contrasts, evidence
@@ -21,7 +22,6 @@ from cotaxa.report.manuscript import methods_paragraphs
 from cotaxa.report.manuscript.models import resampled_unit
 from cotaxa.report.references import cited_in
 from cotaxa.report.tables import of_scores, of_taxa
-from cotaxa.tsv import write_tsv
 
 # Beyond these, the scores are summed up by response.
 MOST_TILED_RESPONSES, MOST_TILES = 8, 60

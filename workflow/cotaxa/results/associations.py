@@ -9,13 +9,14 @@ from cotaxa.results.outcomes import Outcomes
 from cotaxa.results.stability import CLOSE
 
 
-def association_tables(outcomes: Outcomes) -> dict[str, pd.DataFrame]:
-    dataset = outcomes.dataset
+def associations_table(outcomes: Outcomes) -> pd.DataFrame:
     evidence = [own for job in outcomes.computed["associations"] for own in job]
-    return {
-        "associations": _with_selection(pooled_table(dataset, evidence), outcomes),
-        "associations_by_study": by_study_table(dataset, evidence),
-    }
+    return _with_selection(pooled_table(outcomes.dataset, evidence), outcomes)
+
+
+def associations_by_study_table(outcomes: Outcomes) -> pd.DataFrame:
+    evidence = [own for job in outcomes.computed["associations"] for own in job]
+    return by_study_table(outcomes.dataset, evidence)
 
 
 def _with_selection(table: pd.DataFrame, outcomes: Outcomes) -> pd.DataFrame:

@@ -1,13 +1,13 @@
 """Warns of the known traps, where the data show them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from cotaxa import methods
 from cotaxa.arrays import Floats
-from cotaxa.caution import Caution
+from cotaxa.data.caution import Caution
 from cotaxa.errors import examples
 from cotaxa.methods import BASELINES
 from cotaxa.results.confounders import confounder_cautions
@@ -23,20 +23,20 @@ NOTABLE = 0.5  # rank correlation with time or depth
 _CHANCE = 3.0  # and at least this many standard errors from zero
 
 
-def warnings_table(outcomes: Outcomes, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+def warnings_table(outcomes: Outcomes) -> pd.DataFrame:
     found = [
         *_uncertified(outcomes),
         *(Caution("input", "", "", text) for text in outcomes.intake.warnings),
         *design_cautions(outcomes.procedure),
-        *confounder_cautions(outcomes.procedure, tables["performance"]),
+        *confounder_cautions(outcomes.procedure, outcomes.table("performance")),
         *_one_experiment(outcomes),
         *_clock(outcomes),
         *_trend(outcomes),
         *_unswappable(outcomes),
         *_depth(outcomes),
         *_transfer(outcomes),
-        *_specific(tables["coefficients"], tables["taxa"]),
-        *_grid_edge(tables["tuning"]),
+        *_specific(outcomes.table("coefficients"), outcomes.table("taxa")),
+        *_grid_edge(outcomes.table("tuning")),
     ]
     return pd.DataFrame(found, columns=Caution._fields)
 

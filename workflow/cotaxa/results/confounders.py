@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.caution import Caution, as_yaml, lacking_column
-from cotaxa.column_names import role_of
-from cotaxa.dataset import Dataset, StudyData
+from cotaxa.data.caution import Caution, as_yaml, lacking_column
+from cotaxa.data.column_names import role_of
+from cotaxa.data.dataset import Dataset, StudyData
 from cotaxa.errors import examples
 from cotaxa.kinds import KINDS, NUMERIC
 from cotaxa.kinds.base import Words

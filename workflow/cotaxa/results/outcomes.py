@@ -1,25 +1,30 @@
 """Everything that was computed for one analysis."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, cast
+from importlib import import_module
+from typing import Any, TypeVar, cast
 
 import numpy as np
+import pandas as pd
 
 from cotaxa.arrays import Floats
-from cotaxa.dataset import Dataset
+from cotaxa.data.dataset import Dataset
 from cotaxa.intake import Intake
 from cotaxa.methods.base import Linear
 from cotaxa.methods.fitted import Fitted
 from cotaxa.prepare.blocks import Block
 from cotaxa.prepare.recipe import Recipe
+from cotaxa.results import TABLES
 from cotaxa.validate.nested import Certificates, FoldResult, add_up, pool, with_coefficients
 from cotaxa.validate.permutations import NullScores
 from cotaxa.validate.procedure import Procedure
 from cotaxa.validate.scores import Squares
 from cotaxa.validate.stability import Stability
 from cotaxa.validate.transfer import Transfer
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,18 @@ class Outcomes:
     intake: Intake
     procedure: Procedure
     computed: Mapping[str, list[Any]]  # by stage, its jobs' results; a stage not run has none
+    _known: dict[Any, Any] = field(default_factory=dict, init=False)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """Return the result table of this name. One table may build on another through this."""
+        module = import_module(f"cotaxa.results.{TABLES[name]}")
+        return self.once(getattr(module, f"{name}_table"))
+
+    def once(self, compute: Callable[["Outcomes"], T]) -> T:
+        """Return `compute(self)`, which runs only the first time that it is asked for."""
+        if compute not in self._known:
+            self._known[compute] = compute(self)
+        return cast(T, self._known[compute])
 
     @property
     def folds(self) -> list[FoldResult]:

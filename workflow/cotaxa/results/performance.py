@@ -22,7 +22,19 @@ _P_VALUES = ("p_value", "p_adjusted", "p_smallest")
 Scores = dict[str, dict[str, Floats]]  # by method and column: draws × studies × responses
 
 
-def performance_tables(outcomes: Outcomes) -> dict[str, pd.DataFrame]:
+def performance_table(outcomes: Outcomes) -> pd.DataFrame:
+    return outcomes.once(_bootstrapped_tables)[0]
+
+
+def comparisons_table(outcomes: Outcomes) -> pd.DataFrame:
+    return outcomes.once(_bootstrapped_tables)[1]
+
+
+def r2_by_method_table(outcomes: Outcomes) -> pd.DataFrame:
+    return _side_by_side(outcomes.table("performance"))
+
+
+def _bootstrapped_tables(outcomes: Outcomes) -> tuple[pd.DataFrame, pd.DataFrame]:
     draws, units = bootstrap_draws(outcomes.procedure)
     found, drawn = _scores(outcomes), _scores(outcomes, draws)
     comparisons = _comparisons(outcomes, found, drawn, units.max(axis=1).min())
@@ -30,13 +42,7 @@ def performance_tables(outcomes: Outcomes) -> dict[str, pd.DataFrame]:
     for scores in drawn.values():
         for values in scores.values():
             values[~is_informative] = np.nan
-    performance = _performance(outcomes, found, drawn, units)
-    return {
-        "performance": performance,
-        "comparisons": comparisons,
-        "r2_by_method": _side_by_side(performance),
-        "predictions": _predictions(outcomes),
-    }
+    return _performance(outcomes, found, drawn, units), comparisons
 
 
 def _scores(outcomes: Outcomes, draws: list[Floats] | None = None) -> Scores:
@@ -155,7 +161,7 @@ def _side_by_side(performance: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)[columns].rename_axis(columns=None)
 
 
-def _predictions(outcomes: Outcomes) -> pd.DataFrame:
+def predictions_table(outcomes: Outcomes) -> pd.DataFrame:
     dataset = outcomes.dataset
     observed = np.vstack([study.responses for study in dataset.studies])
     names = np.array([(s.name, sample) for s in dataset.studies for sample in s.samples], object)

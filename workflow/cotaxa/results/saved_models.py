@@ -8,7 +8,7 @@ import numpy as np
 
 from cotaxa import __version__, methods
 from cotaxa.arrays import Ints
-from cotaxa.dataset import StudyData
+from cotaxa.data.dataset import StudyData
 from cotaxa.intake import trim_matching
 from cotaxa.kinds import KINDS
 from cotaxa.methods.pooled.columns import values_of

@@ -77,7 +77,15 @@ def _interval(values: Floats, units: float) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def transfer_tables(outcomes: Outcomes) -> dict[str, pd.DataFrame]:
+def transfer_by_method_table(outcomes: Outcomes) -> pd.DataFrame:
+    return outcomes.once(_scored_tables)[0]
+
+
+def transfer_summary_table(outcomes: Outcomes) -> pd.DataFrame:
+    return outcomes.once(_scored_tables)[1]
+
+
+def _scored_tables(outcomes: Outcomes) -> tuple[pd.DataFrame, pd.DataFrame]:
     scorer, rows, summaries = _Scorer(outcomes), [], []
     for method in methods.travelling(outcomes.methods):
         alike: dict[tuple[int, int], list[tuple[Record, Floats, float]]] = {}
@@ -93,11 +101,7 @@ def transfer_tables(outcomes: Outcomes) -> dict[str, pd.DataFrame]:
                 row["note"] = _why_not_scored(outcomes, own, k, count)
             rows.append({"method": method} | row)
         summaries += [{"method": method} | _summary(alike[key]) for key in sorted(alike)]
-    return {
-        "transfer": _signature_table(outcomes),
-        "transfer_by_method": pd.DataFrame(rows, columns=BY_METHOD),
-        "transfer_summary": pd.DataFrame(summaries, columns=SUMMARY),
-    }
+    return pd.DataFrame(rows, columns=BY_METHOD), pd.DataFrame(summaries, columns=SUMMARY)
 
 
 def _trials(outcomes: Outcomes, method: str) -> Iterator[tuple[LeftOut, int, int, Floats]]:
@@ -164,7 +168,7 @@ def _summary(studies: list[tuple[Record, Floats, float]]) -> Record:
     }
 
 
-def _signature_table(outcomes: Outcomes) -> pd.DataFrame:
+def transfer_table(outcomes: Outcomes) -> pd.DataFrame:
     dataset, rows = outcomes.dataset, []
     for own in signature_studies(outcomes):
         study = dataset.studies[own.study]
@@ -179,7 +183,7 @@ def _signature_table(outcomes: Outcomes) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["study", "response", "n", "correlation", "r2"])
 
 
-def influence_table(outcomes: Outcomes) -> pd.DataFrame:
+def study_influence_table(outcomes: Outcomes) -> pd.DataFrame:
     every = [own for job in outcomes.computed.get("influence", []) for own in job.predictions]
     dataset, method, rows = outcomes.dataset, chosen_method(outcomes.methods), []
     if not (every and method):

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.files import write_text
-from cotaxa.tsv import write_rows
+from cotaxa.files.tsv import write_rows
+from cotaxa.files.writing import write_text
 
 SEED = 20
 SAMPLES = {"plant_a": 48, "plant_b": 40, "plant_c": 32}

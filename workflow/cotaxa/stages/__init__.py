@@ -15,15 +15,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-    from cotaxa.results.outcomes import Outcomes
     from cotaxa.validate.procedure import Procedure
 
 Config = Mapping[str, Any]
 Place = tuple[int, ...]  # a job's wildcards. They count from 1, as users see them
 Count = Callable[[], int]
-Tables = dict[str, "pd.DataFrame"]
 
 
 class Job(NamedTuple):
@@ -79,10 +75,6 @@ class Stage:
     cost: Callable[[Config, Size], Cost] = lambda config, size: size.fold  # of one job
     group: str | None = "cotaxa_final"  # jobs that may share one job of a scheduler
 
-    # Its result tables. They are always written: a stage without jobs gives them no rows.
-    tables: tuple[str, ...] = ()
-    tabulate: Callable[[Outcomes], Tables] = lambda outcomes: {}
-
 
 def get(name: str) -> Stage:
     stage: Stage = import_module(f"{__name__}.{name}").STAGE
@@ -95,8 +87,3 @@ def every() -> dict[str, Stage]:
     names = sorted(file.stem for file in Path(__file__).parent.glob("[!_]*.py"))
     order = TopologicalSorter({name: get(name).after for name in names}).static_order()
     return {name: get(name) for name in order if name in names}
-
-
-def table_names() -> list[str]:
-    """The warnings come last, as they are drawn from the other tables."""
-    return [*(name for stage in every().values() for name in stage.tables), "warnings"]

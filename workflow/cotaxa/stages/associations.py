@@ -2,12 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-from cotaxa.stages import Config, Cost, Job, Size, Stage, Tables
-
-if TYPE_CHECKING:
-    from cotaxa.results.outcomes import Outcomes
+from cotaxa.stages import Config, Cost, Job, Size, Stage
 
 
 def run(job: Job) -> object:
@@ -22,18 +17,10 @@ def cost(config: Config, size: Size) -> Cost:
     return Cost(size.fold.megabytes + 30 * size.dataset_mb, size.fold.seconds + seconds)
 
 
-def tabulate(outcomes: Outcomes) -> Tables:
-    from cotaxa.results.associations import association_tables
-
-    return association_tables(outcomes)
-
-
 STAGE = Stage(
     "test_taxa",
     run,
     source=("associations",),
     places=lambda config, count: [()] if config["associations"] else [],
     cost=cost,
-    tables=("associations", "associations_by_study"),
-    tabulate=tabulate,
 )

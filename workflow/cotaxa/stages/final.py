@@ -2,12 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-from cotaxa.stages import Job, Stage, Tables
-
-if TYPE_CHECKING:
-    from cotaxa.results.outcomes import Outcomes
+from cotaxa.stages import Job, Stage
 
 
 def run(job: Job) -> object:
@@ -16,25 +11,9 @@ def run(job: Job) -> object:
     return fit_final(job.procedure)
 
 
-def tabulate(outcomes: Outcomes) -> Tables:
-    from cotaxa.results.coefficients import coefficients_table, tuning_table
-    from cotaxa.results.importance import importance_table
-    from cotaxa.results.inputs import samples_table, taxa_table
-
-    return {
-        "coefficients": coefficients_table(outcomes),
-        "tuning": tuning_table(outcomes),
-        "importance": importance_table(outcomes),
-        "taxa": taxa_table(outcomes),
-        "samples": samples_table(outcomes),
-    }
-
-
 STAGE = Stage(
     "fit_final",
     run,
     settings=("methods",),
     by_method=True,
-    tables=("coefficients", "tuning", "importance", "taxa", "samples"),
-    tabulate=tabulate,
 )

@@ -4,12 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from itertools import product
-from typing import TYPE_CHECKING
 
-from cotaxa.stages import Config, Count, Job, Place, Stage, Tables
-
-if TYPE_CHECKING:
-    from cotaxa.results.outcomes import Outcomes
+from cotaxa.stages import Config, Count, Job, Place, Stage
 
 
 def places(config: Config, count: Count) -> Iterable[Place]:
@@ -24,12 +20,6 @@ def run(job: Job) -> object:
     return fit_fold(job.procedure, repeat - 1, fold - 1)
 
 
-def tabulate(outcomes: Outcomes) -> Tables:
-    from cotaxa.results.performance import performance_tables
-
-    return performance_tables(outcomes)
-
-
 STAGE = Stage(
     "fit_fold",
     run,
@@ -39,6 +29,4 @@ STAGE = Stage(
     places=places,
     count=lambda job: job.procedure.outer_folds(0).count,
     group="cotaxa_folds",
-    tables=("performance", "comparisons", "r2_by_method", "predictions"),
-    tabulate=tabulate,
 )

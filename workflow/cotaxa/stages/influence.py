@@ -2,12 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-from cotaxa.stages import Config, Count, Job, Place, Stage, Tables, transfer
-
-if TYPE_CHECKING:
-    from cotaxa.results.outcomes import Outcomes
+from cotaxa.stages import Config, Count, Job, Place, Stage, transfer
 
 
 def places(config: Config, count: Count) -> list[Place]:
@@ -20,12 +15,6 @@ def run(job: Job) -> object:
     return influence_on(job.procedure, job.place[0] - 1, job.settings["transfer_folds"])
 
 
-def tabulate(outcomes: Outcomes) -> Tables:
-    from cotaxa.results.transfer import influence_table
-
-    return {"study_influence": influence_table(outcomes)}
-
-
 STAGE = Stage(
     "fit_influence",
     run,
@@ -34,6 +23,4 @@ STAGE = Stage(
     places=places,
     cost=lambda config, size: size.fold.repeated(len(config["studies"])),
     group="cotaxa_transfers",
-    tables=("study_influence",),
-    tabulate=tabulate,
 )

@@ -2,12 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-from cotaxa.stages import Config, Cost, Count, Job, Place, Size, Stage, Tables
-
-if TYPE_CHECKING:
-    from cotaxa.results.outcomes import Outcomes
+from cotaxa.stages import Config, Cost, Count, Job, Place, Size, Stage
 
 
 def number_of_sets(config: Config) -> int:
@@ -32,12 +27,6 @@ def run(job: Job) -> object:
     return transfer_to(job.procedure, job.place[0] - 1, *settings)
 
 
-def tabulate(outcomes: Outcomes) -> Tables:
-    from cotaxa.results.transfer import transfer_tables
-
-    return transfer_tables(outcomes)
-
-
 STAGE = Stage(
     "fit_transfer",
     run,
@@ -48,6 +37,4 @@ STAGE = Stage(
     places=places,
     cost=cost,
     group="cotaxa_transfers",
-    tables=("transfer", "transfer_by_method", "transfer_summary"),
-    tabulate=tabulate,
 )

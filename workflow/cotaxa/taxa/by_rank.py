@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 
-from cotaxa.dataset import Taxon
+from cotaxa.data.dataset import Taxon
 from cotaxa.errors import examples
 from cotaxa.taxa.features import Assignment, Features
 from cotaxa.taxa.lineage import (

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from cotaxa.dataset import Taxon
+from cotaxa.data.dataset import Taxon
 from cotaxa.read.ids import is_sequence, make_name
 from cotaxa.taxa.databases import guess_database
 from cotaxa.taxa.ids import are_names, portable_key, sequence_hash

@@ -7,7 +7,7 @@ from scipy import special
 
 from cotaxa.arrays import Floats, Ints
 from cotaxa.kinds.auc import auc
-from cotaxa.least_squares import residuals
+from cotaxa.stats.least_squares import residuals
 from cotaxa.validate.resemblance import standard_ranks
 from cotaxa.validate.scores import correlation
 from cotaxa.validate.unit_columns import RESTATES

@@ -7,10 +7,10 @@ from math import comb
 import numpy as np
 
 from cotaxa.arrays import Floats
-from cotaxa.caution import Caution, as_yaml, lacking_column
-from cotaxa.dataset import Dataset, StudyData
+from cotaxa.data.caution import Caution, as_yaml, lacking_column
+from cotaxa.data.dataset import Dataset, StudyData
 from cotaxa.errors import examples
-from cotaxa.least_squares import residuals
+from cotaxa.stats.least_squares import residuals
 from cotaxa.validate.neighbours import neighbours_agree
 from cotaxa.validate.procedure import Procedure
 from cotaxa.validate.resemblance import cohorts, standard_ranks

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.caution import Caution
-from cotaxa.dataset import Dataset, StudyData
+from cotaxa.data.caution import Caution
+from cotaxa.data.dataset import Dataset, StudyData
 from cotaxa.errors import InputError, examples
 from cotaxa.kinds import BINARY
 from cotaxa.prepare.recipe import Preparer

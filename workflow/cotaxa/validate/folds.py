@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cotaxa.arrays import Ints
-from cotaxa.dataset import Dataset
+from cotaxa.data.dataset import Dataset
 from cotaxa.kinds import by_kind
 from cotaxa.prepare.recipe import Rows
 from cotaxa.validate.units import Units, units_of

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.dataset import Dataset
+from cotaxa.data.dataset import Dataset
 from cotaxa.methods.base import Certificate
 from cotaxa.methods.fitted import Fitted, fit_method
 from cotaxa.methods.pooled.columns import values_of

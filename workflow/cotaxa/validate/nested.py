@@ -7,7 +7,7 @@ import numpy as np
 
 from cotaxa import methods
 from cotaxa.arrays import Floats, Ints
-from cotaxa.dataset import Dataset
+from cotaxa.data.dataset import Dataset
 from cotaxa.methods.base import Certificate
 from cotaxa.methods.fitted import Fitted, fit_method
 from cotaxa.prepare.recipe import Rows

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.dataset import Dataset, StudyData
+from cotaxa.data.dataset import Dataset, StudyData
 from cotaxa.kinds import by_kind
 from cotaxa.prepare.scaling import Scaling
 from cotaxa.validate.nested import Certificates, add_up, fit_fold, outer_places, pool

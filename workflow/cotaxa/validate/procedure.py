@@ -10,7 +10,7 @@ import numpy as np
 
 from cotaxa import methods
 from cotaxa.arrays import Floats
-from cotaxa.dataset import Dataset
+from cotaxa.data.dataset import Dataset
 from cotaxa.methods.base import Predictor, Split, Training
 from cotaxa.prepare.blocks import Block
 from cotaxa.prepare.recipe import Preparer, Recipe, Rows
@@ -33,6 +33,7 @@ class Settings:
     inner_folds: int | str
     rule: str
     seed: int
+    algorithm: str = "fast"
     # Stages that have no use for these are not given them.
     methods: Sequence[str] = ()
     folds: int | str = 0
@@ -40,7 +41,7 @@ class Settings:
 
     @classmethod
     def of(cls, config: Mapping[str, Any]) -> "Settings":
-        keys = {**config, **config["taxa"], **config["validation"]}
+        keys = {**config, **config["taxa"], **config["validation"], **config["solver"]}
         return cls.of_keys(keys | {"methods": methods.to_run(config)})
 
     @classmethod

@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.least_squares import residuals
 from cotaxa.prepare.scaling import Scaling
+from cotaxa.stats.least_squares import residuals
 from cotaxa.validate.procedure import Procedure
 from cotaxa.validate.units import declared_units, resampling_units, unit_numbers
 

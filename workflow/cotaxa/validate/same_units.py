@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from cotaxa import methods
 from cotaxa.arrays import Floats
-from cotaxa.dataset import Dataset, SparseRows, StudyData
+from cotaxa.data.dataset import Dataset, StudyData
 from cotaxa.methods.base import Certificate
 from cotaxa.methods.fitted import Fitted, fit_method
 from cotaxa.prepare.recipe import Rows
@@ -87,12 +88,10 @@ def _transform(dataset: Dataset, response: int) -> str:
     return next(having, dataset.studies[0]).response_transforms[response]
 
 
-def _stacked(dataset: Dataset) -> SparseRows:
+def _stacked(dataset: Dataset) -> csr_array:
     tables = [study.abundances for study in dataset.studies]
     lengths = np.concatenate([np.diff(table.indptr) for table in tables])
-    return SparseRows(
-        np.concatenate([table.data for table in tables]),
-        np.concatenate([study.taxa[study.abundances.indices] for study in dataset.studies]),
-        np.r_[0, np.cumsum(lengths)],
-        (len(lengths), len(dataset.shareable)),
-    )
+    values = np.concatenate([table.data for table in tables])
+    taxa = np.concatenate([study.taxa[study.abundances.indices] for study in dataset.studies])
+    shape = len(lengths), len(dataset.shareable)
+    return csr_array((values, taxa, np.r_[0, np.cumsum(lengths)]), shape=shape)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.dataset import Dataset
+from cotaxa.data.dataset import Dataset
 from cotaxa.kinds import KINDS
 from cotaxa.prepare.scaling import Scaling
 from cotaxa.validate.nested import study_slices

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cotaxa.arrays import Floats
-from cotaxa.column_names import role_of
-from cotaxa.dataset import Dataset
+from cotaxa.data.column_names import role_of
+from cotaxa.data.dataset import Dataset
 from cotaxa.validate.resemblance import (
     FEWEST_PAIRS,
     Cohort,

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.connected import components, first_alike
-from cotaxa.dataset import Dataset
+from cotaxa.data.dataset import Dataset
 from cotaxa.prepare.recipe import Rows
+from cotaxa.stats.components import components, first_alike
 
 
 @dataclass(frozen=True)

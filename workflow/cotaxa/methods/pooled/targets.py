@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 from cotaxa.arrays import Floats
 from cotaxa.kinds import BINARY, NUMERIC
 from cotaxa.kinds.binary import probability
-from cotaxa.least_squares import least_squares, unexplained
+from cotaxa.stats.least_squares import least_squares, unexplained
 
 
 class Calibration(NamedTuple):

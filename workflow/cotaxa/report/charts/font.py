@@ -13,7 +13,7 @@ import matplotlib as mpl
 from fontTools.ttLib import TTFont
 from matplotlib.font_manager import fontManager
 
-from cotaxa.files import whole_file
+from cotaxa.files.writing import whole_file
 
 WHOLE_FONT = Path(mpl.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
 _FAMILY = "DejaVu Sans Plain"

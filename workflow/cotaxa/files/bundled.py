@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-PACKAGE = Path(__file__).resolve().parent
+PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries a copy of the repository's layout inside the package; a checkout is that layout.
 _BUNDLED = PACKAGE / "bundled"
 ROOT = _BUNDLED if _BUNDLED.is_dir() else PACKAGE.parents[1]

@@ -5,26 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.caution import Caution
-
-
-class SparseRows(NamedTuple):
-    """The parts of scipy's `csr_array`. Importing that would add a quarter to a fit job's time."""
-
-    data: Floats
-    indices: Ints
-    indptr: Ints
-    shape: tuple[int, int]
-
-
-def _take_rows(table: SparseRows, rows: Ints) -> SparseRows:
-    starts, lengths = table.indptr[rows], np.diff(table.indptr)[rows]
-    indptr = np.r_[0, np.cumsum(lengths)]
-    entries = np.repeat(starts - indptr[:-1], lengths) + np.arange(indptr[-1])
-    shape = len(rows), table.shape[1]
-    return SparseRows(table.data[entries], table.indices[entries], indptr, shape)
+from cotaxa.data.caution import Caution
 
 
 @dataclass(frozen=True)
@@ -46,7 +30,7 @@ class StudyData:
     name: str
     samples: tuple[str, ...]
     taxa: Ints  # ascending positions in Dataset.taxa, one per column of `abundances`
-    abundances: SparseRows  # or a csr_array: as given, less excluded lineages; no stored zeros
+    abundances: csr_array  # as given, less excluded lineages; no stored zeros
     depths: Floats  # reads before any exclusion; NaN where the table holds no counts
     responses: Floats  # one column per Dataset.responses, transformed; NaN is missing
     response_transforms: tuple[str, ...]  # "none", "log" or "log1p", per response
@@ -64,7 +48,7 @@ class StudyData:
         return replace(
             self,
             samples=tuple(self.samples[row] for row in rows),
-            abundances=_take_rows(self.abundances, rows),
+            abundances=self.abundances[rows],
             depths=self.depths[rows],
             responses=self.responses[rows],
             covariates=self.covariates[rows],

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cotaxa.files import write_text
+from cotaxa.files.writing import write_text
 
 if TYPE_CHECKING:
     import pandas as pd

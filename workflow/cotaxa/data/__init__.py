@@ -1,0 +1,1 @@
+"""The records that describe the matched studies, which every later step reads."""

@@ -1,0 +1,1 @@
+"""Where cotaxa's files are, and how they are written."""
