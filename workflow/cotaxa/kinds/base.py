@@ -48,12 +48,18 @@ class Words(NamedTuple):
     meaning: str
     tuned_on: str
     coefficient_unit: str
+    tested: str  # the column of performance.tsv whose interval is held against `chance`
+    guessing: str  # what a method has beaten when that interval lies above `chance`
+    versus: str  # the pattern of the column that compares a method with a baseline
+    effect: str  # the axis label for a taxon's association
+    effect_meaning: str
 
 
 class Kind(ABC):
     name: str
     loss: str  # as the solver names it
     words: Words
+    has_classes: bool  # whether it is predicted as a probability, and not as a number with a unit
     columns: tuple[str, ...] = ()  # that it adds to performance.tsv
 
     @abstractmethod

@@ -43,7 +43,16 @@ class Binary(Kind):
         ),
         tuned_on="log loss",
         coefficient_unit="log odds",
+        tested="auc",
+        guessing="chance",
+        versus="auc_minus_{}",
+        effect="difference (SD)",
+        effect_meaning=(
+            "For a binary response, the effect is the difference between the classes, in standard "
+            "deviations of log abundance."
+        ),
     )
+    has_classes = True
     columns = (
         *("n_positive", "auc", "auc_low", "auc_high", "brier", "log_loss"),
         *("log_loss_vs_mean", "log_loss_vs_mean_low", "log_loss_vs_mean_high"),

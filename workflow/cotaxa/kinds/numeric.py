@@ -35,7 +35,16 @@ class Numeric(Kind):
         meaning="the share of the variation that is predicted: 1 is perfect, and 0 or less is none",
         tuned_on="squared error",
         coefficient_unit="standard deviations of the response",
+        tested="r2_vs_mean",
+        guessing="guessing the mean",
+        versus="r2_vs_{}",
+        effect="correlation (z)",
+        effect_meaning=(
+            "For a numeric response, the effect is the correlation with the taxon's log abundance, "
+            "as Fisher's z, which is close to r up to 0.5."
+        ),
     )
+    has_classes = False
 
     def encode(self, cells: Cells, study: Mapping[str, Any], response: str) -> Floats:
         name, values = study["response_transform"][response], cells.numbers()

@@ -29,6 +29,7 @@ class Method:
     travels: bool = False  # whether it can predict a study that it never saw
     is_certified: bool = True  # whether its penalised fits end on a duality gap
     is_joint: bool = False  # whether it builds on the paper's joint model
+    is_from_paper: bool = False  # whether it is one of the paper's five, which Algorithm 1 can fit
     reads_profiles: bool = False  # whether it looks past the filter, at `Block.profiles`
 
     @classmethod

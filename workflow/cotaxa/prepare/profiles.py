@@ -7,49 +7,40 @@ from cotaxa.data.dataset import StudyData
 
 
 class Abundances:
-    """One study's table, arranged for the many subsets that validation draws."""
+    """One study's sparse table, from which validation draws many subsets of samples."""
 
     def __init__(self, study: StudyData) -> None:
-        table, self.taxa, self.depths = study.abundances, study.taxa, study.depths
-        samples, self._width = table.shape
-        self._values, self._columns = table.data, table.indices
-        self._rows = np.repeat(np.arange(samples), np.diff(table.indptr))
-        self.totals: Floats = np.bincount(self._rows, self._values, samples).astype(float)
-        self._proportions = self._values / self.totals[self._rows]
+        self._table, self.taxa = study.abundances, study.taxa
+        self.totals: Floats = self._table @ np.ones(len(self.taxa))
 
     def prevalence_and_abundance(self, rows: Ints) -> tuple[Floats, Floats]:
-        entries = _places(rows, len(self.totals))[self._rows] >= 0
-        columns, count = self._columns[entries], max(len(rows), 1)
-        present = np.bincount(columns, minlength=self._width)
-        return present / count, np.bincount(
-            columns, self._proportions[entries], self._width
-        ) / count
+        """Return, per taxon, the share of these samples that hold it, and its mean proportion."""
+        table, width, count = self._table[rows], len(self.taxa), max(len(rows), 1)
+        proportions = table.data / np.repeat(self.totals[rows], np.diff(table.indptr))
+        holders = np.bincount(table.indices, minlength=width)
+        return holders / count, np.bincount(table.indices, proportions, width) / count
 
     def dense(self, rows: Ints, columns: Ints) -> Floats:
-        places = _places(columns, self._width)[self._columns]
-        entries = np.flatnonzero(places >= 0)
-        values = np.zeros((len(self.totals), len(columns)))
-        values[self._rows[entries], places[entries]] = self._values[entries]
-        return values[rows]
-
-
-def _places(chosen: Ints, count: int) -> Ints:
-    """For each of `count` positions, its place among the chosen ones, or -1."""
-    places = np.full(count, -1)
-    places[chosen] = np.arange(len(chosen))
-    return places
+        return np.asarray(self._table[rows][:, columns].toarray(), dtype=float)
 
 
 class Profiles:
-    """Some samples of one study, and no others, for a method that looks past the filter."""
+    """Some samples of one study, for a method that chooses its taxa without the filter.
+
+    It gives no access to the study's other samples, which may be held out.
+    """
 
     def __init__(self, table: Abundances, rows: Ints) -> None:
         self._table, self._rows = table, rows
         self.taxa = table.taxa  # of each column, as positions in Dataset.taxa
-        self.totals, self.depths = table.totals[rows], table.depths[rows]
+        self.totals = table.totals[rows]
 
     def prevalence_and_abundance(self) -> tuple[Floats, Floats]:
         return self._table.prevalence_and_abundance(self._rows)
 
-    def dense(self, columns: Ints) -> Floats:
-        return self._table.dense(self._rows, columns)
+    def values_of(self, taxa: Ints) -> Floats:
+        """Return samples × these taxa of the dataset, with zero for one that the table lacks."""
+        _, places, columns = np.intersect1d(taxa, self.taxa, return_indices=True)
+        values = np.zeros((len(self._rows), len(taxa)))
+        values[:, places] = self._table.dense(self._rows, columns)
+        return values

@@ -1,7 +1,7 @@
 """Learns the filter, transform, scaling and common/specific split, and applies them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,39 +20,44 @@ MIN_TRAINING_VALUES = 3
 
 @dataclass(frozen=True)
 class StudyRecipe:
-    kept: Ints  # columns of the study's abundances
-    taxa: Ints  # the same, as positions in Dataset.taxa
+    """What was learned from one study's training samples to turn any sample into a matrix row."""
+
+    kept: Ints  # the columns of the study's abundances that passed the filter
+    taxa: Ints  # the same taxa, as positions in Dataset.taxa
     is_common: Bools  # per kept taxon
     transform: Transform
     covariates: Ints  # the study's covariate columns that are in use
     covariate_scaling: Scaling
-    kinds: tuple[str, ...]  # per response, as are the rest
+    kinds: tuple[str, ...]  # per response, as are the fields below
     responses: Scaling  # its means are what is predicted without a model
-    response_origins: Floats  # what a Y of 0 is worth
+    response_origins: Floats  # the value of the response where Y is 0
     response_units: Floats  # what one unit of Y is worth: a standard deviation, or 1
-    is_fitted: Bools  # whether it has enough values, and they vary
+    is_fitted: Bools  # whether the response has enough values, and they vary
 
     @property
     def specific(self) -> Ints:
         return self.taxa[~self.is_common]
 
-    def original_scale(self, predicted: Floats) -> Floats:
-        values = np.empty_like(predicted)
-        for kind, own in by_kind(self.kinds):
-            means, units = self.responses.means[own], self.response_units[own]
-            values[..., own] = kind.original_scale(predicted[..., own], means, units)
+    def original_scale(self, shifts: Floats) -> Floats:
+        """Turn predicted shifts from the training mean into values, or into probabilities."""
+        values = np.empty_like(shifts)
+        for kind, columns in by_kind(self.kinds):
+            means, units = self.responses.means[columns], self.response_units[columns]
+            values[..., columns] = kind.original_scale(shifts[..., columns], means, units)
         return values
 
 
 @dataclass(frozen=True)
 class Recipe:
+    """Every study's recipe, and the taxa that are common to the studies."""
+
     studies: tuple[StudyRecipe, ...]
     common: Ints  # positions in Dataset.taxa, one per column of X
 
     def common_columns(self, study: int) -> Ints:
-        """The columns of X that this study fills."""
-        own = self.studies[study]
-        return np.searchsorted(self.common, own.taxa[own.is_common]).astype(np.int64)
+        """Return the columns of X that this study fills. It dropped the other common taxa."""
+        recipe = self.studies[study]
+        return np.searchsorted(self.common, recipe.taxa[recipe.is_common]).astype(np.int64)
 
     def by_kept_taxon(self, study: int, common: Floats, specific: Floats) -> Floats:
         """Merge rows that follow X's and Z's columns into one row per taxon that a study kept."""
@@ -62,7 +67,17 @@ class Recipe:
         return merged
 
 
+@dataclass(frozen=True)
+class Prepared:
+    """A recipe with the matrices of the samples that it was learned from. It can be stored."""
+
+    recipe: Recipe
+    blocks: list[Block]  # they hold every value of the responses, and no profiles
+
+
 class Preparer:
+    """Turns any rows of a dataset into standardised matrices."""
+
     def __init__(self, dataset: Dataset, settings: Preparation) -> None:
         self.dataset, self.settings = dataset, settings
         self.abundances = [Abundances(study) for study in dataset.studies]
@@ -71,28 +86,36 @@ class Preparer:
     def all_rows(self) -> list[Ints]:
         return [np.arange(len(study.samples)) for study in self.dataset.studies]
 
-    def learn(self, rows: Rows) -> tuple[Recipe, list[Block]]:
-        """The recipe of these training samples, and their matrices."""
-        kept = [self._filter(study, own) for study, own in enumerate(rows)]
+    def prepare(self, rows: Rows) -> Prepared:
+        """Learn a recipe from these training samples, and apply it to them."""
+        kept = [self._filter(m, study_rows) for m, study_rows in enumerate(rows)]
         is_common = self._common(kept, rows)
-        learned = [self._learn_study(m, own, kept[m], is_common) for m, own in enumerate(rows)]
-        recipe = Recipe(tuple(own for own, _ in learned), np.flatnonzero(is_common))
+        learned = [self._learn_study(m, rows[m], kept[m], is_common) for m in range(len(rows))]
+        recipes, columns = zip(*learned, strict=True)
+        recipe = Recipe(recipes, np.flatnonzero(is_common))
+        blocks = [self._block(recipe, m, rows[m], columns[m]) for m in range(len(rows))]
+        return Prepared(recipe, blocks)
+
+    def learn(self, rows: Rows, prepared: Prepared | None = None) -> tuple[Recipe, list[Block]]:
+        """Return the recipe of these training samples, and the blocks that a method fits.
+
+        `prepared` is the result of `prepare` for the same rows, if that is already at hand.
+        """
+        prepared = prepared or self.prepare(rows)
         blocks = []
-        for study, (own, columns) in enumerate(learned):
-            block = self._block(recipe, study, rows[study], columns)
+        for m, block in enumerate(prepared.blocks):
             # With nothing to fit, every method falls back on the training mean.
-            block.Y[:, ~own.is_fitted] = np.nan
-            blocks.append(block)
-        return recipe, blocks
+            Y = np.where(prepared.recipe.studies[m].is_fitted, block.Y, np.nan)
+            blocks.append(replace(block, Y=Y, profiles=Profiles(self.abundances[m], rows[m])))
+        return prepared.recipe, blocks
 
     def apply(self, recipe: Recipe, rows: Rows) -> list[Block]:
-        """The matrices of other samples, under a learned recipe."""
+        """Return the matrices of other samples, under a recipe that was already learned."""
         blocks = []
-        for study, (own, table) in enumerate(zip(recipe.studies, self.abundances, strict=True)):
-            chosen = rows[study]
-            values = table.dense(chosen, own.kept) if len(chosen) else np.empty((0, len(own.kept)))
-            columns = own.transform.apply(values, table.totals[chosen])
-            blocks.append(self._block(recipe, study, chosen, columns))
+        for m, (study, table) in enumerate(zip(recipe.studies, self.abundances, strict=True)):
+            columns = study.transform.apply(table.dense(rows[m], study.kept), table.totals[rows[m]])
+            block = self._block(recipe, m, rows[m], columns)
+            blocks.append(replace(block, profiles=Profiles(table, rows[m])))
         return blocks
 
     def _filter(self, study: int, rows: Ints) -> Ints:
@@ -102,16 +125,18 @@ class Preparer:
         return np.flatnonzero(verdicts(prevalence, abundance, len(rows), self.settings) == KEPT)
 
     def _common(self, kept: Sequence[Ints], rows: Rows) -> Bools:
+        """Mark the taxa of the dataset that enough studies kept."""
         keepers = np.zeros(len(self._shareable), dtype=np.int64)
         for study, columns in zip(self.dataset.studies, kept, strict=True):
             keepers[study.taxa[columns]] += 1
         # A study that a fold leaves with no training samples has no say.
-        present = sum(len(own) >= MIN_TRAINING_VALUES for own in rows)
+        present = sum(len(study_rows) >= MIN_TRAINING_VALUES for study_rows in rows)
         return (keepers >= self.settings.studies_needed(present)) & self._shareable
 
     def _learn_study(
         self, index: int, rows: Ints, kept: Ints, is_common: Bools
     ) -> tuple[StudyRecipe, Floats]:
+        """Return a study's recipe, and its kept taxa in these rows as standardised columns."""
         study, table = self.dataset.studies[index], self.abundances[index]
         transform, columns = Transform.learn(
             self.settings.transform, table.dense(rows, kept), table.totals[rows]
@@ -121,9 +146,9 @@ class Preparer:
         counts = np.isfinite(study.responses[rows]).sum(axis=0)
         spreads = responses.spreads * self.settings.scale_responses
         means, origins, units = np.empty((3, len(counts)))
-        for kind, own in by_kind(self.dataset.kinds):
-            means[own] = kind.reference(responses.means[own], counts[own])
-            origins[own], units[own] = kind.origin_and_unit(means[own], spreads[own])
+        for kind, k in by_kind(self.dataset.kinds):
+            means[k] = kind.reference(responses.means[k], counts[k])
+            origins[k], units[k] = kind.origin_and_unit(means[k], spreads[k])
         recipe = StudyRecipe(
             kept=kept,
             taxa=study.taxa[kept],
@@ -140,23 +165,21 @@ class Preparer:
         return recipe, columns
 
     def _block(self, recipe: Recipe, index: int, rows: Ints, columns: Floats) -> Block:
-        study, own = self.dataset.studies[index], recipe.studies[index]
+        """Split a study's standardised taxa into X and Z, and add its covariates and responses."""
+        study, learned = self.dataset.studies[index], recipe.studies[index]
         common = np.zeros((len(rows), len(recipe.common)))
-        common[:, recipe.common_columns(index)] = columns[:, own.is_common]
+        common[:, recipe.common_columns(index)] = columns[:, learned.is_common]
         return Block(
             X=common,
-            Z=columns[:, ~own.is_common],
-            W=own.covariate_scaling.apply(study.covariates[rows][:, own.covariates]),
-            Y=(study.responses[rows] - own.response_origins) / own.response_units,
+            Z=columns[:, ~learned.is_common],
+            W=learned.covariate_scaling.apply(study.covariates[rows][:, learned.covariates]),
+            Y=(study.responses[rows] - learned.response_origins) / learned.response_units,
             times=None if study.times is None else study.times[rows],
-            profiles=Profiles(self.abundances[index], rows),
         )
 
 
 def _useful_covariates(study: StudyData, rows: Ints) -> Ints:
-    """Columns that vary in training, less each category's first level, which is its reference."""
-    if not study.covariate_columns:
-        return np.empty(0, dtype=np.int64)
+    """Return the columns that vary in training, less each category's first (reference) level."""
     useful, has_reference = [], set()
     for column in np.flatnonzero(Scaling.learn(study.covariates[rows]).spreads):
         covariate = study.covariate_columns[column]

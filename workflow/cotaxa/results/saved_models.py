@@ -11,7 +11,6 @@ from cotaxa.arrays import Ints
 from cotaxa.data.dataset import StudyData
 from cotaxa.intake import trim_matching
 from cotaxa.kinds import KINDS
-from cotaxa.methods.pooled.columns import values_of
 from cotaxa.model.file import FORMAT, FORMAT_VERSION, in_same_units
 from cotaxa.model.forms import Document, FinalFit, form_named, opened
 from cotaxa.model.training_range import training_range
@@ -62,7 +61,7 @@ def _fit(
     for m, (study, own) in enumerate(zip(dataset.studies, final.recipe.studies, strict=True)):
         part, table = fields["studies"][study.name], final.preparer.abundances[m]
         taxa = np.array([places[taxon] for taxon in form.taxa(study.name)], dtype=np.int64)
-        values = values_of(Profiles(table, np.arange(len(study.samples))), taxa)
+        values = Profiles(table, np.arange(len(study.samples))).values_of(taxa)
         columns = form.columns(study.name, values, table.totals)
         part["training"] = training_range(columns, values, table.totals)
         part["covariates"] = _covariates(outcomes, study)

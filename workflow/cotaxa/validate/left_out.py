@@ -10,7 +10,6 @@ from cotaxa.arrays import Floats, Ints
 from cotaxa.data.dataset import Dataset
 from cotaxa.methods.base import Certificate
 from cotaxa.methods.fitted import Fitted, fit_method
-from cotaxa.methods.pooled.columns import values_of
 from cotaxa.methods.travel import traveller
 from cotaxa.prepare.profiles import Profiles
 from cotaxa.prepare.recipe import MIN_TRAINING_VALUES, Rows
@@ -85,7 +84,7 @@ class TrainingStudies:
             return NewStudy(np.full(shape, np.nan), np.full(shape, np.nan))
         model = traveller(self.fit(method), self.recipe, dataset.shareable, settings)
         profiles = Profiles(self._whole.preparer.abundances[study], np.arange(shape[0]))
-        values = values_of(profiles, model.taxa) * np.array(dataset.shareable)[model.taxa]
+        values = profiles.values_of(model.taxa) * np.array(dataset.shareable)[model.taxa]
         is_fitted = np.any([own.is_fitted for own in self.recipe.studies], axis=0)
         ways = (model.in_batch(values, profiles.totals), model.alone(values, profiles.totals))
         return NewStudy(*(np.where(is_fitted, predicted, np.nan) for predicted in ways))

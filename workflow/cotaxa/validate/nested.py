@@ -10,7 +10,7 @@ from cotaxa.arrays import Floats, Ints
 from cotaxa.data.dataset import Dataset
 from cotaxa.methods.base import Certificate
 from cotaxa.methods.fitted import Fitted, fit_method
-from cotaxa.prepare.recipe import Rows
+from cotaxa.prepare.recipe import Prepared, Rows
 from cotaxa.validate.procedure import Procedure, predictions
 
 Certificates = dict[str, Certificate]  # by method
@@ -49,8 +49,14 @@ def fit_fold(procedure: Procedure, repeat: int, fold: int) -> FoldResult:
     return FoldResult(repeat, fold, positions, predicted, certificates)
 
 
-def fit_final(procedure: Procedure) -> dict[str, Fitted]:
-    _, training = procedure.training(procedure.preparer.all_rows())
+def prepare_final(procedure: Procedure) -> Prepared:
+    """Learn the recipe from all samples, and return it with their standardised matrices."""
+    return procedure.preparer.prepare(procedure.preparer.all_rows())
+
+
+def fit_final(procedure: Procedure, prepared: Prepared | None = None) -> dict[str, Fitted]:
+    """Tune and fit every method that is saved, on the result of `prepare_final`."""
+    _, training = procedure.training(procedure.preparer.all_rows(), prepared=prepared)
     saved = filter(methods.is_saved, procedure.settings.methods)
     return {name: fit_method(name, training, procedure.dataset.kinds) for name in saved}
 

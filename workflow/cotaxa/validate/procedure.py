@@ -13,7 +13,7 @@ from cotaxa.arrays import Floats
 from cotaxa.data.dataset import Dataset
 from cotaxa.methods.base import Predictor, Split, Training
 from cotaxa.prepare.blocks import Block
-from cotaxa.prepare.recipe import Preparer, Recipe, Rows
+from cotaxa.prepare.recipe import Prepared, Preparer, Recipe, Rows
 from cotaxa.prepare.settings import Preparation
 from cotaxa.validate.folds import Folds, make_folds
 
@@ -64,9 +64,15 @@ class Procedure:
         rng = self.settings.rng(Stream.OUTER, repeat)
         return make_folds(self.dataset, self.preparer.all_rows(), self.settings.folds, rng)
 
-    def training(self, rows: Rows, *place: int) -> tuple[Recipe, Training]:
-        """`place` is the repeat and fold, or nothing for the final model."""
-        recipe, blocks = self.preparer.learn(rows)
+    def training(
+        self, rows: Rows, *place: int, prepared: Prepared | None = None
+    ) -> tuple[Recipe, Training]:
+        """Prepare these rows and their inner folds, which is all that a method may learn from.
+
+        `place` seeds the inner folds. It is the repeat and fold, or nothing for the final model.
+        `prepared` is the result of `Preparer.prepare` for these rows, if that is at hand.
+        """
+        recipe, blocks = self.preparer.learn(rows, prepared)
         rng = self.settings.rng(Stream.INNER, *place)
         inner = make_folds(self.dataset, rows, self.settings.inner_folds, rng)
 

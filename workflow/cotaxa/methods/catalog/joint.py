@@ -20,4 +20,5 @@ METHOD = Method.linear(
     learner,
     "is the joint model with one pair of penalties for all responses",
     is_joint=True,
+    is_from_paper=True,
 )

@@ -20,4 +20,5 @@ METHOD = Method.linear(
     learner,
     "is the joint model with a pair of penalties for each response",
     is_joint=True,
+    is_from_paper=True,
 )

@@ -19,4 +19,5 @@ def learner(kind: str) -> "Learner":
 METHOD = Method.linear(
     learner,
     "fits a lasso ({tibshirani}) to each study and response alone",
+    is_from_paper=True,
 )

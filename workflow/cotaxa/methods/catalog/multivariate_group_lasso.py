@@ -20,4 +20,5 @@ METHOD = Method.linear(
     learner,
     "fits each study alone, with a group lasso penalty ({yuan}) on each taxon's coefficients "
     "over the responses",
+    is_from_paper=True,
 )

@@ -19,4 +19,5 @@ def learner(kind: str) -> "Learner":
 METHOD = Method.linear(
     learner,
     "fits a lasso ({tibshirani}) to each study alone, with one penalty for all responses",
+    is_from_paper=True,
 )

@@ -41,14 +41,6 @@ def choose_taxa(
     return np.sort(taxa[best_first[: min(MOST_TAXA, MOST_CELLS // max(total, 1))]])
 
 
-def values_of(study: Profiles, taxa: Ints) -> Floats:
-    """Samples × these taxa, as read; zero for a taxon that the study's table lacks."""
-    _, wanted, own = np.intersect1d(taxa, study.taxa, return_indices=True)
-    values = np.zeros((len(study.totals), len(taxa)))
-    values[:, wanted] = study.dense(own)
-    return values
-
-
 @dataclass(frozen=True)
 class PooledColumns:
     """Log proportions, less their study's mean, over a spread.

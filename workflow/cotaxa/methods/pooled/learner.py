@@ -9,7 +9,7 @@ import numpy as np
 from cotaxa.arrays import Floats, Ints
 from cotaxa.kinds import Kind
 from cotaxa.methods.base import Certificate, Fit, Importance, Training
-from cotaxa.methods.pooled.columns import PooledColumns, choose_taxa, values_of
+from cotaxa.methods.pooled.columns import PooledColumns, choose_taxa
 from cotaxa.methods.pooled.model import Formula, PooledModel, ResponseModel
 from cotaxa.methods.pooled.spread import SpreadRule
 from cotaxa.methods.pooled.targets import TARGETS, Target
@@ -84,7 +84,7 @@ class PooledLearner:
         assert training.preparation is not None
         profiles = [cast(Profiles, block.profiles) for block in training.blocks]
         taxa = choose_taxa(profiles, training.shareable, training.preparation)
-        values, totals = [values_of(own, taxa) for own in profiles], [p.totals for p in profiles]
+        values, totals = [own.values_of(taxa) for own in profiles], [p.totals for p in profiles]
         columns = PooledColumns.learn(training.preparation.transform, values, totals)
         responses: list[ResponseModel | None] = []
         certificate, importance = Certificate(), {}

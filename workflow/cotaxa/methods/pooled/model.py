@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.methods.pooled.columns import PooledColumns, values_of
+from cotaxa.methods.pooled.columns import PooledColumns
 from cotaxa.methods.pooled.spread import SpreadRule
 from cotaxa.methods.pooled.trees import Trees
 from cotaxa.prepare.blocks import Block
@@ -54,7 +54,7 @@ class PooledModel:
 
     def predict(self, study: int, block: Block) -> Floats:
         assert block.profiles is not None
-        values, totals = values_of(block.profiles, self.taxa), block.profiles.totals
+        values, totals = block.profiles.values_of(self.taxa), block.profiles.totals
         predicted = self.in_study(study, values, totals)
         for index, response in enumerate(self.responses):
             if response and (formula := response.known.get(study)):
