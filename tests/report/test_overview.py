@@ -24,7 +24,7 @@ def described(studies, **validation):
 
 
 def distances(*studies):
-    by_genus = [own.table.rename(columns=own.taxonomy) for own in studies]
+    by_genus = [study.table.rename(columns=study.taxonomy) for study in studies]
     table = pd.concat(by_genus).fillna(0).to_numpy(float)
     return squareform(pdist(table / table.sum(axis=1, keepdims=True), "braycurtis"))
 
@@ -35,7 +35,7 @@ def share_between(square, groups):
     def squares(rows):
         return (square[np.ix_(rows, rows)] ** 2).sum() / (2 * rows.sum())
 
-    within = sum(squares(groups == own) for own in np.unique(groups))
+    within = sum(squares(groups == group) for group in np.unique(groups))
     return 1 - within / squares(np.full(len(groups), True))
 
 
@@ -77,4 +77,4 @@ def test_a_large_analysis_is_subsampled(monkeypatch):
 )
 def test_the_largest_studies_give_way_first(sizes, expected):
     rows = even_subsample(sizes, 100, np.random.default_rng(1))
-    assert [len(set(own)) for own in rows] == expected
+    assert [len(set(chosen)) for chosen in rows] == expected

@@ -15,7 +15,7 @@ def test_the_default_is_the_papers_64_scenarios():
         100,
         5,
     )
-    assert all(Scenario.named(own.name) == own for own in scenarios(settings))
+    assert all(Scenario.named(scenario.name) == scenario for scenario in scenarios(settings))
 
 
 def test_the_data_follow_the_design():

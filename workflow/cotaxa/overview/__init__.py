@@ -1,1 +1,1 @@
-"""How the studies' communities differ. This describes the data, and no model learns from it."""
+"""This package describes how the studies' communities differ. No model learns from it."""

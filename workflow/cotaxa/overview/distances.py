@@ -1,4 +1,4 @@
-"""Bray–Curtis distances between a bounded number of samples."""
+"""Bray–Curtis distances are computed here, between a bounded number of samples."""
 
 from collections.abc import Mapping, Sequence
 
@@ -13,7 +13,7 @@ MOST_TAXA = 2000  # the most abundant; the rest add next to nothing to this dist
 
 
 def even_subsample(sizes: Sequence[int], most: int, rng: np.random.Generator) -> list[Ints]:
-    """Rows of each study, about `most` in all. The largest studies give way first."""
+    """Draw rows of each study, about `most` in all. The largest studies lose rows first."""
     remaining, each = most, max(sizes)
     for rank, size in enumerate(sorted(sizes)):
         if size > (share := remaining // (len(sizes) - rank)):
@@ -24,8 +24,10 @@ def even_subsample(sizes: Sequence[int], most: int, rng: np.random.Generator) ->
 
 
 def bray_curtis(dataset: Dataset, rows: Mapping[int, Ints]) -> Floats:
-    """A square matrix over the given rows of each study, from proportions of the matched taxa."""
-    parts = [_proportions(dataset.studies[m], own, len(dataset.taxa)) for m, own in rows.items()]
+    """Return the square matrix of distances between the given rows of the given studies."""
+    parts = [
+        _proportions(dataset.studies[m], chosen, len(dataset.taxa)) for m, chosen in rows.items()
+    ]
     table = vstack(parts, format="csr")
     totals = table.sum(axis=0)
     abundant = np.argsort(-totals, kind="stable")[: min(MOST_TAXA, np.count_nonzero(totals))]

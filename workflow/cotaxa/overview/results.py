@@ -1,11 +1,11 @@
-"""What the overview finds. It stands apart so that reading it does not import scikit-bio."""
+"""These records hold the overview. They stand apart so that reading them needs no scikit-bio."""
 
 import math
 from typing import NamedTuple
 
 
 class Point(NamedTuple):
-    """A row of ordination.tsv."""
+    """This is a row of ordination.tsv."""
 
     study: str
     sample: str
@@ -14,7 +14,7 @@ class Point(NamedTuple):
 
 
 class Share(NamedTuple):
-    """A row of variation.tsv."""
+    """This is a row of variation.tsv."""
 
     source: str  # "axis1", "axis2", "study" or "response"
     study: str

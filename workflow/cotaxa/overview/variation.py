@@ -1,4 +1,4 @@
-"""An ordination of the samples, and the share of their variation that goes with each factor."""
+"""This module ordinates the samples, and finds how much of their variation each factor explains."""
 
 from collections.abc import Iterator
 
@@ -12,6 +12,7 @@ from cotaxa.overview.distances import bray_curtis, even_subsample
 from cotaxa.overview.results import Overview, Point, Share
 from cotaxa.validate.units import units_of
 
+# These limits only bound the running time, which grows with the square of the samples.
 MOST_ORDINATED = 1000
 MOST_PER_STUDY = 200
 PERMUTATIONS = 199
@@ -20,6 +21,7 @@ _FEWEST = 8
 
 
 def overview(dataset: Dataset, rng: np.random.Generator) -> Overview:
+    """Return the samples' principal coordinates, and PERMANOVAs of the study and each response."""
     sizes = [len(study.samples) for study in dataset.studies]
     rows = dict(enumerate(even_subsample(sizes, MOST_ORDINATED, rng)))
     distances = DistanceMatrix(bray_curtis(dataset, rows), validate=False)
@@ -27,20 +29,20 @@ def overview(dataset: Dataset, rng: np.random.Generator) -> Overview:
         (dataset.studies[m].name, dataset.studies[m].samples[i]) for m in rows for i in rows[m]
     ]
     coordinates, explained = _ordination(distances)
-    shares = [Share(f"axis{k}", "", "", len(names), own) for k, own in enumerate(explained, 1)]
+    shares = [Share(f"axis{k}", "", "", len(names), share) for k, share in enumerate(explained, 1)]
     independent = _independent_studies(dataset)
-    studies = np.repeat(list(rows), [len(own) for own in rows.values()])
+    studies = np.repeat(list(rows), [len(chosen) for chosen in rows.values()])
     if found := _permanova(distances, studies, len(independent) == len(sizes), rng):
         shares.append(Share("study", "", "", *found))
     is_few = len(sizes) * len(dataset.responses) <= MOST_TESTS
     for m in rows:
         shares += _along_responses(dataset, m, is_few and m in independent, rng)
-    points = [Point(*name, *own) for name, own in zip(names, coordinates.tolist(), strict=True)]
+    points = [Point(*name, *axes) for name, axes in zip(names, coordinates.tolist(), strict=True)]
     return Overview(points, shares)
 
 
 def _independent_studies(dataset: Dataset) -> set[int]:
-    """Those in which each sample is a unit of its own. Elsewhere a free permutation is no test."""
+    """Return the studies whose samples are independent. Elsewhere a free shuffle is no test."""
     rows = [np.arange(len(study.samples)) for study in dataset.studies]
     return {
         study
@@ -51,7 +53,7 @@ def _independent_studies(dataset: Dataset) -> set[int]:
 
 
 def _ordination(distances: DistanceMatrix) -> tuple[Floats, list[float]]:
-    """The first two principal coordinates, and their shares of the sum of squares."""
+    """Return the first two principal coordinates, and their shares of the sum of squares."""
     total = np.sum(distances.data**2) / (2 * distances.shape[0])
     if total == 0:
         return np.zeros((distances.shape[0], 2)), [0.0, 0.0]
@@ -65,7 +67,7 @@ def _ordination(distances: DistanceMatrix) -> tuple[Floats, list[float]]:
 def _along_responses(
     dataset: Dataset, m: int, is_tested: bool, rng: np.random.Generator
 ) -> Iterator[Share]:
-    """Within one study, so that the differences between studies do not pass for a response's."""
+    """Yield each response's share within study m, so that study differences cannot count."""
     study = dataset.studies[m]
     [rows] = even_subsample([len(study.samples)], MOST_PER_STUDY, rng)
     square = bray_curtis(dataset, {m: rows})
@@ -78,7 +80,7 @@ def _along_responses(
 
 
 def _groups(values: Floats) -> Ints:
-    """PERMANOVA compares groups: the distinct values if there are up to three, else thirds."""
+    """Split a response into groups for PERMANOVA: its values if up to three, or else thirds."""
     distinct, groups = np.unique(values, return_inverse=True)
     if len(distinct) <= 3:
         return groups
@@ -88,7 +90,7 @@ def _groups(values: Floats) -> Ints:
 def _permanova(
     distances: DistanceMatrix, groups: Ints, is_tested: bool, rng: np.random.Generator
 ) -> tuple[int, float, float, float, float] | None:
-    """The numbers of a `Share`, or None if there is nothing to compare."""
+    """Return the numeric fields of a `Share`, or None if there is nothing to compare."""
     n, count = len(groups), len(np.unique(groups))
     if count < 2 or not distances.data.any():
         return None

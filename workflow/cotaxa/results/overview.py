@@ -1,4 +1,4 @@
-"""The tables that describe how the studies differ."""
+"""These tables describe how the studies differ."""
 
 import pandas as pd
 

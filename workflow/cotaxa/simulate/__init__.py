@@ -1,1 +1,1 @@
-"""Simulated data: the bundled example, and the simulation study of the paper."""
+"""This package simulates data: the bundled example, and the simulation study of the paper."""

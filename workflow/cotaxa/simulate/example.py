@@ -1,4 +1,4 @@
-"""Generates the bundled example: three simulated treatment plants with a known truth.
+"""This module generates the bundled example: three simulated treatment plants with a known truth.
 
 Run `python -m cotaxa.simulate.example DIR` to write it again.
 """
@@ -18,16 +18,17 @@ from cotaxa.files.writing import write_text
 SEED = 20
 SAMPLES = {"plant_a": 48, "plant_b": 40, "plant_c": 32}
 TYPICAL_DEPTH = {"plant_a": 30_000, "plant_b": 8_000, "plant_c": 15_000}
-SHARED, OWN, RARE = 60, 20, 40  # genera in all plants, in one only, and too rare to keep
+SHARED, SPECIFIC, RARE = 60, 20, 40  # genera in all plants, in one only, and too rare to keep
 GUILDS = 8
 RESPONSES = {"ammonia_removal": (70.0, 4.0), "phosphate_removal": (55.0, 5.0)}  # centre, unit
 NOISE = 0.6
-# Effects per standard deviation of a genus's log abundance. Genus 61 + 20·m is plant m's first own.
+# Effects are per standard deviation of a genus's log abundance. A specific effect belongs to the
+# plant's first specific genus.
 COMMON_EFFECTS = {
     "ammonia_removal": {1: 1.0, 2: -0.8, 3: 0.7},
     "phosphate_removal": {4: 1.0, 5: -0.9},
 }
-OWN_EFFECTS = {"ammonia_removal": {"plant_a": 0.9}, "phosphate_removal": {"plant_b": -0.9}}
+SPECIFIC_EFFECTS = {"ammonia_removal": {"plant_a": 0.9}, "phosphate_removal": {"plant_b": -0.9}}
 # Foaming is seen where this score is high, and a trace of it where the score is middling.
 FOAM_EFFECTS = {22: 1.0, 36: -0.9}
 FOAM_LEVELS = {"no": -np.inf, "trace": 0.1, "yes": 0.3}
@@ -62,10 +63,14 @@ def simulate_plants(seed: int = SEED) -> list[Plant]:
 
 
 def _simulate_plant(index: int, name: str, typical: Floats, rng: np.random.Generator) -> Plant:
-    n, first_own = SAMPLES[name], SHARED + 1 + OWN * index
-    first_rare = SHARED + 1 + OWN * len(SAMPLES)
-    genera = np.r_[1 : SHARED + 1, first_own : first_own + OWN, first_rare : first_rare + RARE]
-    level = np.r_[typical + rng.normal(0, 0.4, SHARED), 1, rng.normal(-1, 1, OWN - 1), [-8] * RARE]
+    n, first_specific = SAMPLES[name], SHARED + 1 + SPECIFIC * index
+    first_rare = SHARED + 1 + SPECIFIC * len(SAMPLES)
+    genera = np.r_[
+        1 : SHARED + 1, first_specific : first_specific + SPECIFIC, first_rare : first_rare + RARE
+    ]
+    level = np.r_[
+        typical + rng.normal(0, 0.4, SHARED), 1, rng.normal(-1, 1, SPECIFIC - 1), [-8] * RARE
+    ]
     guilds = rng.normal(size=(n, GUILDS))[:, genera % GUILDS]
     variation = 0.5 * guilds + np.sqrt(0.75) * rng.normal(size=guilds.shape)
     of_feature = np.repeat(np.arange(len(genera)), rng.integers(1, 4, len(genera)))
@@ -79,12 +84,12 @@ def _simulate_plant(index: int, name: str, typical: Floats, rng: np.random.Gener
     responses: dict[str, list[float] | list[str]] = {}
     effects = {}
     for response, (centre, unit) in RESPONSES.items():
-        own = {g: size * rng.uniform(0.8, 1.2) for g, size in COMMON_EFFECTS[response].items()}
-        if name in OWN_EFFECTS[response]:
-            own[first_own] = OWN_EFFECTS[response][name]
-        signal = variation[:, np.searchsorted(genera, list(own))] @ np.array(list(own.values()))
+        sizes = {g: size * rng.uniform(0.8, 1.2) for g, size in COMMON_EFFECTS[response].items()}
+        if name in SPECIFIC_EFFECTS[response]:
+            sizes[first_specific] = SPECIFIC_EFFECTS[response][name]
+        signal = variation[:, np.searchsorted(genera, list(sizes))] @ np.array(list(sizes.values()))
         responses[response] = (centre + unit * (signal + rng.normal(0, NOISE, n))).round(1).tolist()
-        effects[response] = own
+        effects[response] = sizes
     foam = variation[:, np.searchsorted(genera, list(FOAM_EFFECTS))] @ list(FOAM_EFFECTS.values())
     foam += rng.spawn(1)[0].normal(0, NOISE, n)
     levels = np.searchsorted(list(FOAM_LEVELS.values()), foam) - 1

@@ -1,4 +1,4 @@
-"""The simulation study of Kawano, Fukushima, Nakagawa and Oshiki."""
+"""This module runs the simulation study of Kawano, Fukushima, Nakagawa and Oshiki."""
 
 import zlib
 from collections.abc import Iterator, Sequence
@@ -36,7 +36,7 @@ class Score(NamedTuple):
 
 
 def true_coefficients(scenario: Scenario, study: int) -> Floats:
-    """Of X and then of Z."""
+    """Return a study's true coefficients, those of X above those of Z."""
     noise = np.zeros((scenario.s, 2))
     return np.vstack([COMMON, noise, SPECIFIC[study], noise])
 
@@ -57,12 +57,19 @@ def draw(scenario: Scenario, study: int, n: int, rng: np.random.Generator) -> Bl
 
 
 def _standardised(train: list[Block], test: list[Block]) -> tuple[list[Block], list[Block]]:
-    """As in an analysis, columns are scaled by the training rows. Responses are only centred."""
+    """Scale the columns by the training rows, as an analysis does, and centre the responses."""
     pairs = []
-    for own, other in zip(train, test, strict=True):
-        x, z, centre = Scaling.learn(own.X), Scaling.learn(own.Z), own.Y.mean(axis=0)
+    for learned_from, held_out in zip(train, test, strict=True):
+        x, z, centre = (
+            Scaling.learn(learned_from.X),
+            Scaling.learn(learned_from.Z),
+            learned_from.Y.mean(axis=0),
+        )
         pairs.append(
-            [replace(b, X=x.apply(b.X), Z=z.apply(b.Z), Y=b.Y - centre) for b in (own, other)]
+            [
+                replace(b, X=x.apply(b.X), Z=z.apply(b.Z), Y=b.Y - centre)
+                for b in (learned_from, held_out)
+            ]
         )
     return [pair[0] for pair in pairs], [pair[1] for pair in pairs]
 
@@ -71,7 +78,7 @@ def _splits(blocks: list[Block], rng: np.random.Generator) -> Iterator[Split]:
     folds = [rng.permutation(len(block.Y)) % FOLDS for block in blocks]
 
     def part(fold: int, held_out: bool) -> list[Block]:
-        masks = ((own == fold) == held_out for own in folds)
+        masks = ((fold_of_row == fold) == held_out for fold_of_row in folds)
         return [Block(b.X[m], b.Z[m], b.W[m], b.Y[m]) for b, m in zip(blocks, masks, strict=True)]
 
     for fold in range(FOLDS):
@@ -81,7 +88,7 @@ def _splits(blocks: list[Block], rng: np.random.Generator) -> Iterator[Split]:
 def prepared(
     drawn: list[Block], unseen: list[Block], rng: np.random.Generator, seed: int
 ) -> tuple[Training, list[Block]]:
-    """What methods learn from, and the unseen samples on the same scale."""
+    """Return what the methods learn from, and the unseen samples on the same scale."""
     train, test = _standardised(drawn, unseen)
     return Training(train, list(_splits(drawn, rng)).__getitem__, FOLDS, seed=seed), test
 
@@ -89,7 +96,10 @@ def prepared(
 def run_repeat(
     scenario: Scenario, repeat: int, names: Sequence[str], seed: int
 ) -> tuple[list[Score], Certificate]:
-    """The data depend on the scenario, repeat and seed alone, and all methods share them."""
+    """Draw one data set and score each method on it.
+
+    The data depend on the scenario, the repeat and the seed alone, so all methods share them.
+    """
     rng = np.random.default_rng([seed, zlib.crc32(scenario.name.encode()), repeat])
     drawn = [draw(scenario, study, scenario.n, rng) for study in range(scenario.M)]
     unseen = [draw(scenario, study, TEST_SAMPLES, rng) for study in range(scenario.M)]

@@ -1,4 +1,4 @@
-"""Box plots of the simulation's scores."""
+"""This module draws the simulation's scores as box plots."""
 
 import io
 
@@ -15,7 +15,7 @@ _COLOURS = ("#0072B2", "#56B4E9", "#E69F00", "#D55E00", "#009E73", "#CC79A7", "#
 
 
 def box_plots(scores: pd.DataFrame, measure: str) -> str:
-    """An SVG with a panel for each M, s, ρx and ρy, and in it a box for each n and method."""
+    """Return an SVG with a panel for each M, s, ρx and ρy, and a box for each n and method."""
     values = by_repeat(scores)[measure].reset_index()
     panels = list(values.groupby(["M", "s", "rho_x", "rho_y"]))
     names, sizes = list(values["method"].unique()), sorted(values["n"].unique())
@@ -25,9 +25,9 @@ def box_plots(scores: pd.DataFrame, measure: str) -> str:
     for place, ((M, s, rho_x, rho_y), panel) in enumerate(panels, 1):
         axes = figure.add_subplot(rows, columns, place)
         for index, name in enumerate(names):
-            own = panel[panel["method"] == name]
+            of_method = panel[panel["method"] == name]
             axes.boxplot(
-                [own.loc[own["n"] == n, measure].dropna() for n in sizes],
+                [of_method.loc[of_method["n"] == n, measure].dropna() for n in sizes],
                 positions=np.arange(len(sizes)) + 0.8 * ((index + 0.5) / len(names) - 0.5),
                 widths=0.7 / len(names),
                 patch_artist=True,

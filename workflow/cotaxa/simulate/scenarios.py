@@ -1,4 +1,4 @@
-"""The factors of the paper's simulation study."""
+"""A scenario is one combination of the factors of the paper's simulation study."""
 
 from collections.abc import Mapping
 from itertools import product

@@ -1,4 +1,4 @@
-"""Means and standard errors of the simulation, and the paper's findings put to the test.
+"""This module summarises the simulation, and tests the paper's findings on it.
 
 Studies and responses of one repeat share their data, so a repeat is the unit of every error.
 """
@@ -40,17 +40,17 @@ def findings(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def _contrasts(repeats: pd.DataFrame) -> Iterator[tuple[object, ...]]:
-    """Paired differences at each n, and in how many scenarios they pass two standard errors."""
+    """Yield the paired differences at each n, with counts of those beyond two standard errors."""
     for finding, measure, pairs in _CONTRASTS:
         wide = repeats[measure].unstack("method")
         for method, reference in pairs:
             if method in wide and reference in wide:
                 by_scenario = (wide[method] - wide[reference]).groupby(FACTORS).agg(["mean", "sem"])
-                for n, own in by_scenario.groupby("n"):
-                    mean, error = own["mean"], own["sem"]
-                    overall = (mean.mean(), np.sqrt((error**2).sum(skipna=False)) / len(own))
+                for n, of_size in by_scenario.groupby("n"):
+                    mean, error = of_size["mean"], of_size["sem"]
+                    overall = (mean.mean(), np.sqrt((error**2).sum(skipna=False)) / len(of_size))
                     counts = (
-                        len(own),
+                        len(of_size),
                         int((mean < -2 * error).sum()),
                         int((mean > 2 * error).sum()),
                     )

@@ -1,1 +1,1 @@
-"""Lineages and feature ids, and which of them name the same taxon in different tables."""
+"""This package reads lineages and feature ids, and finds those that name the same taxon."""

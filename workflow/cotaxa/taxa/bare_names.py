@@ -1,4 +1,4 @@
-"""Giving a name that stands alone, such as `Blautia`, the lineage it has in other tables."""
+"""A name that stands alone, such as `Blautia`, takes the lineage that it has in other tables."""
 
 import re
 from collections import Counter, defaultdict
@@ -9,22 +9,27 @@ from cotaxa.taxa.ids import are_names
 from cotaxa.taxa.lineage import NO_LINEAGE, PLAIN_READING, Lineage, lineage_text
 from cotaxa.taxa.rank_signs import may_be_genus, rank_by_name
 from cotaxa.taxa.ranks import GENUS, RANKS, SPECIES, ambiguous_separator, is_domain, split_lineage
+from cotaxa.taxa.thresholds import ENOUGH_KNOWN
 
-ENOUGH_KNOWN = 0.1  # of a table's ids are in other lineages, if they are names of taxa
 _SHARED_STEM = 6  # letters, as in Clostridium and Clostridiaceae
 _MOTUS_TAG = re.compile(r" \[\w*mOTU\w*\]$")
 _DOTTED_SPECIES = re.compile(r"[A-Z][a-z]+\.[a-z]{2}")
 
 
 class KnownNames:
-    """The names in some tables' lineages, each with what stands above it."""
+    """This is an index of the names in some tables' lineages, with the ancestors of each."""
 
     def __init__(self, tables: Iterable[Iterable[Lineage]]) -> None:
         self._uses: dict[tuple[str, int], Counter[Lineage]] = defaultdict(Counter)
         self._homonyms: set[tuple[str, int]] = set()
         self._ranks: dict[str, set[int]] = defaultdict(set)
         for lineages in tables:
-            clades = {one[: rank + 1] for one in lineages for rank, name in enumerate(one) if name}
+            clades = {
+                lineage[: rank + 1]
+                for lineage in lineages
+                for rank, name in enumerate(lineage)
+                if name
+            }
             parents = defaultdict(set)
             for clade in clades:
                 key = _letters(clade[-1], len(clade) - 1), len(clade) - 1
@@ -40,7 +45,11 @@ class KnownNames:
         }
 
     def clade_of(self, name: str, rank: int) -> Lineage | None:
-        """The usual lineage down to the name. Of a name's several families, only its own."""
+        """Return the most common lineage that ends in this name, or None if there is none.
+
+        If one table has the name under several families, only the family that is named after it
+        counts, as Clostridiaceae does for Clostridium.
+        """
         key = _letters(name, rank), rank
         uses = self._uses.get(key, Counter())
         clades = [
@@ -48,11 +57,11 @@ class KnownNames:
             for clade in uses
             if key not in self._homonyms or clade[-2][:_SHARED_STEM] == clade[-1][:_SHARED_STEM]
         ]
-        return min(clades, key=lambda one: (-uses[one], one.count(""), one), default=None)
+        return min(clades, key=lambda clade: (-uses[clade], clade.count(""), clade), default=None)
 
 
 def _letters(name: str, rank: int) -> str:
-    """Without the punctuation that R replaces in a column's name. `[Name]` stays marked."""
+    """Return the name's key without the punctuation that R replaces. `[Name]` keeps its bracket."""
     key = PLAIN_READING.key(re.sub(r"^X\.(\w+)\.(?=$|[._])", r"[\1]", name).replace(".", " "), rank)
     return re.sub(r"[^\w\[]", "", key)
 
@@ -60,9 +69,9 @@ def _letters(name: str, rank: int) -> str:
 def complete_lineages(
     ids: Sequence[str], texts: Mapping[str, str], known: KnownNames, rank_is_set: bool
 ) -> dict[str, str]:
-    """Lineages for the features that have one name only, as their text or else as their id.
+    """Return lineages for the features whose lineage, or else whose id, is a single name.
 
-    Ids count as names of taxa if other tables have them, or if a rank is set and they look so.
+    Ids count as names of taxa if other tables have them, or if a rank is set and they look Latin.
     """
     written = {feature: text for feature, text in texts.items() if text}
     if 2 * len(written) <= len(ids) and not ambiguous_separator(ids):
@@ -76,7 +85,7 @@ def complete_lineages(
 
 
 def _as_name(feature: str) -> str:
-    """Without mOTUs' tag, and with spaces for the dots that R puts into a species' name."""
+    """Return the id without mOTUs' tag, and with spaces where R put dots into a species' name."""
     name = _MOTUS_TAG.sub("", feature)
     return name.replace(".", " ").strip() if _DOTTED_SPECIES.match(name) else name
 
@@ -92,7 +101,7 @@ def _are_taxa(ids: Sequence[str], known: KnownNames, rank_is_set: bool) -> bool:
 
 
 def _lone_name(text: str) -> str:
-    """The name, if the text is one name without a prefix."""
+    """Return the name if the text is a single name without a prefix, and otherwise ""."""
     parts = split_lineage(text)
     is_lone = len(parts) == 1 and parts[0].rank is None and not is_domain(parts[0].name)
     return parts[0].name if is_lone else ""
@@ -107,7 +116,7 @@ def _usual_rank(names: Iterable[str], known: KnownNames) -> int:
 
 
 def _completed(text: str, usual: int, known: KnownNames) -> str:
-    """A fuller lineage, or "" if there is nothing to add."""
+    """Return a fuller lineage for the text, or "" if there is nothing to add."""
     parts = split_lineage(text)
     lineage = PLAIN_READING.parse(text)
     is_lone = bool(_lone_name(text)) or (len(parts) == 1 and not any(lineage))
@@ -120,7 +129,7 @@ def _completed(text: str, usual: int, known: KnownNames) -> str:
 
 
 def _ranked(name: str, usual: int, known: KnownNames) -> Lineage:
-    """The name at its rank. A filler such as `X_unclassified` gives X at a rank of its own."""
+    """Return a lineage that holds only this name. `X_unclassified` gives X, at a higher rank."""
     if padded := is_filler(name):
         name = padded_name(name)
     ranks = _possible_ranks(name, known)

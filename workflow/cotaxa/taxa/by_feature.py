@@ -1,4 +1,4 @@
-"""Matching of single features, by sequence, hash, name or reference id."""
+"""Single features are matched here, by sequence, hash, name or database id."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -15,9 +15,7 @@ from cotaxa.taxa.ids import (
 )
 from cotaxa.taxa.lineage import Lineage, agree, lineage_text
 from cotaxa.taxa.sequences import join_trimmed
-
-SAME_REFERENCE = 0.9  # of the shared ids have lineages that agree, if they are one database's
-FEWEST_REFERENCES = 3
+from cotaxa.taxa.thresholds import FEWEST_REFERENCES, SAME_REFERENCE
 
 
 class _Member(NamedTuple):
@@ -27,7 +25,7 @@ class _Member(NamedTuple):
 
 
 def feature_key(features: Features, feature: str, among_names: bool) -> str | None:
-    """What a feature stands for in any table, or None if only its own table knows."""
+    """Return what a feature stands for in any table, or None if its id is local to its table."""
     reading, merge_suffixes = features.rules.reading, features.rules.merge_suffixes
     if alias := features.aliases.get(feature):
         hashed = sequence_hash(alias)
@@ -40,15 +38,16 @@ def feature_key(features: Features, feature: str, among_names: bool) -> str | No
 
 
 def same_reference(first: Mapping[str, Lineage], second: Mapping[str, Lineage]) -> bool:
-    """Whether the lineages show that two sets of bare ids come from one database."""
+    """Tell whether the lineages show that two sets of numeric ids come from one database."""
     verdicts = [agree(first[feature], second[feature]) for feature in first.keys() & second.keys()]
     agreeing, differing = verdicts.count(True), verdicts.count(False)
     return agreeing >= max(FEWEST_REFERENCES, SAME_REFERENCE * (agreeing + differing))
 
 
 def assign_by_feature(tables: Sequence[Features]) -> Assignment:
-    one_table = len({features.table for features in tables}) == 1
-    keys = [_portable_keys(features, one_table) for features in tables]
+    """Make one taxon of the features that have the same key, and one of each other feature."""
+    single_table = len({features.table for features in tables}) == 1
+    keys = [_portable_keys(features, single_table) for features in tables]
     sequences, longer, ambiguous = _sequences(tables, keys)
     groups = [
         [
@@ -64,7 +63,7 @@ def assign_by_feature(tables: Sequence[Features]) -> Assignment:
         ):
             name = features.aliases.get(feature, feature)
             members[group].append(_Member(features.table, name, lineage))
-    names = {group: _plain_name(group, found, one_table) for group, found in members.items()}
+    names = {group: _plain_name(group, found, single_table) for group, found in members.items()}
     id_of = _distinct_ids(names, members)
     taxa = {
         id_of[group]: feature_taxon(id_of[group], names[group], _fullest_lineage(found))
@@ -74,7 +73,7 @@ def assign_by_feature(tables: Sequence[Features]) -> Assignment:
     unshareable = {
         id_of[group]
         for group, found in members.items()
-        if not one_table
+        if not single_table
         and group.startswith(("local:", "reference:"))
         and len(found) == readers[found[0].table] == 1
     }
@@ -85,14 +84,14 @@ def assign_by_feature(tables: Sequence[Features]) -> Assignment:
         for key, sequence in sorted(sequences.items())
         if key not in longer and key not in ambiguous
     }
-    notes = [] if one_table else _trimming_notes(len(longer), len(ambiguous))
+    notes = [] if single_table else _trimming_notes(len(longer), len(ambiguous))
     return Assignment("feature", taxon_ids, taxa, unshareable, set(), saved, notes, [])
 
 
-def _portable_keys(features: Features, one_table: bool) -> list[str | None]:
+def _portable_keys(features: Features, single_table: bool) -> list[str | None]:
     among_names = features.are_names
     keys = [feature_key(features, feature, among_names) for feature in features.ids]
-    if not one_table:
+    if not single_table:
         return keys
     # With nothing to match, two features that look alike have no reason to be summed.
     uses = Counter(keys)
@@ -103,7 +102,7 @@ def _portable_keys(features: Features, one_table: bool) -> list[str | None]:
 def _sequences(
     tables: Sequence[Features], keys: list[list[str | None]]
 ) -> tuple[dict[str, str], dict[str, str], set[str]]:
-    """By key: each known sequence, its shortest form, and whether that is ambiguous."""
+    """Return each key's sequence, each longer form's shortest key, and the ambiguous keys."""
     sequences: dict[str, str] = {}
     tables_of_key = defaultdict(set)
     for features, table_keys in zip(tables, keys, strict=True):
@@ -113,13 +112,19 @@ def _sequences(
                 if feature in features.sequences and feature not in features.aliases:
                     sequences[key] = features.sequences[feature]
     key_of = {sequence: key for key, sequence in sequences.items()}
-    shortest, ambiguous = join_trimmed({one: tables_of_key[key] for one, key in key_of.items()})
+    shortest, ambiguous = join_trimmed(
+        {sequence: tables_of_key[key] for sequence, key in key_of.items()}
+    )
     longer = {key_of[long]: key_of[short] for long, short in shortest.items()}
     return sequences, longer, {key_of[sequence] for sequence in ambiguous}
 
 
 def _unportable_groups(tables: Sequence[Features]) -> Iterable[list[str]]:
-    """Per feature, its group if it has no portable key: its database's, or else its table's."""
+    """Yield for each table the groups that its features fall into if they have no portable key.
+
+    A database number is grouped with the same number in the tables that use that database. Any
+    other id is a group within its table.
+    """
     databases: list[dict[str, Lineage]] = []
     decided: dict[str, dict[str, str]] = defaultdict(dict)
     for features in tables:
@@ -141,15 +146,15 @@ def _unportable_groups(tables: Sequence[Features]) -> Iterable[list[str]]:
         ]
 
 
-def _plain_name(group: str, members: list[_Member], one_table: bool) -> str:
+def _plain_name(group: str, members: list[_Member], single_table: bool) -> str:
     names = sorted({member.feature for member in members}, key=lambda name: (len(name), name))
-    if one_table or not group.startswith("md5:"):
+    if single_table or not group.startswith("md5:"):
         return names[0]
     return next(filter(is_sequence, names), group.removeprefix("md5:"))
 
 
 def _distinct_ids(names: dict[str, str], members: dict[str, list[_Member]]) -> dict[str, str]:
-    """Plain names, with a study's name before those that would clash."""
+    """Return each group's name as its id, with the table's name in front where names clash."""
     uses = Counter(names.values())
     ids = dict(names)
     for group in sorted(group for group, name in names.items() if uses[name] > 1):
@@ -160,14 +165,17 @@ def _distinct_ids(names: dict[str, str], members: dict[str, list[_Member]]) -> d
 
 
 def _fullest_lineage(members: list[_Member]) -> Lineage:
-    return min((member.lineage for member in members), key=lambda one: (one.count(""), one))
+    return min(
+        (member.lineage for member in members), key=lambda lineage: (lineage.count(""), lineage)
+    )
 
 
 def _saved(
     tables: Sequence[Features], keys: list[list[str | None]], taxon_ids: list[list[str]]
 ) -> dict:
+    """Return the part of a saved matching that holds the features' keys and local ids."""
     portable: dict[str, str] = {}
-    own = []
+    records = []
     for features, table_keys, table_taxa in zip(tables, keys, taxon_ids, strict=True):
         ids, lineages = {}, {}
         rows = zip(features.ids, features.lineages, table_keys, table_taxa, strict=True)
@@ -180,8 +188,8 @@ def _saved(
                 ids[feature] = taxon
                 if any(lineage):
                     lineages[feature] = lineage_text(lineage)
-        own.append({"ids": ids, "lineages": lineages, "ids_are_names": features.are_names})
-    return {"keys": portable, "tables": own}
+        records.append({"ids": ids, "lineages": lineages, "ids_are_names": features.are_names})
+    return {"keys": portable, "tables": records}
 
 
 def _trimming_notes(joined: int, ambiguous: int) -> list[str]:

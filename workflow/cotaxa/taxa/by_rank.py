@@ -1,4 +1,4 @@
-"""Matching by name at one rank."""
+"""Features are summed to one rank here, and matched across tables by their name at that rank."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
@@ -25,7 +25,10 @@ UNASSIGNED = Taxon("Unassigned", "unassigned", "")
 def rank_key(
     lineage: Lineage, rank: int, homonyms: Collection[str], reading: Reading = PLAIN_READING
 ) -> str:
-    """What a lineage is matched on: its last name down to `rank`, and its parent if need be."""
+    """Return the key that a lineage is matched on, which is its last name down to `rank`.
+
+    The parent's key comes first if the name is a homonym, or a serial name such as `Family XI`.
+    """
     last = last_named(lineage, rank)
     if last is None:
         return ""
@@ -42,7 +45,7 @@ def _name_key(lineage: Lineage, rank: int, reading: Reading = PLAIN_READING) -> 
 
 
 def _find_homonyms(lineages: Iterable[Lineage], rank: int) -> set[str]:
-    """The names that one table puts under several parents."""
+    """Return the keys of the names that one table puts under several parents."""
     parents = defaultdict(set)
     for lineage in lineages:
         named = [position for position in range(rank + 1) if lineage[position]]
@@ -54,23 +57,28 @@ def _find_homonyms(lineages: Iterable[Lineage], rank: int) -> set[str]:
 
 
 def assign_by_rank(tables: Sequence[Features], rank: int) -> Assignment:
+    """Make a taxon of each name at this rank, and a bin of each ancestor of unnamed features."""
     distinct = [set(features.lineages) for features in tables]
-    homonyms = set().union(*(_find_homonyms(features.own_lineages, rank) for features in tables))
+    homonyms = set().union(*(_find_homonyms(features.stated_lineages, rank) for features in tables))
     key_of = {lineage: rank_key(lineage, rank, homonyms) for lineage in set().union(*distinct)}
     spellings: dict[str, Counter[Lineage]] = defaultdict(Counter)
     for lineages in distinct:
         for key, spelling in {(key_of[lineage], lineage[: rank + 1]) for lineage in lineages}:
             spellings[key][spelling] += 1
-    chosen = {key: _usual_spelling(spellings[key]) for key in sorted(spellings)}
-    taxon_of = {key: _taxon(key, lineage, rank) for key, lineage in chosen.items()}
+    chosen = {key: usual_spelling(spellings[key]) for key in sorted(spellings)}
+    taxon_of = {key: clade_taxon(key, lineage, rank) for key, lineage in chosen.items()}
     split = sorted(taxon.label for key, taxon in taxon_of.items() if key.split(";")[-1] in homonyms)
     note = f"Names under several parents in one table are kept apart by parent: {examples(split)}."
     unplaced = [
-        text for one in tables for text in unplaced_warnings(f"Study {one.name}", one, rank)
+        warning
+        for features in tables
+        for warning in unplaced_warnings(f"Study {features.name}", features, rank)
     ]
     return Assignment(
         level=RANKS[rank],
-        taxon_ids=[[taxon_of[key_of[one]].id for one in features.lineages] for features in tables],
+        taxon_ids=[
+            [taxon_of[key_of[lineage]].id for lineage in features.lineages] for features in tables
+        ],
         taxa={taxon.id: taxon for taxon in taxon_of.values()},
         unshareable={UNASSIGNED.id},
         unnamed={taxon_of[key].id for key, lineage in chosen.items() if not lineage[rank]},
@@ -83,15 +91,21 @@ def assign_by_rank(tables: Sequence[Features], rank: int) -> Assignment:
     )
 
 
-def _usual_spelling(uses: Counter[Lineage]) -> Lineage:
-    """The lineage that most tables give; of equals, the fullest, then the properly capitalised."""
+def usual_spelling(uses: Counter[Lineage]) -> Lineage:
+    """Return the lineage that most tables give. Ties go to the fullest, then to fewer capitals."""
     return min(
         uses,
-        key=lambda one: (-uses[one], one.count(""), sum(map(str.isupper, one)), one),
+        key=lambda lineage: (
+            -uses[lineage],
+            lineage.count(""),
+            sum(map(str.isupper, lineage)),
+            lineage,
+        ),
     )
 
 
-def _taxon(key: str, lineage: Lineage, rank: int) -> Taxon:
+def clade_taxon(key: str, lineage: Lineage, rank: int) -> Taxon:
+    """Return the taxon for a `rank_key`. Its label names the parent if the key does."""
     last = last_named(lineage, rank)
     if last is None:
         return UNASSIGNED
@@ -127,7 +141,7 @@ def _parent_warnings(spellings: dict[str, Counter[Lineage]], rank: int) -> list[
     for key in sorted(spellings):
         lineages = sorted(spellings[key])
         last = last_named(lineages[0], rank) or DOMAIN
-        names = filter(None, (one[last - 1] for one in lineages))
+        names = filter(None, (lineage[last - 1] for lineage in lineages))
         parents = {PLAIN_READING.key(name, last - 1): name for name in names}
         if last > DOMAIN and len(parents) > 1:
             disputes.append(f"{lineages[0][last]} ({' or '.join(sorted(parents.values()))})")

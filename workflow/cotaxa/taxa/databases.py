@@ -1,7 +1,9 @@
-"""Which reference database a table's lineages seem to come from."""
+"""This module guesses which reference database a table's lineages come from."""
 
 import re
 from collections.abc import Iterable
+
+from cotaxa.taxa.thresholds import MANY_GENOME_GENERA
 
 # In order: MiDAS is built on SILVA, Greengenes2 on GTDB, and NCBI has groups as SILVA does.
 _SIGNS = {
@@ -14,7 +16,6 @@ _SIGNS = {
     "Greengenes": r"^k__.*([cof]__\[|g__(;|$))",
 }
 _GENOME_GENUS = re.compile(r"g__((?:UBA|CAG-)\d+)")
-MANY_GENOME_GENERA = 10  # SILVA has taken over a few, such as UBA1819 and CAG-352
 
 
 def guess_database(lineages: Iterable[str]) -> str | None:

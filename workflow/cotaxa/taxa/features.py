@@ -1,4 +1,4 @@
-"""A table's features with all that is known about each: lineage, sequence, the user's rules."""
+"""A table's features are described here by their lineages, sequences and the user's rules."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -22,6 +22,8 @@ from cotaxa.taxa.rules import Rules
 
 @dataclass(frozen=True)
 class Features:
+    """This holds all that is known about the features of one table."""
+
     studies: tuple[str, ...]  # those that read the table with this taxonomy and these rules
     table: str  # the first study that reads the table: run-local ids hold within it
     ids: tuple[str, ...]  # sorted; the excluded ones are not among them
@@ -36,7 +38,8 @@ class Features:
     open_ranks: dict[str, tuple[int, ...]]  # by lineage: the ranks that no name could be given
 
     @property
-    def own_lineages(self) -> set[Lineage]:
+    def stated_lineages(self) -> set[Lineage]:
+        """Return the lineages that the table gives itself, without those borrowed from others."""
         pairs = zip(self.ids, self.lineages, strict=True)
         return {lineage for feature, lineage in pairs if feature not in self.borrowed}
 
@@ -45,13 +48,13 @@ class Features:
         return " and ".join(map(repr, self.studies))
 
     def is_portable(self, feature: str) -> bool:
-        """Whether the id alone would name the same feature in another table."""
+        """Tell whether the id alone would name the same feature in another table."""
         return portable_key(feature, among_names=self.are_names, merge_suffixes=False) is not None
 
 
 @dataclass(frozen=True)
 class Assignment:
-    """Every table's features, placed on the taxa of one level."""
+    """This says which taxon each feature of each table belongs to, at one level."""
 
     level: str
     taxon_ids: list[list[str]]  # per table, per feature
@@ -66,10 +69,17 @@ class Assignment:
 def lineage_texts(
     ids: Sequence[str], lineages: Mapping[str, str], reading: Reading = PLAIN_READING
 ) -> dict[str, str]:
-    """Each feature's lineage as written: the one it is given, else its id, else nothing."""
-    texts = {one: lineages.get(one) or (one if reading.is_lineage(one) else "") for one in ids}
+    """Return each feature's lineage as written: the one it is given, else its id, else ""."""
+    texts = {
+        feature: lineages.get(feature) or (feature if reading.is_lineage(feature) else "")
+        for feature in ids
+    }
     if not lineages and 2 * sum(map(bool, texts.values())) > len(texts):
-        texts |= {one: one for one in ids if not texts[one] and (is_domain(one) or is_root(one))}
+        texts |= {
+            feature: feature
+            for feature in ids
+            if not texts[feature] and (is_domain(feature) or is_root(feature))
+        }
     return texts
 
 
@@ -81,7 +91,10 @@ def describe_features(
     studies: tuple[str, ...] = (),
     table: str = "",
 ) -> Features:
-    """`texts` has every feature's lineage as written, and `borrowed` those that replace some."""
+    """Parse the features' lineages and apply the user's mapping and exclusions to them.
+
+    `texts` has every feature's lineage as written, and `borrowed` has those that replace some.
+    """
     ids = sorted(texts)
     kept: dict[str, Lineage] = {}
     excluded: dict[str, tuple[Lineage, str]] = {}
@@ -115,7 +128,7 @@ def describe_features(
 def look_up(
     ids: Sequence[str], entries: Mapping[str, str], sequences: Mapping[str, str]
 ) -> dict[str, str]:
-    """Each feature's entry in a side file: by id, else by sequence or MD5, else as R spells it."""
+    """Return each feature's entry in a side file, found by id, sequence, MD5 or R's spelling."""
     found = {feature: entries[feature] for feature in ids if feature in entries}
     if len(found) == len(ids) or not entries:
         return found
@@ -131,7 +144,7 @@ def look_up(
 
 
 def feature_taxon(taxon_id: str, feature: str, lineage: Lineage) -> Taxon:
-    """A feature as a taxon, labelled by its lineage and a short form of its id."""
+    """Return a feature as a taxon, labelled by its lineage and a short form of its id."""
     if looks_like_lineage(feature):
         label = lineage_label(lineage, max(len(PLAIN_READING.place(feature).names) - 1, 0))
     else:

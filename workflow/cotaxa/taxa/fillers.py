@@ -1,4 +1,4 @@
-"""What tools write where a rank has no name."""
+"""A filler is what a tool writes where a rank has no name, such as `uncultured` or `X_ge`."""
 
 import re
 from collections.abc import Iterable
@@ -39,13 +39,13 @@ _FAMILY_OR_ORDER = re.compile(r"[a-z]+(aceae|ales)")
 
 
 def is_placeholder(name: str) -> bool:
-    """Whether the name is one of the databases' own words for no name."""
+    """Tell whether the name is one of the words that the reference databases use for no name."""
     return _PLACEHOLDER.fullmatch(fold(name)) is not None
 
 
 @lru_cache(maxsize=1 << 16)
 def is_filler(name: str) -> bool:
-    """Whether the name names nothing at its rank, whichever tool wrote it."""
+    """Tell whether the name names nothing at its rank, whichever tool wrote it."""
     if is_placeholder(name) or _FILLER.fullmatch(" ".join(_WORD.findall(name.casefold()))):
         return True
     if _OF_UNCERTAIN_PLACE.fullmatch(name):
@@ -55,18 +55,18 @@ def is_filler(name: str) -> bool:
 
 
 def pads_ancestor(name: str, ancestors: Iterable[str]) -> bool:
-    """Whether the name is a higher rank's with padding, as PR2's `Dinophyceae_XX` is."""
+    """Tell whether the name is an ancestor's with padding, as PR2's `Dinophyceae_XX` is."""
     padded = padded_name(name)
     return padded != name and fold(padded) in map(fold, ancestors)
 
 
 @lru_cache(maxsize=1 << 16)
 def padded_name(name: str) -> str:
-    """What is left without the padding at either end: X for `norank_f__X` or `X Family`."""
+    """Return the name without the padding at either end: X for `norank_f__X` or `X Family`."""
     words = list(_WORD.finditer(name))
-    own = [at for at, word in enumerate(words) if not _PADDING_WORD.fullmatch(word[0].casefold())]
-    if not own:
+    kept = [at for at, word in enumerate(words) if not _PADDING_WORD.fullmatch(word[0].casefold())]
+    if not kept:
         return ""
-    start = words[own[0]].start() if own[0] else 0
-    end = words[own[-1]].end() if own[-1] < len(words) - 1 else len(name)
+    start = words[kept[0]].start() if kept[0] else 0
+    end = words[kept[-1]].end() if kept[-1] < len(words) - 1 else len(name)
     return name[start:end]

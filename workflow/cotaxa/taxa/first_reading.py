@@ -1,6 +1,7 @@
-"""How the first release read lineages, which the models that it saved depend on.
+"""This module reads lineages as the first release did.
 
-Their taxa are keyed by that reading, so a new table has to be read in the same way.
+The taxa of the models that it saved are keyed by that reading, so a new table for such a model has
+to be read in the same way.
 """
 
 import re

@@ -1,4 +1,4 @@
-"""What a feature id says outside its own table."""
+"""This module decides what a feature id means outside the table that it comes from."""
 
 import hashlib
 import re
@@ -21,7 +21,7 @@ def md5(sequence: str) -> str:
 
 
 def sequence_hash(feature: str) -> str | None:
-    """The MD5 of a feature whose id is a sequence or the MD5 of one."""
+    """Return the MD5 of a feature whose id is a sequence or an MD5, and otherwise None."""
     if is_sequence(feature):
         return md5(feature)
     hashed = _MD5.fullmatch(feature)
@@ -29,14 +29,14 @@ def sequence_hash(feature: str) -> str | None:
 
 
 def is_reference(feature: str) -> bool:
-    """Whether the id may be a database's number. It may be run-local too: lineages tell."""
+    """Tell whether the id may be a database's number. Only lineages can show that it is one."""
     return _REFERENCE.fullmatch(feature) is not None and (
         feature.isdigit() or not _RUN_LOCAL.match(feature)
     )
 
 
 def are_names(features: Sequence[str]) -> bool:
-    """Whether a table's ids are names of taxa, so that `Prevotella_9` among them is one too."""
+    """Tell whether a table's ids are names of taxa, so that `Prevotella_9` among them is too."""
     plain = sum(
         not any(map(str.isdigit, feature)) and not _RUN_LOCAL.match(feature) for feature in features
     )
@@ -50,7 +50,7 @@ def name_key(name: str, reading: Reading) -> str:
 def portable_key(
     feature: str, *, among_names: bool, merge_suffixes: bool, reading: Reading = PLAIN_READING
 ) -> str | None:
-    """What the id stands for in any table, or None if it means nothing outside its own."""
+    """Return what the id stands for in any table, or None if it is local to its table."""
     if hashed := sequence_hash(feature):
         return f"md5:{hashed}"
     if reading.is_lineage(feature):

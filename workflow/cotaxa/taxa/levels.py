@@ -1,4 +1,4 @@
-"""Choosing the level at which to match, and refusing one that cannot work."""
+"""This module chooses the level at which tables are matched, and refuses one that cannot work."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -13,22 +13,19 @@ from cotaxa.taxa.lineage import looks_like_lineage
 from cotaxa.taxa.names import fold
 from cotaxa.taxa.overlap import Overlap, differing_databases, likely_cause, measure_overlap
 from cotaxa.taxa.ranks import DOMAIN, GENUS, RANKS, SPECIES, ambiguous_separator, is_domain
-
-# Shares of an average sample's reads, in the table where they are least.
-ENOUGH_SHARED = 0.25  # of the named reads
-ENOUGH_NAMED = 0.1
-ENOUGH_NAMED_SPECIES = 0.5  # 16S seldom resolves species, and most reads would sit in bins
+from cotaxa.taxa.thresholds import ENOUGH_NAMED, ENOUGH_NAMED_SPECIES, ENOUGH_SHARED
 
 
 def match_tables(
     tables: Sequence[Features], weights: Sequence[Floats], level: str, names_by_rank: bool = False
 ) -> tuple[Assignment, str]:
-    """The features' taxa and the reason for their level. Weights are mean proportions.
+    """Assign the features to taxa, and return the assignment with the reason for its level.
 
-    With `names_by_rank`, `auto` takes ids that are names of one rank for that rank.
+    `weights` are each table's mean proportions. With `names_by_rank`, the level `auto` matches ids
+    that are all names of one rank at that rank.
     """
-    one_table = len({features.table for features in tables}) == 1
-    if level == "auto" and one_table:
+    single_table = len({features.table for features in tables}) == 1
+    if level == "auto" and single_table:
         several = sum(len(features.studies) for features in tables) > 1
         why = "all studies read one table" if several else "there is only one study"
         return assign_by_feature(tables), f"Taxa are single features, because {why}."
@@ -37,9 +34,11 @@ def match_tables(
     else:
         assignment = _assign(tables, level)
         reason = f"Taxa are matched at {level} level, because `taxa.level` says so."
-    if one_table:
+    if single_table:
         return assignment, reason
-    warnings = _judge(tables, measure_overlap(tables, weights, assignment), assignment.level, level)
+    warnings = _check_overlap(
+        tables, measure_overlap(tables, weights, assignment), assignment.level, level
+    )
     if assignment.level != "feature" and (databases := differing_databases(tables)):
         warnings.append(
             f"The studies seem to use different databases ({databases}). A genus that one of "
@@ -52,7 +51,7 @@ def _assign(tables: Sequence[Features], level: str) -> Assignment:
     if level == "feature":
         return assign_by_feature(tables)
     rank = RANKS.index(level)
-    if problems := [problem for one in tables if (problem := _rank_problem(one, rank))]:
+    if problems := [problem for features in tables if (problem := _rank_problem(features, rank))]:
         raise InputError.of_all(problems)
     return assign_by_rank(tables, rank)
 
@@ -67,7 +66,11 @@ def _rank_problem(features: Features, rank: int) -> InputError | None:
             f"to {RANKS[rank]} level. Name a `taxonomy` file for the study. If the ids of all "
             "tables are names of taxa, set `taxa.level: feature`."
         )
-    tops = [one[DOMAIN] for one in lineages if one[DOMAIN] and not is_domain(one[DOMAIN])]
+    tops = [
+        lineage[DOMAIN]
+        for lineage in lineages
+        if lineage[DOMAIN] and not is_domain(lineage[DOMAIN])
+    ]
     if 2 * len(tops) > len(lineages):
         return InputError(
             f"Study {features.name}: lineages start with {examples(sorted(set(tops)), 3)} and not "
@@ -96,6 +99,7 @@ def _separator_advice(features: Features) -> str:
 def _finest_comparable(
     tables: Sequence[Features], weights: Sequence[Floats], names_by_rank: bool
 ) -> tuple[Assignment, str]:
+    """Try the levels from the finest up, and take the first at which the tables share enough."""
     ranks = [
         rank
         for rank in range(SPECIES, DOMAIN, -1)
@@ -128,20 +132,22 @@ def _finest_comparable(
             passed_over = f", against {shared:.0%} at {level} level"
         tried.append((assignment, overlap))
         # Any two habitats share phyla, so going on would only hide that the studies differ.
-        if sum(_is_usable_rank(*one) for one in tried) == 2:
+        if sum(_is_usable_rank(*attempt) for attempt in tried) == 2:
             break
     return _best_of_poor(tables, tried)
 
 
 def _how_features_match(tables: Sequence[Features]) -> tuple[str, str]:
-    """What single features are matched by, and any advice on it."""
+    """Return the words for what single features are matched by, and any advice on it."""
     if (rank := rank_of_ids(tables)) is not None:
         name = RANKS[rank]
         return f"by the {name} names that are the tables' ids (`feature` level)", (
             f" Reads without a {name} stay with their own study. To match those too, by their "
             f"lineages, set `taxa.level: {name}`."
         )
-    keys = (feature_key(one, feature, one.are_names) for one in tables for feature in one.ids)
+    keys = (
+        feature_key(table, feature, table.are_names) for table in tables for feature in table.ids
+    )
     kinds = Counter(key.partition(":")[0] for key in keys if key)
     kind = max(kinds, key=kinds.__getitem__, default="")
     by = {"md5": "sequence", "name": "name", "lineage": "lineage"}.get(kind, "database number")
@@ -149,7 +155,7 @@ def _how_features_match(tables: Sequence[Features]) -> tuple[str, str]:
 
 
 def rank_of_ids(tables: Sequence[Features]) -> int | None:
-    """The rank whose names are most ids of every table, if there is one."""
+    """Return the rank whose names are most of the ids of every table, if there is such a rank."""
 
     def names_rank(features: Features, rank: int) -> bool:
         pairs = zip(features.ids, features.lineages, strict=True)
@@ -159,7 +165,7 @@ def rank_of_ids(tables: Sequence[Features]) -> int | None:
     if not all(features.are_names for features in tables):
         return None
     ranks = range(SPECIES, DOMAIN, -1)
-    return next((rank for rank in ranks if all(names_rank(one, rank) for one in tables)), None)
+    return next((rank for rank in ranks if all(names_rank(table, rank) for table in tables)), None)
 
 
 def _ids_are_lineages(features: Features) -> bool:
@@ -173,10 +179,10 @@ def _is_usable_rank(assignment: Assignment, overlap: Overlap) -> bool:
 def _best_of_poor(
     tables: Sequence[Features], tried: list[tuple[Assignment, Overlap]]
 ) -> tuple[Assignment, str]:
-    """With no level comparable, the finest rank that shares anything, else single features."""
+    """Take the finest rank that shares anything, or else single features."""
     assignment, _ = min(
         tried,
-        key=lambda one: (min(one[1].in_all) == 0, not _is_usable_rank(*one)),
+        key=lambda attempt: (min(attempt[1].in_all) == 0, not _is_usable_rank(*attempt)),
     )
     return assignment, (
         f"Taxa are matched at {assignment.level} level for want of a better one: at no level "
@@ -184,19 +190,21 @@ def _best_of_poor(
     )
 
 
-def _judge(tables: Sequence[Features], overlap: Overlap, level: str, asked: str) -> list[str]:
-    """A warning if the tables share little, and an error if they can share nothing."""
-    share, poorest = min(zip(overlap.of_named, (one.name for one in tables), strict=True))
+def _check_overlap(
+    tables: Sequence[Features], overlap: Overlap, level: str, asked: str
+) -> list[str]:
+    """Return a warning if the tables share little, and refuse them if they share nothing."""
+    share, poorest = min(zip(overlap.of_named, (table.name for table in tables), strict=True))
     if share >= ENOUGH_SHARED:
         return []
     cause = likely_cause(tables, level)
-    bare = [one.name for one in tables if not any(map(any, one.lineages))]
+    bare = [table.name for table in tables if not any(map(any, table.lineages))]
     if asked == "auto" and 0 < len(bare) < len(tables):
         cause = f"No rank could be tried, as there are no lineages in {', '.join(bare)}. {cause}"
-    for one in tables:
-        if one.name in bare and (advice := _separator_advice(one)):
-            cause = f"In {one.name}, {advice}"
-    alone = [one.name for one, part in zip(tables, overlap.in_another, strict=True) if not part]
+    for table in tables:
+        if table.name in bare and (advice := _separator_advice(table)):
+            cause = f"In {table.name}, {advice}"
+    alone = [table.name for table, part in zip(tables, overlap.in_another, strict=True) if not part]
     if len(alone) == len(tables) or (alone and asked == "auto"):
         raise InputError(
             f"Study {alone[0]} has no taxa in common with the others at {level} level. {cause}"

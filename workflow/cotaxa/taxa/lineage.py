@@ -1,4 +1,4 @@
-"""Lineages from any database, brought to seven ranks."""
+"""This module parses lineages from any database into names at seven ranks."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -37,12 +37,13 @@ _GENUS_OF_SPECIES = re.compile(r"(?:Candidatus )?[A-Z][A-Za-z\d-]+(?:_[A-Z]{1,2}
 
 @dataclass(frozen=True)
 class Reading:
-    """How lineages are read and their names compared, with what other lineages have shown."""
+    """This parses lineages and compares their names, helped by what other lineages have shown."""
 
     genera: frozenset[str] = frozenset()  # of prokaryotes, folded
     unplaced: frozenset[str] = frozenset()  # names of no certain rank, folded
 
     def informed_by(self, texts: Iterable[str]) -> "Reading":
+        """Return a reading that also knows the genera and the unplaced names of these lineages."""
         genera, unplaced = set(self.genera), set(self.unplaced)
         for text in set(texts):
             lineage = self.parse(text)
@@ -61,11 +62,11 @@ class Reading:
         return _parse(text, self)
 
     def key(self, name: str, rank: int | None = None) -> str:
-        """The form in which two names of a rank are compared."""
+        """Return the form in which two names of a rank are compared."""
         return phylum_key(name) if rank == PHYLUM else fold_brackets(name)
 
     def names_nothing(self, feature: str) -> bool:
-        """Whether a feature id among names would match another table's by a filler alone."""
+        """Tell whether an id in a table of names is only a filler, which must match nothing."""
         return is_placeholder(feature) or (is_filler(feature) and not padded_name(feature))
 
     def without_suffix(self, name: str) -> str:
@@ -76,7 +77,7 @@ PLAIN_READING = Reading()
 
 
 def looks_like_lineage(text: str) -> bool:
-    """Whether a feature id is itself a lineage."""
+    """Tell whether a feature id is itself a lineage."""
     if ";" not in text and "|" not in text:
         is_marked = ("__" in text or ":" in text) and split_prefix(text).rank is not None
         return is_marked or bool(_SHORTLY_MARKED.match(text))
@@ -113,7 +114,7 @@ def _parse(text: str, reading: Reading) -> Lineage:
 
 
 def _is_of_moved_genus(written: Sequence[str], text: str, reading: Reading) -> bool:
-    """MetaPhlAn files a species such as `Ruminococcus_gnavus` under another genus, or none."""
+    """Tell whether MetaPhlAn filed the species under another genus, as `Ruminococcus_gnavus`."""
     genus = _GENUS_OF_SPECIES.match(written[SPECIES])
     if not (genus and text.startswith("k__")) or not _binomial([*NO_LINEAGE[1:], written[SPECIES]]):
         return False
@@ -121,7 +122,7 @@ def _is_of_moved_genus(written: Sequence[str], text: str, reading: Reading) -> b
 
 
 def _add_implied_name(names: list[str], written: Sequence[str]) -> None:
-    """Adds the taxon that the last name implies, as `s__Blautia_unclassified` does its genus."""
+    """Add the taxon that the last name implies, as `s__Blautia_unclassified` does its genus."""
     last = last_named(tuple(written))
     if last is None:
         return
@@ -142,7 +143,7 @@ def _add_implied_name(names: list[str], written: Sequence[str]) -> None:
 
 
 def tidy_names(names: Sequence[str], written: Sequence[str]) -> Lineage:
-    """Without copies of higher ranks, and with the phylum and the species in their usual form."""
+    """Drop names copied from higher ranks, and give the phylum and species their usual form."""
     tidy = ["" if _repeats_parent(written, rank) else name for rank, name in enumerate(names)]
     tidy[PHYLUM] = current_phylum(tidy[PHYLUM])
     if tidy[GENUS].isalpha() and tidy[GENUS].casefold().endswith(("aceae", "ales")):
@@ -152,7 +153,7 @@ def tidy_names(names: Sequence[str], written: Sequence[str]) -> Lineage:
 
 
 def _repeats_parent(written: Sequence[str], rank: int) -> bool:
-    """Whether the name only pads, as in `f__Muribaculaceae;g__Muribaculaceae`."""
+    """Tell whether the name only copies its parent, as in `f__Muribaculaceae;g__Muribaculaceae`."""
     name = fold(written[rank])
     if (
         rank == DOMAIN
@@ -167,7 +168,7 @@ def _repeats_parent(written: Sequence[str], rank: int) -> bool:
 
 
 def _binomial(names: list[str]) -> str:
-    """The species with its genus, or "" for what is no species of it: `human gut`, a host."""
+    """Return the species with its genus, or "" if it is no species, such as `human gut`."""
     genus, species = names[GENUS], names[SPECIES].partition(" (")[0]
     if genus and species.startswith(genus) and species.isalpha():
         species = species.removeprefix(genus)  # early Greengenes ran the two words together
@@ -181,18 +182,18 @@ def _binomial(names: list[str]) -> str:
 
 
 def is_prokaryote(lineage: Lineage) -> bool:
-    """True also without a domain."""
+    """Tell whether the lineage is of Bacteria or Archaea. One without a domain counts as such."""
     return not lineage[DOMAIN] or fold(lineage[DOMAIN]) in PROKARYOTES
 
 
 def last_named(lineage: Lineage, at_most: int = SPECIES) -> int | None:
-    """The finest rank, no finer than `at_most`, that has a name."""
+    """Return the finest rank that has a name and is no finer than `at_most`."""
     return next((rank for rank in range(at_most, -1, -1) if lineage[rank]), None)
 
 
 @lru_cache(maxsize=1 << 15)
 def lineage_text(lineage: Lineage, down_to: int | None = None) -> str:
-    """`d__Bacteria;p__Bacillota;c__`, down to a rank or else to the last name."""
+    """Write a lineage as `d__Bacteria;p__Bacillota;c__`, down to a rank or to its last name."""
     last = last_named(lineage) if down_to is None else down_to
     if last is None:
         return ""
@@ -200,7 +201,7 @@ def lineage_text(lineage: Lineage, down_to: int | None = None) -> str:
 
 
 def lineage_label(lineage: Lineage, rank: int) -> str:
-    """The name at a rank, or `unclassified` and the last name above it."""
+    """Return the name at a rank, or else `unclassified` and the last name above it."""
     last = last_named(lineage, rank)
     if last is None:
         return "unassigned"
@@ -208,7 +209,7 @@ def lineage_label(lineage: Lineage, rank: int) -> str:
 
 
 def agree(first: Lineage, second: Lineage) -> bool | None:
-    """Whether the finest rank that both name is the same; None if they share only a domain."""
+    """Tell whether the finest rank that both name is the same, or None if that is the domain."""
     for rank in range(GENUS, DOMAIN, -1):
         if first[rank] and second[rank]:
             return PLAIN_READING.key(first[rank], rank) == PLAIN_READING.key(second[rank], rank)

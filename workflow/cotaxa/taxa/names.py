@@ -1,4 +1,4 @@
-"""One name within a lineage: how it is spelled and compared."""
+"""These functions normalise and compare a single name of a lineage."""
 
 import re
 from functools import lru_cache
@@ -17,27 +17,28 @@ _SUFFIX = re.compile(
 )
 
 
+@lru_cache(maxsize=1 << 16)
 def respell(name: str) -> str:
-    """The name as written, with single spaces and `Candidatus` in full."""
+    """Return the name with single spaces and with `Candidatus` written in full."""
     return _CANDIDATUS.sub("Candidatus ", " ".join(name.split()))
 
 
 @lru_cache(maxsize=1 << 16)
 def fold(name: str) -> str:
-    """The name without case, and with a space for each `_`, `-` or `/`."""
+    """Return the name in lower case, and with a space for each `_`, `-` or `/`."""
     return _SEPARATORS.sub(" ", respell(name)).strip().casefold()
 
 
 def fold_brackets(name: str) -> str:
-    """As `fold`, and `[Eubacterium] hallii group` equals `Eubacterium hallii group`."""
+    """Fold the name so that `[Eubacterium] hallii group` equals `Eubacterium hallii group`."""
     return _BRACKETED_GENUS.sub(r"\1 ", fold(name))
 
 
 def is_serial(name: str) -> bool:
-    """Whether a name, like SILVA's `Family XI`, means something only under its parent."""
+    """Tell whether a name, like SILVA's `Family XI`, means something only under its parent."""
     return _SERIAL.fullmatch(fold(name)) is not None
 
 
 def without_suffix(name: str, suffix: re.Pattern[str] = _SUFFIX) -> str:
-    """`Blautia_A_141781` as `Blautia`."""
+    """Remove the suffixes of GTDB and Greengenes2, so that `Blautia_A_141781` is `Blautia`."""
     return name if is_serial(name) or fold(name).startswith("midas ") else suffix.sub("", name)

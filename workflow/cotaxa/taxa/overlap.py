@@ -1,4 +1,4 @@
-"""How much the tables share at a level, and why it may be little."""
+"""This module measures how much the tables share at a level, and explains why it may be little."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -16,11 +16,11 @@ from cotaxa.taxa.sequences import PartFinder, reverse_complement
 
 @dataclass(frozen=True)
 class Overlap:
-    """Per table, the share of an average sample's reads that lies in such taxa."""
+    """Each field gives, for each table, a share of the reads of its average sample."""
 
-    named: list[float]
-    in_all: list[float]  # named, and found in every table
-    in_another: list[float]  # bins too
+    named: list[float]  # in taxa that have a name at the level
+    in_all: list[float]  # in named taxa that every table has
+    in_another: list[float]  # in taxa or bins that some other table has
 
     @property
     def of_named(self) -> list[float]:
@@ -34,7 +34,9 @@ def measure_overlap(
     present: dict[str, set[str]] = {features.table: set() for features in tables}
     for features, taxa, weight in zip(tables, assignment.taxon_ids, weights, strict=True):
         present[features.table].update(taxa[at] for at in np.flatnonzero(weight))
-    found_in = Counter(one for taxa in present.values() for one in taxa - assignment.unshareable)
+    found_in = Counter(
+        taxon for taxa in present.values() for taxon in taxa - assignment.unshareable
+    )
 
     def shares(wanted: set[str]) -> list[float]:
         # Rounded, so that counts and their proportions fall on one side of any threshold.
@@ -52,7 +54,7 @@ def measure_overlap(
 
 
 def likely_cause(tables: Sequence[Features], level: str) -> str:
-    """Why the tables share little at this level, and what to do about it."""
+    """Say why the tables share little at this level, and what to do about it."""
     if level != "feature":
         if databases := differing_databases(tables):
             return (
@@ -65,7 +67,9 @@ def likely_cause(tables: Sequence[Features], level: str) -> str:
         )
     for features in tables:
         among_names = features.are_names
-        local = [one for one in features.ids if not feature_key(features, one, among_names)]
+        local = [
+            feature for feature in features.ids if not feature_key(features, feature, among_names)
+        ]
         if 2 * len(local) > len(features.ids):
             return (
                 f"The feature ids of {features.name} ({examples(local, 3)}) are run-local, or "
@@ -108,6 +112,7 @@ def _sequence_cause(tables: Sequence[Features]) -> str:
 
 
 def _related(first: set[str], second: set[str]) -> int:
+    """Count the sequences that are in the other set, or that contain one of the other set."""
     in_first, in_second = PartFinder(first), PartFinder(second)
     return (
         len(first & second)

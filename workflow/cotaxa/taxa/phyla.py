@@ -1,7 +1,7 @@
-"""The names of phyla, which changed when the code of nomenclature took in that rank in 2021.
+"""Phyla were renamed when the code of nomenclature took in that rank in 2021.
 
-The pairs are the names that one taxon id bears in the NCBI Taxonomy of April 2021 and of
-September 2024, with the spellings of SILVA, GTDB and Greengenes. Splits are not renames.
+The pairs are the names that one taxon id bears in the NCBI Taxonomy of April 2021 and of September
+2024, with the spellings of SILVA, GTDB and Greengenes. Splits are not renames.
 """
 
 import re
@@ -94,7 +94,7 @@ _KNOWN = {*_SAME_AS, *map(fold, _UNMARKED.split())}
 
 
 def current_phylum(name: str) -> str:
-    """A phylum's present name. A GTDB suffix stays: `Firmicutes_A` is `Bacillota_A`."""
+    """Return a phylum's present name. A GTDB suffix stays: `Firmicutes_A` is `Bacillota_A`."""
     stem, underscore, suffix = name.partition("_")
     if fold(name) in _CURRENT:
         return _CURRENT[fold(name)]
@@ -103,9 +103,21 @@ def current_phylum(name: str) -> str:
 
 @lru_cache(maxsize=1 << 12)
 def phylum_key(name: str) -> str:
-    """The form that all names of one phylum share."""
+    """Return the form that all names of one phylum share."""
     stem, suffix = _stem_and_suffix(name)
     return _BACTERIA.sub("bacter", fold(_SAME_AS.get(stem, stem))) + suffix
+
+
+@lru_cache(maxsize=1 << 12)
+def other_phylum_names(name: str) -> list[str]:
+    """Return the phylum's former and alternative names, each with this name's GTDB suffix."""
+    suffix = _stem_and_suffix(name)[1].upper().replace(" ", "_")
+    known = (
+        spelling + suffix
+        for new, olds in (*_FORMER_PHYLA.items(), *_OTHER_NAMES.items())
+        for spelling in (new, *olds.split())
+    )
+    return sorted({other for other in known if phylum_key(other) == phylum_key(name)} - {name})
 
 
 def is_phylum(name: str) -> bool:

@@ -1,4 +1,4 @@
-"""Giving each name of a lineage its rank, from evidence before position.
+"""Each name of a lineage gets its rank here, from its prefix or spelling before its position.
 
 A name whose rank is stated or evident is an anchor. The names between two anchors take the ranks
 between them. Where there are more names than ranks, none of them is placed.
@@ -50,7 +50,11 @@ class Placement(NamedTuple):
 def place_ranks(
     text: str, genera: Collection[str] = (), unplaced: Collection[str] = ()
 ) -> Placement:
-    """`genera` and `unplaced` are folded names that other lineages showed to be such."""
+    """Give each name of a lineage its rank.
+
+    `genera` and `unplaced` hold the folded names that other lineages showed to be genera, or to
+    have no certain rank.
+    """
     parts = split_lineage(text)
     if parts and (domain := DOMAIN_OF_KINGDOM.get(fold(parts[0].name))):
         parts[0] = LineagePart(parts[0].rank, domain)
@@ -70,17 +74,19 @@ def place_ranks(
 
 
 def _may_have_lost_genus(parts: Sequence[LineagePart], placed: Sequence[str]) -> bool:
-    """Whether position alone gave a higher rank to a last name that is spelled like a genus."""
+    """Tell whether position alone gave a higher rank to a last name spelled like a genus."""
     if any(placed[GENUS:]) or (placed and fold(placed[DOMAIN]) not in {"", *PROKARYOTES}):
         return False
-    stated, last = next((one for one in reversed(parts) if not is_filler(one.name)), (DOMAIN, ""))
+    stated, last = next(
+        (part for part in reversed(parts) if not is_filler(part.name)), (DOMAIN, "")
+    )
     if stated is not None or is_clade(last) or not may_be_genus(last.partition(" (ex ")[0]):
         return False
     return not (last in placed[:ORDER] and may_be_class(last))
 
 
 def _prefixes_are_shifted(parts: Sequence[LineagePart]) -> bool:
-    """Whether a lineage with one more name was poured into the usual columns."""
+    """Tell whether an extra name near the top has pushed each name under the next rank's prefix."""
     if len(parts) <= PHYLUM or any(part.rank != at for at, part in enumerate(parts[: CLASS + 1])):
         return False
     top, second = parts[DOMAIN].name, parts[PHYLUM].name
@@ -93,6 +99,7 @@ def _prefixes_are_shifted(parts: Sequence[LineagePart]) -> bool:
 
 
 def _stated(parts: Sequence[LineagePart]) -> dict[int, str]:
+    """Return the names by the ranks that their prefixes state."""
     names: dict[int, str] = {}
     for rank, name in parts:
         if rank is not None and rank != MINOR_RANK and not names.get(rank):
@@ -101,33 +108,37 @@ def _stated(parts: Sequence[LineagePart]) -> dict[int, str]:
 
 
 def _main_ranks(parts: Sequence[LineagePart]) -> list[LineagePart]:
+    """Drop the kingdoms, clades, subranks and strains, which are none of the seven ranks."""
     kept: list[LineagePart] = []
     for at, (rank, name) in enumerate(parts):
         if rank is not None:
-            is_minor = rank == MINOR_RANK or any(rank == one.rank and one.name for one in kept)
+            is_minor = rank == MINOR_RANK or any(rank == part.rank and part.name for part in kept)
         elif len(kept) == 1 and (is_domain(name) or fold(name).endswith(" none")):
             # A kingdom or its padding, unless the name is merely copied to every rank below.
-            is_minor = not any(name == one.name for one in parts[at + 1 :])
+            is_minor = not any(name == part.name for part in parts[at + 1 :])
         else:
-            is_minor = is_clade(name) or _is_subrank(name, [one.name for one in kept])
+            is_minor = is_clade(name) or _is_subrank(name, [part.name for part in kept])
         if not is_minor:
             kept.append(LineagePart(rank, name))
     return kept
 
 
 def _is_subrank(name: str, above: Sequence[str]) -> bool:
-    """A subclass, suborder, subfamily or tribe. Their endings say so only in their place."""
+    """Tell whether the name's ending and place make it a subclass, suborder, subfamily or tribe."""
     parent = rank_by_name(above[-1]) if above else None
     if name.endswith("idae"):
         return len(above) == ORDER and fold(above[0]) in PROKARYOTES
     if name.endswith("ineae") and (len(above) == FAMILY or parent == ORDER):
         return True
-    is_below_family = parent == FAMILY or any(one.endswith("idae") for one in above[-1:])
+    is_below_family = parent == FAMILY or any(higher.endswith("idae") for higher in above[-1:])
     return is_below_family and name.endswith(("inae", "eae", "ini")) and not name.endswith("aceae")
 
 
 def _anchors(parts: Sequence[LineagePart], genera: Collection[str]) -> dict[int, int]:
-    """Position to rank, both ascending. Of two names of one rank, one in its place wins."""
+    """Map the positions of the names whose rank is evident to those ranks, both ascending.
+
+    If two names show the same rank, a prefixed one wins, and then one in that rank's position.
+    """
     signs = _signs(parts, genera)
     anchors: dict[int, int] = {}
     for rank in range(SPECIES, -1, -1):
@@ -138,7 +149,7 @@ def _anchors(parts: Sequence[LineagePart], genera: Collection[str]) -> dict[int,
 
 
 def _signs(parts: Sequence[LineagePart], genera: Collection[str]) -> list[int | None]:
-    """The rank that each name shows, by its prefix, its ending or its neighbours."""
+    """Return the rank that each name shows by its prefix, its ending or its neighbours."""
     names = [name for _, name in parts]
     signs = [rank_by_name(name) if rank is None else rank for rank, name in parts]
     for at, (stated, _) in enumerate(parts):
@@ -161,14 +172,15 @@ def _signs(parts: Sequence[LineagePart], genera: Collection[str]) -> list[int | 
 def _genus_position(
     names: Sequence[str], signs: Sequence[int | None], genera: Collection[str]
 ) -> int | None:
+    """Return the position of the name that is most likely the genus, if any is."""
     higher = [at for at, sign in enumerate(signs) if sign is not None and sign < GENUS]
     start = max(higher, default=0) + 1
     latin = [at for at in range(start, len(names)) if signs[at] is None and may_be_genus(names[at])]
     if SPECIES in signs:
         species = fold(names[signs.index(SPECIES)])
-        own = [at for at in latin if species.startswith(fold(names[at]) + " ")]
-        if own and not {"bacterium", "archaeon"} & {*species.split()}:
-            return GENUS if GENUS in own else own[-1]
+        of_species = [at for at in latin if species.startswith(fold(names[at]) + " ")]
+        if of_species and not {"bacterium", "archaeon"} & {*species.split()}:
+            return GENUS if GENUS in of_species else of_species[-1]
     if FAMILY in signs and latin and GENUS not in latin and fold(names[0]) not in PROKARYOTES:
         return latin[-1]  # below any subtribes
     if FAMILY in signs:
@@ -178,7 +190,7 @@ def _genus_position(
 
 
 def _is_genus(name: str, above: Sequence[str], genera: Collection[str]) -> bool:
-    """Whether a name in a lineage without a family is a genus, with ranks skipped above it."""
+    """Tell whether a name in a lineage without a family is a genus, with ranks skipped above it."""
     if name in above:
         return False
     parent = above[-1]
@@ -193,6 +205,7 @@ def _is_genus(name: str, above: Sequence[str], genera: Collection[str]) -> bool:
 
 
 def _fill(names: Sequence[str], anchors: dict[int, int], doubted: Collection[str]) -> Placement:
+    """Place the anchors, and give the names between and after them the ranks that are left."""
     placed = {rank: names[at] for at, rank in anchors.items()}
     last_at, last_rank = max(anchors.items(), default=(-1, -1))
     unplaced: list[str] = []
@@ -222,5 +235,5 @@ def _fill(names: Sequence[str], anchors: dict[int, int], doubted: Collection[str
 
 
 def _real_names(names: Sequence[str], above: Sequence[str]) -> list[str]:
-    """Without fillers and repeats."""
+    """Return the names that are neither fillers nor repeats."""
     return [name for name in dict.fromkeys(names) if not is_filler(name) and name not in above]

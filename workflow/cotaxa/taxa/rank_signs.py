@@ -1,4 +1,4 @@
-"""What a name itself says of its rank. The codes of nomenclature fix most endings."""
+"""A name often shows its rank, since the codes of nomenclature fix most endings."""
 
 import re
 from functools import lru_cache
@@ -42,7 +42,7 @@ _NO_GENUS = ("phyta", "bacteria", "Chloroplast", "Mitochondria", "Stramenopiles"
 
 @lru_cache(maxsize=1 << 16)
 def rank_by_name(name: str) -> int | None:
-    """The rank that a name can only have. Nothing in the name of a genus shows that it is one."""
+    """Return the only rank that a name can have, or None. No ending marks a genus."""
     if is_filler(name):
         return None
     if is_domain(name):
@@ -56,7 +56,7 @@ def rank_by_name(name: str) -> int | None:
 
 
 def is_clade(name: str) -> bool:
-    """Whether the name is of none of the seven ranks, wherever it stands."""
+    """Tell whether the name is of none of the seven ranks, wherever it stands."""
     return bool(
         fold(name) in DOMAIN_OF_KINGDOM
         or _CLADE.fullmatch(fold(name))
@@ -65,12 +65,12 @@ def is_clade(name: str) -> bool:
 
 
 def is_informal(name: str) -> bool:
-    """SILVA has genera of such names, whereas NCBI puts them between a family and its genera."""
+    """Tell whether the name is a group's, which is a genus in SILVA but above the genus in NCBI."""
     return is_filler(name) or _INFORMAL.fullmatch(fold(name)) is not None
 
 
 def may_be_genus(name: str) -> bool:
-    """Whether the name is one Latin word without the ending of another rank."""
+    """Tell whether the name is one Latin word without the ending of another rank."""
     return bool(
         _LATIN_GENUS.fullmatch(name)
         and not name.endswith(_NO_GENUS)
@@ -80,5 +80,5 @@ def may_be_genus(name: str) -> bool:
 
 
 def may_be_class(name: str) -> bool:
-    """Classes of prokaryotes are Latin plurals, and many end as genera do."""
+    """Tell whether the name ends as a class of prokaryotes may, which many genera do too."""
     return name.endswith(("ia", "i", "ata", "eres", "spira"))

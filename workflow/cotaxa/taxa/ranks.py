@@ -1,8 +1,9 @@
-"""The seven ranks, and the marks by which a lineage's text states them."""
+"""This module names the seven ranks, and splits a lineage's text into its names and prefixes."""
 
 import re
 from collections import Counter
 from collections.abc import Collection
+from functools import lru_cache
 from typing import NamedTuple
 
 from cotaxa.taxa.names import fold, respell
@@ -45,12 +46,13 @@ def is_root(name: str) -> bool:
 
 
 def unquoted(part: str) -> str:
-    """Without quotes, and without a confidence such as `(100)`."""
+    """Strip the quotes, and a confidence such as `(100)`."""
     return _CONFIDENCE.sub("", part.strip("\"' \t")).strip("\"' ")
 
 
+@lru_cache(maxsize=1 << 16)  # The higher ranks recur in thousands of lineages.
 def split_prefix(part: str) -> LineagePart:
-    """The rank that a prefix such as `g__` states, if any, and the name after it."""
+    """Return the rank that a prefix such as `g__` states, if any, and the name after it."""
     part = unquoted(part)
     prefix = _PREFIX.match(part)
     if prefix is None:
@@ -61,7 +63,7 @@ def split_prefix(part: str) -> LineagePart:
 
 
 def split_lineage(text: str) -> list[LineagePart]:
-    """The names of a lineage as written, less the root of the tree."""
+    """Return the names of a lineage as written, without the root of the tree."""
     text = text.strip("\"';| \t")
     if _SHORT_PREFIX.match(text):
         text = _SHORT_PREFIX.sub(r"\1__", text).replace("-__", "x__")
@@ -76,6 +78,9 @@ def split_lineage(text: str) -> list[LineagePart]:
 
 
 def ambiguous_separator(ids: Collection[str]) -> str | None:
-    """What joins the names in ids such as `Bacteria.Bacillota`. It may occur within names too."""
-    marks = Counter(found[1] for one in ids if (found := _DOMAIN_AND_MARK.match(one)))
+    """Return the mark that joins the names in ids such as `Bacteria.Bacillota`, if most are so.
+
+    Such a mark may occur within a name too, so these ids are not read as lineages.
+    """
+    marks = Counter(found[1] for feature in ids if (found := _DOMAIN_AND_MARK.match(feature)))
     return next((mark for mark, count in marks.items() if 2 * count > len(ids)), None)

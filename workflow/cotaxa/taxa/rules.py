@@ -1,4 +1,4 @@
-"""The user's own say on taxa: the mapping table and the excluded lineages."""
+"""The user's mapping table and `taxa.exclude` are applied to features here."""
 
 from collections.abc import Iterable, Mapping
 
@@ -9,7 +9,7 @@ from cotaxa.taxa.ranks import PHYLUM, RANKS, split_prefix
 
 
 class Rules:
-    """Gives each feature its lineage, and says whether it is excluded."""
+    """This gives each feature its mapped lineage, and says whether it is excluded."""
 
     def __init__(
         self,
@@ -35,7 +35,7 @@ class Rules:
         self._exclusions: dict[Lineage, list[str]] = {}
 
     def alias(self, feature: str) -> str | None:
-        """The id that the mapping table gives a feature."""
+        """Return the new id that the mapping table gives a feature, if any."""
         new = self.mapping.get(feature)
         if new is None or self.reading.is_lineage(new):
             return None
@@ -43,6 +43,7 @@ class Rules:
         return new
 
     def lineage(self, feature: str, text: str) -> Lineage:
+        """Parse a feature's lineage, and rename what the mapping table renames."""
         new = self.mapping.get(feature)
         if (
             new is not None
@@ -58,7 +59,7 @@ class Rules:
         return self._lineages[text]
 
     def exclusion(self, feature: str, lineage: Lineage) -> str | None:
-        """The entry of `taxa.exclude` that removes this feature, if any."""
+        """Return the entry of `taxa.exclude` that removes this feature, if any."""
         if lineage not in self._exclusions:
             self._exclusions[lineage] = [
                 name for name in self.exclude if self._covers(name, lineage)
@@ -88,12 +89,12 @@ class Rules:
         return tuple(self.reading.key(name, rank) for rank, name in enumerate(lineage))
 
     def _stated_ranks(self, text: str) -> slice:
-        """The ranks that a partial lineage, such as `f__Name;g__`, speaks of."""
+        """Return the ranks that a partial lineage, such as `f__Name;g__`, covers."""
         names = self.reading.place(text).names
         return slice(next((rank for rank, name in enumerate(names) if name), 0), len(names))
 
     def _ranked_forms(self, entry: str) -> list[tuple[int, str]]:
-        """The ranks at which a user's name may stand, with its compared form at each."""
+        """Return each rank at which a user's name may stand, with the name's key at that rank."""
         stated, name = split_prefix(entry)
         return [
             (rank, self.reading.key(current_phylum(name) if rank == PHYLUM else name, rank))

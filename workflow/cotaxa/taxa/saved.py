@@ -1,4 +1,4 @@
-"""The record of a matching that a model keeps, and its use on a new table.
+"""A model keeps a record of its matching, which places a new table's features on its taxa.
 
 The record is plain JSON:
 
@@ -19,7 +19,7 @@ from typing import Any
 
 from cotaxa.errors import InputError, examples, suggestion
 from cotaxa.taxa.bare_names import KnownNames, complete_lineages
-from cotaxa.taxa.by_feature import SAME_REFERENCE, feature_key, same_reference
+from cotaxa.taxa.by_feature import feature_key, same_reference
 from cotaxa.taxa.by_rank import rank_key, unplaced_warnings
 from cotaxa.taxa.features import Assignment, Features, describe_features, lineage_texts
 from cotaxa.taxa.first_reading import FirstReading
@@ -28,6 +28,7 @@ from cotaxa.taxa.lineage import PLAIN_READING, Lineage, agree, parse_lineage
 from cotaxa.taxa.ranks import RANKS
 from cotaxa.taxa.rules import Rules
 from cotaxa.taxa.sequences import PartFinder
+from cotaxa.taxa.thresholds import SAME_REFERENCE
 
 Matching = dict[str, Any]
 READING = 2
@@ -45,7 +46,7 @@ def save_matching(
         if not features.is_portable(feature)
     }
     mapping = {old: new for old, new in sorted(general_mapping.items()) if old not in local}
-    own_ids = assignment.saved.get("tables", [{}] * len(tables))
+    local_ids = assignment.saved.get("tables", [{}] * len(tables))
     return assignment.saved | {
         "level": assignment.level,
         "reading": READING,
@@ -61,10 +62,12 @@ def save_matching(
                     if mapping.get(old) != new
                 },
                 "exclude": [entry for entry in rules.exclude if entry in local],
-                "excluded": sorted({sequence_hash(one) or one for one in features.excluded}),
+                "excluded": sorted(
+                    {sequence_hash(feature) or feature for feature in features.excluded}
+                ),
             }
             | ids
-            for features, ids in zip(tables, own_ids, strict=True)
+            for features, ids in zip(tables, local_ids, strict=True)
         ],
     }
 
@@ -74,7 +77,7 @@ def is_of_first_release(matching: Matching) -> bool:
 
 
 def trim_matching(matching: Matching, taxa: Iterable[str]) -> Matching:
-    """The part of a matching that places features on these taxa."""
+    """Return the part of a matching that places features on these taxa."""
     wanted = set(taxa)
 
     def trimmed(record: Matching, *fields: str) -> Matching:
@@ -88,7 +91,9 @@ def trim_matching(matching: Matching, taxa: Iterable[str]) -> Matching:
     small["tables"] = [trimmed(table, "ids") for table in matching["tables"]]
     for table in small["tables"]:
         if lineages := table.get("lineages"):
-            table["lineages"] = {one: lineages[one] for one in table["ids"] if one in lineages}
+            table["lineages"] = {
+                feature: lineages[feature] for feature in table["ids"] if feature in lineages
+            }
     return small
 
 
@@ -100,12 +105,12 @@ def locate_features(
     sequences: Mapping[str, str],
     source: str,
 ) -> tuple[dict[str, str], list[str]]:
-    """The taxon of each feature that is not excluded, and warnings.
+    """Return the taxon of each feature that is not excluded, and any warnings.
 
     A taxon that the record does not know gets an id with a tab in it, which no real one has.
     """
-    own = table_record(matching, study)
-    features = _describe(matching, own, ids, lineages, sequences)
+    record = table_record(matching, study)
+    features = _describe(matching, record, ids, lineages, sequences)
     has_lineages = any(map(any, features.lineages)) or bool(features.excluded)
     if matching["level"] != "feature":
         if not (has_lineages or lineages):
@@ -115,13 +120,18 @@ def locate_features(
             )
         located = _locate_by_rank(matching, features)
         # The lineages that excluded a bare name in training were another table's.
-        gone = features.borrowed.intersection(own.get("excluded", ()))
+        gone = features.borrowed.intersection(record.get("excluded", ()))
         unplaced = unplaced_warnings(source, features, RANKS.index(matching["level"]))
-        return {one: taxon for one, taxon in located.items() if one not in gone}, unplaced
-    located, warnings = _locate_by_feature(matching, own, features, source)
+        return {
+            feature: taxon for feature, taxon in located.items() if feature not in gone
+        }, unplaced
+    located, warnings = _locate_by_feature(matching, record, features, source)
     # Without lineages, the features that were excluded in training are still known by id.
-    excluded = set(own.get("excluded", ())) | {
-        one for table in matching["tables"] for one in table["excluded"] if sequence_hash(one)
+    excluded = set(record.get("excluded", ())) | {
+        feature
+        for table in matching["tables"]
+        for feature in table["excluded"]
+        if sequence_hash(feature)
     }
     for feature, lineage in zip(features.ids, features.lineages, strict=True):
         is_known = not located[feature].startswith("\t")
@@ -137,12 +147,15 @@ def locate_features(
 
 def _describe(
     matching: Matching,
-    own: Matching,
+    record: Matching,
     ids: Sequence[str],
     lineages: Mapping[str, str],
     sequences: Mapping[str, str],
 ) -> Features:
-    """At a rank, the model's taxa stand in for the lineages of the other training tables."""
+    """Describe a new table's features as those of the training tables were described.
+
+    At a rank, the model's taxa stand in for the lineages of the other training tables.
+    """
     is_first = is_of_first_release(matching)
     reading = FirstReading() if is_first else PLAIN_READING
     texts, borrowed = lineage_texts(ids, lineages, reading), {}
@@ -151,8 +164,8 @@ def _describe(
         known = KnownNames([map(parse_lineage, trained)])
         borrowed = complete_lineages(ids, texts, known, rank_is_set=True)
     rules = Rules(
-        matching["mapping"] | own.get("mapping", {}),
-        matching["exclude"] + own.get("exclude", []),
+        matching["mapping"] | record.get("mapping", {}),
+        matching["exclude"] + record.get("exclude", []),
         matching["merge_suffixes"],
         reading.informed_by([*texts.values(), *trained]),
     )
@@ -160,6 +173,7 @@ def _describe(
 
 
 def table_record(matching: Matching, study: str | None) -> Matching:
+    """Return the record of a study's training table, which is empty for a new study."""
     if study is None:
         return {}
     records = {name: table for table in matching["tables"] for name in table["studies"]}
@@ -181,25 +195,25 @@ def _locate_by_rank(matching: Matching, features: Features) -> dict[str, str]:
 
 
 def _locate_by_feature(
-    matching: Matching, own: Matching, features: Features, source: str
+    matching: Matching, record: Matching, features: Features, source: str
 ) -> tuple[dict[str, str], list[str]]:
     keys, lineage_of = matching["keys"], dict(zip(features.ids, features.lineages, strict=True))
-    own_ids = own["ids"] if own else _shared_references(matching, lineage_of)
+    local_ids = record["ids"] if record else _shared_references(matching, lineage_of)
     sequenced = {taxon for key, taxon in keys.items() if key.startswith("md5:")}
     finder = PartFinder(matching["sequences"])
-    located, by_own_id, renumbered = {}, {}, []
+    located, by_local_id, renumbered = {}, {}, []
     for feature in features.ids:
-        taxon = keys.get(feature_key(features, feature, own.get("ids_are_names", True)))
+        taxon = keys.get(feature_key(features, feature, record.get("ids_are_names", True)))
         sequence = features.sequences.get(feature, "")
         if taxon is None and len(parts := finder.parts_of(sequence)) == 1:
             taxon = matching["sequences"][parts.pop()]
-        if feature in own_ids and taxon != own_ids[feature]:
-            if sequence and own_ids[feature] in sequenced:
+        if feature in local_ids and taxon != local_ids[feature]:
+            if sequence and local_ids[feature] in sequenced:
                 renumbered.append(feature)
             else:
-                taxon = by_own_id[feature] = own_ids[feature]
+                taxon = by_local_id[feature] = local_ids[feature]
         located[feature] = taxon or f"\t{feature}"
-    warnings = _check_run(own, by_own_id, lineage_of, source) if own else []
+    warnings = _check_run(record, by_local_id, lineage_of, source) if record else []
     if renumbered:
         warnings.append(
             f"{source} comes from another run than the training table: {examples(renumbered)} "
@@ -213,10 +227,12 @@ def _trained_lineages(table: Matching, ids: Iterable[str]) -> dict[str, Lineage]
 
 
 def _shared_references(matching: Matching, lineage_of: Mapping[str, Lineage]) -> dict[str, str]:
-    """For a new study, the database numbers whose lineages show them to be a training table's."""
+    """Return the taxa of a new study's database numbers, if a training table used that database."""
     shared: dict[str, str] = {}
     for table in matching["tables"]:
-        references = {one: taxon for one, taxon in table["ids"].items() if is_reference(one)}
+        references = {
+            feature: taxon for feature, taxon in table["ids"].items() if is_reference(feature)
+        }
         trained = _trained_lineages(table, references)
         if same_reference(trained, lineage_of):
             for feature in trained.keys() & lineage_of.keys():
@@ -228,10 +244,10 @@ def _shared_references(matching: Matching, lineage_of: Mapping[str, Lineage]) ->
 def _check_run(
     table: Matching, ids: Mapping[str, str], lineage_of: Mapping[str, Lineage], source: str
 ) -> list[str]:
-    """Refuses run-local ids whose lineages are not those of the training table."""
+    """Refuse run-local ids whose lineages are not those of the training table, or warn of a few."""
     trained = _trained_lineages(table, ids)
     verdicts = {feature: agree(trained[feature], lineage_of[feature]) for feature in ids}
-    checked = [one for one, verdict in verdicts.items() if verdict is not None]
+    checked = [feature for feature, verdict in verdicts.items() if verdict is not None]
     differing = [feature for feature in checked if not verdicts[feature]]
     if len(differing) > (1 - SAME_REFERENCE) * len(checked):
         raise InputError(

@@ -1,11 +1,13 @@
-"""Sequences of one region that were trimmed differently."""
+"""This module matches sequences of one region that were trimmed to different lengths."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import pairwise
+from collections.abc import Collection, Iterable, Mapping
+from itertools import chain, pairwise
 
-SHORTEST_PART = 50  # fewer bases say too little about which sequence they were cut from
-LONGEST_LEAD = 30  # a primer that one pipeline left on; a longer lead is another region
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from cotaxa.taxa.thresholds import LONGEST_LEAD, SHORTEST_PART
 
 _COMPLEMENT = str.maketrans("ACGT", "TGCA")
 
@@ -15,7 +17,7 @@ def reverse_complement(sequence: str) -> str:
 
 
 class PartFinder:
-    """Finds the known sequences that are a trimmed form of a longer one."""
+    """This finds the known sequences that are a trimmed form of a longer one."""
 
     def __init__(self, sequences: Iterable[str]) -> None:
         self._known = {sequence for sequence in sequences if len(sequence) >= SHORTEST_PART}
@@ -37,35 +39,33 @@ class PartFinder:
 
 
 def join_trimmed(tables_of: Mapping[str, set[str]]) -> tuple[dict[str, str], set[str]]:
-    """Each longer sequence's shortest form, and the sequences that have no one partner.
+    """Return each longer sequence's shortest form, and the sequences with several partners.
 
     Sequences are joined only if each lies within the next and no table holds two of them.
     """
     shortest: dict[str, str] = {}
     ambiguous: set[str] = set()
     for family in _families(tables_of):
-        chain = sorted(family, key=len)
-        tables = [table for sequence in chain for table in tables_of[sequence]]
-        if len(tables) == len(set(tables)) and all(a in b for a, b in pairwise(chain)):
-            shortest.update(dict.fromkeys(chain[1:], chain[0]))
+        forms = sorted(family, key=len)
+        tables = [table for sequence in forms for table in tables_of[sequence]]
+        if len(tables) == len(set(tables)) and all(a in b for a, b in pairwise(forms)):
+            shortest.update(dict.fromkeys(forms[1:], forms[0]))
         else:
-            ambiguous.update(chain)
+            ambiguous.update(forms)
     return shortest, ambiguous
 
 
-def _families(sequences: Mapping[str, object]) -> Iterator[set[str]]:
-    """The sets of sequences that are connected by one being a part of another."""
+def _families(sequences: Collection[str]) -> list[list[str]]:
+    """Return the sets of sequences that are connected by one being a part of another."""
     finder = PartFinder(sequences)
-    neighbours: dict[str, set[str]] = defaultdict(set)
-    for sequence in sequences:
-        for part in finder.parts_of(sequence):
-            neighbours[sequence].add(part)
-            neighbours[part].add(sequence)
-    while neighbours:
-        start, waiting = neighbours.popitem()
-        family = {start}
-        while waiting:
-            sequence = waiting.pop()
-            family.add(sequence)
-            waiting |= neighbours.pop(sequence, set()) - family
-        yield family
+    pairs = [(sequence, part) for sequence in sequences for part in finder.parts_of(sequence)]
+    if not pairs:
+        return []
+    node = {sequence: at for at, sequence in enumerate(dict.fromkeys(chain.from_iterable(pairs)))}
+    ends = [node[longer] for longer, _ in pairs], [node[part] for _, part in pairs]
+    graph = coo_array(([1] * len(pairs), ends), shape=(len(node), len(node)))
+    count, labels = connected_components(graph, directed=False)
+    families: list[list[str]] = [[] for _ in range(count)]
+    for sequence, label in zip(node, labels.tolist(), strict=True):
+        families[label].append(sequence)
+    return families

@@ -1,4 +1,4 @@
-"""A table's sums by genus, for a user to check its reading against."""
+"""A table is summed by genus here, so that a user can check how it was read."""
 
 from collections import defaultdict
 
@@ -9,7 +9,7 @@ from cotaxa.taxa.ranks import GENUS
 
 
 def genus_totals(table: FeatureTable) -> dict[str, float]:
-    """Each named genus with its sum over all samples. The table counts each read once."""
+    """Return each named genus with its sum over all samples. Each read must be counted once."""
     texts = lineage_texts(table.feature_ids, table.lineages)
     reading = PLAIN_READING.informed_by(texts.values())
     totals: dict[str, float] = defaultdict(float)
