@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.interpolate import BSpline
-from scipy.stats import rankdata
 
 from cotaxa.arrays import Floats, Ints
 
@@ -20,14 +19,7 @@ class _Expansion:
     """What the training samples showed of one covariate."""
 
     distinct: Floats  # its values, ascending
-    quantiles: Floats  # their ranks, from 0 to 1
     samples: int
-
-    @classmethod
-    def learn(cls, values: Floats) -> "_Expansion":
-        distinct, first = np.unique(values, return_index=True)
-        ranks = rankdata(values)[first]
-        return cls(distinct, (ranks - ranks[0]) / max(np.ptp(ranks), 1), len(values))
 
     def terms(self, values: Floats) -> list[Floats]:
         """Return the line, and then whichever of a logarithm, a curve and levels apply."""
@@ -38,9 +30,9 @@ class _Expansion:
             terms.append(np.log(np.maximum(inside, zero_replacement))[:, None])
         if count >= _FEWEST_FOR_CURVE:
             pieces = round(min(self.samples, 4 * count) ** (1 / 3))
-            knots = np.pad(np.linspace(0, 1, pieces + 1), _DEGREE, mode="edge")
-            quantiles = np.interp(inside, self.distinct, self.quantiles)
-            terms.append(BSpline(knots, np.eye(pieces + _DEGREE), _DEGREE)(quantiles))
+            knots = np.quantile(self.distinct, np.linspace(0, 1, pieces + 1))
+            knots = np.pad(knots, _DEGREE, mode="edge")
+            terms.append(BSpline(knots, np.eye(pieces + _DEGREE), _DEGREE)(inside))
         if 2 < count <= min(max(self.samples / _SAMPLES_PER_LEVEL, 4), _MOST_LEVELS):
             terms.append((values[:, None] == self.distinct).astype(float))
         return terms
@@ -51,7 +43,7 @@ class Basis:
     """A flexible basis for covariates, learned from training samples and applied to any.
 
     A category comes as 0/1 columns, which are kept. A number gives its line, its logarithm if it
-    is never negative, a spline in its rank, and a 0/1 column for each value if its values repeat
+    is never negative, a quadratic spline, and a 0/1 column for each value if its values repeat
     as labels do. The columns are standardised but collinear, so fit them with a penalty or choose
     among their terms. A value outside the training range counts as the nearest end of it.
     """
@@ -66,7 +58,7 @@ class Basis:
     @classmethod
     def learn(cls, values: Floats) -> "Basis":
         """Learn the basis from samples × covariates, with no missing values."""
-        expansions = tuple(_Expansion.learn(column) for column in values.T)
+        expansions = tuple(_Expansion(np.unique(column), len(column)) for column in values.T)
         origins = [
             (covariate, term)
             for covariate, expansion in enumerate(expansions)
