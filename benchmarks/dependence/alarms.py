@@ -59,7 +59,9 @@ def scores(draws: int) -> None:
             own = Simulation(seed)
             settings = own.settings(**validation, inner_folds=3) | {"methods": ["consensus"]}
             config, dataset = read(design(own), settings)
-            untied = replace(dataset, studies=[replace(s, ties=None) for s in dataset.studies])
+            untied = replace(
+                dataset, studies=[replace(s, dependence_ids=None) for s in dataset.studies]
+            )
             found.append([mean_r2(config, untied), mean_r2(config, dataset)])
         means, errors = np.mean(found, axis=0), np.std(found, axis=0, ddof=1) / np.sqrt(draws)
         print("", name, *map("{:.2f} ± {:.2f}".format, means, errors), "", sep=" | ", flush=True)

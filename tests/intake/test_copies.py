@@ -99,4 +99,4 @@ def test_reads_are_recovered_from_any_scale(scale):
 def test_public_collections_have_no_ties(shared, name):
     dataset = load_studies(load_config(shared / "data" / name / "config.yaml")).dataset
     assert not dataset.cautions
-    assert all(own.ties is None for own in dataset.studies)
+    assert all(own.dependence_ids is None for own in dataset.studies)

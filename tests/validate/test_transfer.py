@@ -64,7 +64,7 @@ def linked(dataset, *studies):
 def test_cohorts_merged_into_one_table_are_left_out_one_by_one():
     merged = every_study(make_dataset((8, 8, 8)), lambda study: {"link": "study0"})
     assert left_out_sets(make_procedure(merged), None, by_link=True) == [[0], [1], [2]]
-    separate = changed(linked(merged, 0, 1, 2), 0, has_own_groups=True)
+    separate = changed(linked(merged, 0, 1, 2), 0, has_separate_groups=True)
     assert left_out_sets(make_procedure(separate), None, by_link=True) == [[0], [1, 2]]
 
 
@@ -89,7 +89,7 @@ def test_a_linked_study_trains_the_signature_table_only():
 
 def test_copies_of_a_left_out_studys_specimens_are_not_trained_on():
     dataset, ties = make_dataset((20, 20, 20)), np.r_[:5, np.full(15, -1)]
-    dataset = changed(changed(dataset, 0, ties=ties), 1, ties=ties)
+    dataset = changed(changed(dataset, 0, dependence_ids=ties), 1, dependence_ids=ties)
     before, after = (
         transfer_to(make_procedure(own), 0) for own in (dataset, flipped(dataset, 1, slice(5)))
     )

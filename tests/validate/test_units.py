@@ -43,7 +43,9 @@ def test_neither_a_tie_nor_a_declared_unit_is_ever_split(fields, labels, tied, c
     labels, dataset = np.reshape(labels, (3, 12)), DATASET
     for index, field in enumerate(fields):
         own = tuple(map(str, labels[index])) if field == "groups" else labels[index] * 1.0
-        dataset = changed(dataset, index, ties=ties[index], **({field: own} if field else {}))
+        dataset = changed(
+            dataset, index, dependence_ids=ties[index], **({field: own} if field else {})
+        )
     outer = folds_of(dataset, count)
     inner = folds_of(dataset, count, outer.split(0)[0])
     resampled = unit_numbers(resampling_units(dataset, ROWS))
@@ -59,20 +61,26 @@ def test_neither_a_tie_nor_a_declared_unit_is_ever_split(fields, labels, tied, c
 
 def test_ties_within_a_declared_group_change_no_fold():
     grouped = changed(DATASET, 0, groups=tuple("aabbccddeeff"))
-    tied = changed(grouped, 0, ties=np.r_[7, 7, [-1] * 10])
+    tied = changed(grouped, 0, dependence_ids=np.r_[7, 7, [-1] * 10])
     np.testing.assert_array_equal(folds_of(tied).of_rows, folds_of(grouped).of_rows)
 
 
 def test_overlapping_series_keep_consecutive_blocks_whatever_their_calendars():
-    dataset = changed(DATASET, 0, times=np.arange(12.0), ties=np.r_[[-1] * 6, 0:6])
-    dataset = changed(dataset, 1, times=7 * np.arange(12.0) - 500, ties=np.r_[0:6, [-1] * 6])
+    dataset = changed(DATASET, 0, times=np.arange(12.0), dependence_ids=np.r_[[-1] * 6, 0:6])
+    dataset = changed(
+        dataset, 1, times=7 * np.arange(12.0) - 500, dependence_ids=np.r_[0:6, [-1] * 6]
+    )
     first, second, _ = folds_of(dataset, 3).of_rows
     assert (first.tolist(), second.tolist()) == ([0] * 6 + [1] * 6, [1] * 6 + [2] * 6)
 
 
 def test_a_study_without_times_is_spread_over_the_blocks_of_one_that_it_is_tied_to():
     one_tie = np.r_[0, [-1] * 11]
-    dataset = changed(changed(DATASET, 0, times=np.arange(12.0), ties=one_tie), 1, ties=one_tie)
+    dataset = changed(
+        changed(DATASET, 0, times=np.arange(12.0), dependence_ids=one_tie),
+        1,
+        dependence_ids=one_tie,
+    )
     first, second, _ = folds_of(dataset, 3).of_rows
     assert first.tolist() == [0] * 4 + [1] * 4 + [2] * 4
     assert np.bincount(second).min() >= 3
@@ -80,16 +88,18 @@ def test_a_study_without_times_is_spread_over_the_blocks_of_one_that_it_is_tied_
 
 def test_copies_take_the_same_responses_in_a_permutation():
     responses = DATASET.studies[0].responses
-    dataset = changed(DATASET, 0, ties=np.arange(12))
-    dataset = changed(dataset, 1, ties=np.arange(12)[::-1], responses=responses[::-1])
+    dataset = changed(DATASET, 0, dependence_ids=np.arange(12))
+    dataset = changed(dataset, 1, dependence_ids=np.arange(12)[::-1], responses=responses[::-1])
     first, second, _ = permuted(dataset, np.random.default_rng(0)).studies
     assert not np.array_equal(first.responses, responses)
     np.testing.assert_array_equal(first.responses, second.responses[::-1])
 
 
 def test_a_study_left_out_takes_its_copies_and_their_subjects_with_it():
-    dataset = changed(DATASET, 0, ties=np.r_[0, 1, [-1] * 10])
-    dataset = changed(dataset, 1, ties=np.r_[0, -1, 5, 5, [-1] * 8], groups=tuple("aabbccddeeff"))
+    dataset = changed(DATASET, 0, dependence_ids=np.r_[0, 1, [-1] * 10])
+    dataset = changed(
+        dataset, 1, dependence_ids=np.r_[0, -1, 5, 5, [-1] * 8], groups=tuple("aabbccddeeff")
+    )
     assert [rows.tolist() for rows in rows_apart_from(dataset, [0])] == [
         [],
         list(range(2, 12)),
@@ -105,7 +115,7 @@ def test_with_rows_keeps_every_field_in_step():
     cut = whole.with_rows([rows, rows[:0]])
     first, own = cut.studies[0], cut.studies[0].abundances
     assert first.groups == ("mouse3", "mouse4", "mouse20")
-    assert (first.ties.tolist(), cut.studies[1].samples) == (rows.tolist(), ())
+    assert (first.dependence_ids.tolist(), cut.studies[1].samples) == (rows.tolist(), ())
     assert cut.metadata["a"].values[:, cut.metadata["a"].names.index("age")].tolist() == [3, 4, 20]
     expected = whole.studies[0].abundances.toarray()[rows]
     np.testing.assert_array_equal(csr_array(own[:3], shape=own.shape).toarray(), expected)
@@ -184,7 +194,7 @@ def test_a_label_is_the_same_in_another_spelling(spelling, linked):
 
 def test_labels_with_other_numbers_stay_apart():
     labels = {"a": [f"1-1{one}" for one in range(24)], "b": [f"11-{one}" for one in range(24)]}
-    assert all(own.ties is None for own in with_labels(labels).studies)
+    assert all(own.dependence_ids is None for own in with_labels(labels).studies)
 
 
 @pytest.mark.parametrize("endings", [("+", "-"), (".1", ".01"), ("a", "A")])
@@ -201,5 +211,5 @@ def test_copies_leave_with_their_study_even_if_the_folds_must_split_them():
         "b": study("b", table, subject=[f"b{row}" for row in rows // 8]),
     }
     dataset = procedure_of(studies, {"group": "subject"}).dataset
-    assert dataset.studies[1].ties is None
+    assert dataset.studies[1].dependence_ids is None
     assert list(map(len, rows_apart_from(dataset, [0]))) == [0, 0]

@@ -2,25 +2,31 @@ $schema: https://json-schema.org/draft/2020-12/schema
 title: cotaxa configuration
 description: >-
   Every key and its default. config/README.md explains them. `expects` completes the sentence
-  "This must be ..." in error messages.
+  "This must be ..." in error messages. `shorthand` names the key that a lone value stands for.
 type: object
 expects: "a map of keys, such as `responses:` and `studies:`"
 additionalProperties: false
 properties:
-  responses: &names
-    type: array
+  responses:
+    type: [array, object]
     items: &name {type: string, minLength: 1, expects: a name}
     uniqueItems: true
     default: []
-    expects: a list of names, each given once
+    expects: "a list of names, each given once, or {min_studies: 3}"
+    required: [min_studies]
+    additionalProperties: false
+    properties:
+      min_studies: {type: integer, minimum: 1, expects: a whole number from 1}
   classes: &classes
     type: object
     default: {}
     expects: "a map such as {diagnosis: {positive: cancer, negative: control}}"
     additionalProperties:
       type: object
-      expects: "the labels of both classes, such as {positive: cancer, negative: control}"
-      required: [positive, negative]
+      expects: "the labels of both classes, such as {positive: cancer, negative: control}, or `levels`"
+      oneOf:
+        - {required: [positive, negative], maxProperties: 2}
+        - {required: [levels], maxProperties: 1}
       additionalProperties: false
       properties:
         positive: &labels
@@ -29,6 +35,12 @@ properties:
           minItems: 1
           expects: a label or a list of labels (with quotes around the label null)
         negative: *labels
+        levels:
+          type: object
+          minProperties: 2
+          maxProperties: 10
+          additionalProperties: *labels
+          expects: "a map from up to ten classes to their labels, such as {control: no, CD: CD, UC: UC}"
   studies:
     type: object
     default: {}
@@ -60,12 +72,51 @@ properties:
           default: {}
           expects: "a map from a name to this study's column, such as {ph: pH}"
           additionalProperties: {type: [string, "null"], expects: a column's name or null}
+        measurements:
+          type: array
+          default: []
+          expects: "a log, such as {file: daily.txt, time: Date, window: 3}, or a list of them"
+          items:
+            type: object
+            shorthand: file
+            expects: "a log, such as {file: daily.txt, time: Date, window: 3}"
+            required: [file]
+            additionalProperties: false
+            properties:
+              file:
+                {type: array, items: *path, minItems: 1,
+                 expects: the path of a file or a list of them}
+              time: *optional_name
+              window: {type: number, minimum: 0, default: 0, expects: a number from 0}
+              sheet: *optional_name
+        response_table:
+          type: [object, "null"]
+          default: null
+          shorthand: file
+          expects: "the path of a file, or a map with `file` and `names`"
+          required: [file]
+          additionalProperties: false
+          properties:
+            file: *path
+            sheet: *optional_name
+            names:
+              type: [object, "null"]
+              default: null
+              expects: "a map such as {file: map.tsv, from: Compound, to: HMDB}"
+              required: [file, from, to]
+              additionalProperties: false
+              properties: {file: *path, from: *name, to: *name}
         response_transform:
           type: [string, object, "null"]
           default: null
-          pattern: ^(none|log|log1p)$
-          additionalProperties: &transform {type: string, enum: [none, log, log1p]}
-          expects: none, log, log1p, or a map from responses to one of these
+          pattern: ^(none|log|log1p|log-lod)$
+          additionalProperties: &transform {type: string, enum: [none, log, log1p, log-lod]}
+          expects: none, log, log1p, log-lod, or a map from responses to one of these
+        detection_limits: &detection_limits
+          type: object
+          default: {}
+          expects: "a map from responses to their limits, such as {ammonium: 0.02}"
+          additionalProperties: {type: number, exclusiveMinimum: 0, expects: a number above 0}
         classes: *classes
         values: {type: string, enum: [auto, counts, proportions, log, clr], default: auto}
         object: *optional_name
@@ -78,16 +129,46 @@ properties:
         decimal: {type: [string, "null"], enum: [point, comma, null], default: null}
         date_order: {type: [string, "null"], enum: [day-first, month-first, null], default: null}
   output: {type: string, minLength: 1, default: results, expects: the path of a folder}
-  covariates: *names
+  covariates: &names
+    {type: array, items: *name, uniqueItems: true, default: [],
+     expects: "a list of names, each given once"}
+  categorical: *names
   missing_values: *texts
   response_transform:
     type: [string, object]
     default: none
-    pattern: ^(none|log|log1p)$
+    pattern: ^(none|log|log1p|log-lod)$
     additionalProperties: *transform
-    expects: none, log, log1p, or a map from responses to one of these
+    expects: none, log, log1p, log-lod, or a map from responses to one of these
+  detection_limits: *detection_limits
   same_units: *names
   associations: {type: boolean, default: true, expects: true or false}
+  evidence:
+    type: object
+    default: {}
+    expects: a map of keys
+    additionalProperties: false
+    properties:
+      min_studies: {type: integer, minimum: 2, default: 2, expects: a whole number from 2}
+      min_abundance: &share
+        {type: number, minimum: 0, maximum: 1, default: 0,
+         expects: "a share from 0 to 1 (0.001 for 0.1%)"}
+  forecast:
+    type: object
+    default: {}
+    expects: "a map of keys, such as {horizons: [14, 56]}"
+    additionalProperties: false
+    properties:
+      horizons:
+        type: array
+        items: {type: number, minimum: 0, expects: a number from 0}
+        uniqueItems: true
+        maxItems: 100
+        default: []
+        expects: "a list of up to 100 distinct numbers, such as [14, 56]"
+      origins:
+        {type: integer, minimum: 2, maximum: 1000, default: 8,
+         expects: a whole number from 2 to 1000}
   scale_responses: {type: boolean, default: true, expects: true or false}
   taxa:
     type: object
@@ -101,14 +182,25 @@ properties:
         default: auto
       exclude: *texts
       mapping: *optional_path
+      also_test:
+        type: array
+        items: {type: string, enum: [species, genus, family, order, class, phylum]}
+        uniqueItems: true
+        default: []
+        expects: "a list of distinct ranks, such as [family, order]"
+      guilds:
+        type: [string, object, "null"]
+        minLength: 1
+        format: path
+        default: null
+        expects: "the path of a file, or a map such as {nitrifiers: [Nitrospira, Nitrosomonas]}"
+        additionalProperties: {type: array, items: *name, minItems: 1, expects: a list of taxa}
       merge_suffixes: {type: boolean, default: false, expects: true or false}
       min_reads: {type: integer, minimum: 0, default: 100, expects: a whole number from 0}
       min_prevalence:
         {type: [number, string], minimum: 0, maximum: 1, pattern: ^auto$, default: 0.2,
          expects: "auto, or a share from 0 to 1 (0.2 for 20%)"}
-      min_abundance:
-        {type: number, minimum: 0, maximum: 1, default: 0,
-         expects: "a share from 0 to 1 (0.001 for 0.1%)"}
+      min_abundance: *share
       max_taxa:
         {type: [integer, "null"], minimum: 1, default: 1000,
          expects: "a whole number from 1, or null for no limit"}

@@ -7,10 +7,30 @@ from typing import Any
 from cotaxa.config.completion import spread_over_studies, with_implied_filters
 from cotaxa.config.consistency import inconsistencies
 from cotaxa.config.document import Document, read_document
-from cotaxa.config.schema import typed, violations, with_defaults
+from cotaxa.config.schema import typed, violations, with_defaults, with_paths
 from cotaxa.errors import InputError
 
+__all__ = [
+    "Config",
+    "input_files",
+    "load_config",
+    "reading_settings",
+    "resolve_config",
+    "with_paths",
+]
+
 Config = dict[str, Any]
+
+# The keys that reading and matching the inputs depend on.
+_READING = (
+    *("responses", "studies", "covariates", "categorical", "missing_values", "classes"),
+    "response_transform",
+)
+_READING_SECTIONS = {
+    "taxa": ("level", "exclude", "min_reads", "mapping", "merge_suffixes", "transform", "guilds"),
+    "validation": ("group", "time", "linked", "separate"),
+    "forecast": ("horizons",),
+}
 
 
 def load_config(
@@ -19,7 +39,7 @@ def load_config(
     *,
     needs_studies: bool = True,
 ) -> Config:
-    """Read one or more YAML files. Later files override earlier ones, and `overrides` all."""
+    """Reads one or more YAML files. Later files override earlier ones, and `overrides` all."""
     files = [paths] if isinstance(paths, str | Path) else paths
     documents = [read_document(Path(path)) for path in files]
     if overrides:
@@ -30,13 +50,28 @@ def load_config(
 def resolve_config(
     mapping: Mapping[str, Any], base_dir: str | Path, source: str, *, needs_studies: bool = True
 ) -> Config:
-    """The same for settings that are in memory. `source` names them in messages."""
+    """Checks and completes settings that are in memory. `source` names them in messages."""
     return _resolve([Document(mapping, Path(base_dir), source)], needs_studies)
+
+
+def input_files(config: Config) -> list[str]:
+    """Returns every file that the config reads, each once."""
+    paths: list[str] = []
+    with_paths(config, paths.append)
+    return list(dict.fromkeys(paths))
+
+
+def reading_settings(config: Config) -> Config:
+    """Returns the part of the config that reading and matching the inputs may see."""
+    return {key: config[key] for key in _READING} | {
+        section: {key: config[section][key] for key in keys}
+        for section, keys in _READING_SECTIONS.items()
+    }
 
 
 def _resolve(documents: Sequence[Document], needs_studies: bool) -> Config:
     def locate(keys: Sequence[str | int]) -> str:
-        """Name a key by the last document that holds most of its path."""
+        """Names a key by the last document that holds most of its path."""
         holder = max(reversed(documents), key=lambda document: document.depth(keys))
         return holder.locate(keys)
 
@@ -46,6 +81,8 @@ def _resolve(documents: Sequence[Document], needs_studies: bool) -> Config:
     problems = violations(merged)
     if not problems:
         merged = with_defaults(with_implied_filters(merged))
+        merged["covariates"] = list(dict.fromkeys(merged["covariates"] + merged["categorical"]))
+        merged["forecast"]["horizons"].sort()
         problems = list(inconsistencies(merged, needs_studies))
     if problems:
         raise InputError.of_all([InputError(f"{locate(keys)}: {text}") for keys, text in problems])

@@ -5,11 +5,16 @@ from itertools import combinations
 from typing import Any
 
 from cotaxa import methods
-from cotaxa.config.completion import binary_responses, transform_of
+from cotaxa.config.completion import responses_with_classes
 from cotaxa.config.document import Keys
 from cotaxa.config.schema import Problem
-from cotaxa.data.declared import declared_kind
-from cotaxa.errors import suggestion
+from cotaxa.data.declared import (
+    declared_kind,
+    declared_levels,
+    declared_transform,
+    listed_responses,
+)
+from cotaxa.errors import examples, suggestion
 
 
 def inconsistencies(config: dict[str, Any], needs_studies: bool) -> Iterator[Problem]:
@@ -19,20 +24,27 @@ def inconsistencies(config: dict[str, Any], needs_studies: bool) -> Iterator[Pro
         if not config["studies"]:
             yield ("studies",), "name at least one study, with its `table` and `metadata`."
     yield from _check_validation(config)
+    yield from _check_time(config)
     yield from _check_methods(config)
     yield from _check_names(config)
+    yield from _check_response_tables(config)
     yield from _check_classes(config)
+    yield from _check_levels(config)
     yield from _check_units(config)
     min_studies, count = config["taxa"]["min_studies"], len(config["studies"])
     if isinstance(min_studies, int) and min_studies > count > 0:
         yield ("taxa", "min_studies"), f"there are only {count} studies. Use at most that, or all."
 
 
+def _sections(config: dict[str, Any]) -> dict[Keys, Any]:
+    """Returns the top level and each study, by the keys that lead to them."""
+    return {(): config} | {("studies", name): study for name, study in config["studies"].items()}
+
+
 def _check_validation(config: dict[str, Any]) -> Iterator[Problem]:
     validation = config["validation"]
-    if validation["group"] and validation["time"]:
-        yield ("validation", "time"), "folds follow either `group` or `time`. Remove one."
-    if validation["repeats"] > 1 and (validation["time"] or validation["folds"] == "loo"):
+    has_time_blocks = validation["time"] and not validation["group"]
+    if validation["repeats"] > 1 and (has_time_blocks or validation["folds"] == "loo"):
         yield (
             ("validation", "repeats"),
             "leave-one-out folds and time blocks are the same in every repeat. Set it to 1.",
@@ -44,7 +56,7 @@ def _check_validation(config: dict[str, Any]) -> Iterator[Problem]:
         )
     pairs = {}
     for key in ("linked", "separate"):
-        pairs[key] = {pair for own in validation[key] for pair in combinations(sorted(own), 2)}
+        pairs[key] = {pair for names in validation[key] for pair in combinations(sorted(names), 2)}
         for named in validation[key]:
             yield from _unknown(("validation", key), named, list(config["studies"]), "study")
     for first, second in sorted(pairs["linked"] & pairs["separate"]):
@@ -54,6 +66,17 @@ def _check_validation(config: dict[str, Any]) -> Iterator[Problem]:
         )
 
 
+def _check_time(config: dict[str, Any]) -> Iterator[Problem]:
+    time = config["validation"]["time"]
+    advice = "Name the metadata's column of dates or days as `validation.time`."
+    if config["forecast"]["horizons"] and not time:
+        yield ("forecast", "horizons"), f"a forecast needs each sample's time. {advice}"
+    for name, study in config["studies"].items():
+        if study["measurements"] and not (time and study["columns"].get(time, time)):
+            keys = ("studies", name, "measurements")
+            yield keys, f"a log is joined to the samples by their time. {advice}"
+
+
 def _check_methods(config: dict[str, Any]) -> Iterator[Problem]:
     yield from _unknown(("methods",), config["methods"], methods.names(), "method")
     if "covariates" in config["methods"] and not config["covariates"]:
@@ -61,8 +84,9 @@ def _check_methods(config: dict[str, Any]) -> Iterator[Problem]:
     if "time" in config["methods"] and not config["validation"]["time"]:
         yield ("methods",), "the baseline 'time' needs the key `validation.time`."
     declared = {name: methods.get(name) for name in methods.names()}
-    everywhere = {"classes": binary_responses(config)}
-    kinds = {declared_kind(everywhere, one): one for one in reversed(config["responses"])}
+    everywhere = {"classes": responses_with_classes(config)}
+    responses = listed_responses(config) or ["of the response tables"]
+    kinds = {declared_kind(everywhere, response): response for response in reversed(responses)}
     for name in filter(declared.__contains__, config["methods"]):
         for kind in sorted(kinds.keys() - declared[name].kinds):
             yield (
@@ -72,8 +96,8 @@ def _check_methods(config: dict[str, Any]) -> Iterator[Problem]:
             )
     simulated = [
         name
-        for name, own in declared.items()
-        if not (name in methods.BASELINES or own.reads_profiles)
+        for name, method in declared.items()
+        if not (name in methods.BASELINES or method.reads_profiles)
     ]
     yield from _unknown(
         ("simulation", "methods"), config["simulation"]["methods"], simulated, "method"
@@ -81,20 +105,18 @@ def _check_methods(config: dict[str, Any]) -> Iterator[Problem]:
 
 
 def _check_names(config: dict[str, Any]) -> Iterator[Problem]:
-    responses, validation = config["responses"], config["validation"]
+    responses, validation = listed_responses(config), config["validation"]
     for name in config["covariates"]:
         if name in responses:
             yield ("covariates",), f"{name!r} is also a response. Remove it from one list."
     for name in [*config["studies"], *responses, *config["covariates"]]:
         if not name.strip() or any(ord(letter) < 32 for letter in name):
             yield (), f"the name {name!r} is blank or holds a line break or tab. Rename it."
-    if isinstance(config["response_transform"], dict):
-        given = list(config["response_transform"])
-        yield from _unknown(("response_transform",), given, responses, "response")
+    for keys, section in _sections(config).items():
+        for key in ("response_transform", "detection_limits"):
+            if isinstance(section[key], dict) and responses:
+                yield from _unknown((*keys, key), list(section[key]), responses, "response")
     for name, study in config["studies"].items():
-        if isinstance(study["response_transform"], dict):
-            keys = ("studies", name, "response_transform")
-            yield from _unknown(keys, list(study["response_transform"]), responses, "response")
         # An entry for a column that is not in use is harmless, unless it is a misspelt one.
         used = [*responses, *config["covariates"], validation["group"], validation["time"]]
         unmapped = [column for column in used if column and column not in study["columns"]]
@@ -107,24 +129,35 @@ def _check_names(config: dict[str, Any]) -> Iterator[Problem]:
                 )
 
 
+def _check_response_tables(config: dict[str, Any]) -> Iterator[Problem]:
+    if isinstance(config["responses"], dict):
+        count = sum(bool(study["response_table"]) for study in config["studies"].values())
+        if config["responses"]["min_studies"] > count:
+            yield (
+                ("responses", "min_studies"),
+                f"only {count} of the studies have a `response_table` to choose responses from. "
+                "Give each study its table, or lower this number.",
+            )
+
+
 def _check_classes(config: dict[str, Any]) -> Iterator[Problem]:
-    binary = binary_responses(config)
-    holders: dict[Keys, Any] = {("studies", name): own for name, own in config["studies"].items()}
-    for keys, own in ({(): config} | holders).items():
-        yield from _unknown((*keys, "classes"), own["classes"], config["responses"], "response")
-        for name, labels in own["classes"].items():
-            for label in sorted(set(labels["positive"]) & set(labels["negative"])):
-                yield (*keys, "classes", name), f"{label!r} is in both classes. Remove it from one."
-        transforms = own["response_transform"]
-        for name in binary if isinstance(transforms, dict) else ():
-            if transforms.get(name, "none") != "none":
+    with_classes, responses = responses_with_classes(config), listed_responses(config)
+    for keys, section in _sections(config).items():
+        yield from _unknown((*keys, "classes"), section["classes"], responses, "response")
+        for name, entry in section["classes"].items():
+            for first, second in combinations(entry.get("levels", entry).values(), 2):
+                for label in sorted(set(first) & set(second)):
+                    problem = f"{label!r} is in two classes. Remove it from one."
+                    yield (*keys, "classes", name), problem
+        for name in with_classes:
+            transforms = section["response_transform"]
+            if isinstance(transforms, dict) and transforms.get(name, "none") != "none":
                 yield (
                     (*keys, "response_transform", name),
                     f"{name!r} has `classes`, so it is no number to transform. Remove this entry.",
                 )
-    for keys, own in holders.items():
-        for name in binary:
-            if name not in config["classes"] | own["classes"] and own["columns"].get(name, name):
+            has_labels = name in config["classes"] | section["classes"]
+            if keys and not has_labels and section["columns"].get(name, name):
                 yield (
                     keys,
                     f"{name!r} has `classes` in another study, but not in this one. Give its "
@@ -132,14 +165,36 @@ def _check_classes(config: dict[str, Any]) -> Iterator[Problem]:
                 )
 
 
+def _check_levels(config: dict[str, Any]) -> Iterator[Problem]:
+    for name, classes in declared_levels(config).items():
+        for keys, section in _sections(config).items():
+            if name not in section["classes"]:
+                continue
+            place, given = (*keys, "classes", name), section["classes"][name].get("levels")
+            if given is None:
+                yield place, f"{name!r} has `levels` elsewhere: {examples(classes)}. Use them here."
+            elif len(classes) < 3:
+                yield place, "`levels` takes three or more. For two, use `positive` and `negative`."
+            else:
+                yield from _unknown(place, list(given), list(classes), "class")
+                if not all(level.strip() and level.isprintable() for level in given):
+                    yield place, "a class's name is blank or holds a line break or tab. Rename it."
+
+
 def _check_units(config: dict[str, Any]) -> Iterator[Problem]:
     keys, overall = ("same_units",), config["response_transform"]
-    yield from _unknown(keys, config["same_units"], config["responses"], "response")
+    if responses := listed_responses(config):
+        yield from _unknown(keys, config["same_units"], responses, "response")
+    elif config["same_units"]:
+        yield keys, "this needs `responses` to be a list. List them, or remove this key."
     for name in config["same_units"]:
-        settings = (study["response_transform"] for study in config["studies"].values())
-        if name in binary_responses(config):
+        transforms = {
+            declared_transform(name, study["response_transform"], overall).removesuffix("-lod")
+            for study in config["studies"].values()
+        }
+        if name in responses_with_classes(config):
             yield keys, f"{name!r} has `classes`, and so no unit. Remove it from this list."
-        elif len({transform_of(name, own, overall) for own in settings}) > 1:
+        elif len(transforms) > 1:
             yield keys, f"the studies transform {name!r} differently. Give them one transform."
 
 

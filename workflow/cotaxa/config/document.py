@@ -32,7 +32,7 @@ class Document:
     lines: Mapping[Keys, int] = field(default_factory=dict)
 
     def depth(self, keys: Sequence[str | int]) -> int:
-        """How many of the keys, from the first, lead somewhere in this document."""
+        """Counts how many of the keys, from the first, lead somewhere in this document."""
         value = self.values
         for depth, key in enumerate(keys):
             if not isinstance(value, Mapping) or key not in value:
@@ -54,7 +54,9 @@ class _TextLoader(yaml.SafeLoader):
 
 
 def read_document(path: Path) -> Document:
-    text = _LAYOUT.sub(lambda own: own["quoted"] or re.sub(_SPACE, " ", own[0]), _read_text(path))
+    text = _LAYOUT.sub(
+        lambda match: match["quoted"] or re.sub(_SPACE, " ", match[0]), _read_text(path)
+    )
     try:
         root = yaml.compose(text, _TextLoader)
         if root is None:
@@ -91,7 +93,7 @@ def _read_text(path: Path) -> str:
 
 
 def _key_lines(root: yaml.Node, path: Path) -> dict[Keys, int]:
-    """The line of each key. A repeated key is refused, where YAML would keep only the last."""
+    """Returns the line of each key. Refuses a repeated key, of which YAML would keep the last."""
     lines: dict[Keys, int] = {}
     pending: list[tuple[Keys, yaml.Node]] = [((), root)]
     seen = 0

@@ -3,7 +3,7 @@
 import copy
 import math
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from numbers import Real
 from pathlib import Path
@@ -27,11 +27,13 @@ def schema() -> Node:
 
 
 def typed(value: Any, folder: Path, node: Node | None = None) -> Any:
-    """Convert what can be converted; `violations` reports the rest."""
+    """Converts text to the types in the schema. What cannot be is left for `violations`."""
     node = schema() if node is None else node
     types = node.get("type", [])
     types = [types] if isinstance(types, str) else types
     if isinstance(value, Mapping):
+        if types == ["array"] and "shorthand" in node["items"]:
+            return [typed(value, folder, node["items"])]
         return {
             str(key): typed(item, folder, _child(node, str(key))) for key, item in value.items()
         }
@@ -42,6 +44,8 @@ def typed(value: Any, folder: Path, node: Node | None = None) -> Any:
         return copy.deepcopy(node["default"]) if node.get("default") in ([], {}) else None
     if "array" in types:
         return [typed(value, folder, node["items"])]
+    if "shorthand" in node:
+        return typed({node["shorthand"]: value}, folder, node)
     return _typed_scalar(value, folder, node, types)
 
 
@@ -72,12 +76,24 @@ def _child(node: Node, key: str) -> Node:
 
 def with_defaults(value: Any, node: Node | None = None) -> Any:
     node = schema() if node is None else node
+    if isinstance(value, list):
+        return [with_defaults(item, node.get("items", {})) for item in value]
     if not isinstance(value, dict):
         return value
     properties = node.get("properties", {}).items()
     defaults = {key: child["default"] for key, child in properties if "default" in child}
     filled = copy.deepcopy(defaults) | value
     return {key: with_defaults(item, _child(node, key)) for key, item in filled.items()}
+
+
+def with_paths(value: Any, change: Callable[[str], Any], node: Node | None = None) -> Any:
+    """Returns a copy of a resolved config in which every input path has been changed."""
+    node = schema() if node is None else node
+    if isinstance(value, dict):
+        return {key: with_paths(item, change, _child(node, key)) for key, item in value.items()}
+    if isinstance(value, list):
+        return [with_paths(item, change, node.get("items", {})) for item in value]
+    return change(value) if value and node.get("format") == "path" else value
 
 
 def violations(values: Any) -> list[Problem]:
@@ -96,6 +112,8 @@ def _explain(error: ValidationError) -> Iterator[Problem]:
         for key in node["required"]:
             if key not in value:
                 yield keys, f"the key {key!r} is missing. Add {node['properties'][key]['expects']}."
+    elif error.validator == "oneOf" and isinstance(value, dict) and len(value) == 1:
+        yield keys, f"this must be {node['expects']}. It has only `{next(iter(value))}`."
     elif "enum" in node:
         choices = [choice for choice in node["enum"] if choice]
         yield keys, f"{_shown(value)} is not a choice here. {suggestion(str(value), choices)}"
@@ -104,11 +122,12 @@ def _explain(error: ValidationError) -> Iterator[Problem]:
 
 
 def _advice(key: str, node: Node) -> str:
-    """Point to the section that a known key belongs in, or else to the nearest key."""
+    """Names the section that a known key belongs in, or else the nearest key."""
     sections = schema()["properties"]
     homes = {
         "under `taxa`": sections["taxa"],
         "under `validation`": sections["validation"],
+        "under `forecast`": sections["forecast"],
         "under a study": sections["studies"]["additionalProperties"],
         "at the top level, without indentation": schema(),
     }

@@ -13,7 +13,7 @@ from cotaxa.data.caution import Caution
 
 @dataclass(frozen=True)
 class Covariate:
-    """One column of a study's covariates: a number, or the 0/1 mark of one category."""
+    """One column of a study's covariates: a number, or the 0/1 indicator of one category."""
 
     name: str
     level: str | None = None
@@ -21,6 +21,18 @@ class Covariate:
     @property
     def term(self) -> str:
         return self.name if self.level is None else f"{self.name}={self.level}"
+
+
+@dataclass(frozen=True)
+class Series:
+    """Every dated value of one response in one study, on the modelled scale, sorted by time.
+
+    No value is missing or smoothed. A time can occur more than once.
+    """
+
+    times: Floats
+    values: Floats
+    groups: tuple[str, ...] | None = None  # each value's subject; None if it is the whole study's
 
 
 @dataclass(frozen=True)
@@ -37,14 +49,30 @@ class StudyData:
     covariate_columns: tuple[Covariate, ...]  # a category has a column for each level, sorted
     covariates: Floats
     groups: tuple[str, ...] | None
-    times: Floats | None  # dates are days since 1970
+    times: Floats | None
     link: str  # the first name among the studies that share this one's subjects and calendar
-    has_own_groups: bool = False  # `validation.separate` parts it from a study of its link
-    # Equal, over all studies, for copies of a specimen and for equal group labels; else -1.
-    ties: Ints | None = None
+    has_separate_groups: bool = False  # `validation.separate` parts it from a study of its link
+    # Copies of a specimen, and samples with equal group labels, share an id in all studies.
+    # Other samples have -1.
+    dependence_ids: Ints | None = None
+    has_dates: bool = False  # whether `times` are days since 1970, and not plain numbers
+    # One per response, if forecasts are asked for. They must use these and not `responses`,
+    # since a value that is joined from a log may have been measured after the sample.
+    series: tuple[Series, ...] = ()
+    value_kind: str = "counts"  # of the file: or "proportions", "log", "clr" or "unknown"
+    recovered_depths: Floats | None = None  # also of a processed table; NaN where unknown
+
+    @property
+    def is_time_series(self) -> bool:
+        """Whether folds are blocks of time. Subjects followed over time are held out whole."""
+        return self.times is not None and self.groups is None
 
     def with_rows(self, rows: Ints) -> "StudyData":
-        """Only these samples. The taxa and the covariates' columns stay, seen in them or not."""
+        """Returns only these samples. The taxa, covariate columns and series stay whole."""
+
+        def cut(values: np.ndarray | None) -> np.ndarray | None:
+            return None if values is None else values[rows]
+
         return replace(
             self,
             samples=tuple(self.samples[row] for row in rows),
@@ -53,16 +81,18 @@ class StudyData:
             responses=self.responses[rows],
             covariates=self.covariates[rows],
             groups=None if self.groups is None else tuple(self.groups[row] for row in rows),
-            times=None if self.times is None else self.times[rows],
-            ties=None if self.ties is None else self.ties[rows],
+            times=cut(self.times),
+            dependence_ids=cut(self.dependence_ids),
+            recovered_depths=cut(self.recovered_depths),
         )
 
     def declared_units(self) -> tuple[tuple[str, str], np.ndarray]:
-        """What the config holds out together: its kind and scope, and each sample's label."""
+        """Returns the kind and scope of what the config holds out together, and sample labels."""
+        if self.groups is not None:
+            scope = self.name if self.has_separate_groups else self.link
+            return ("group", scope), np.array(self.groups)
         if self.times is not None:
             return ("time point", self.link), self.times
-        if self.groups is not None:
-            return ("group", self.name if self.has_own_groups else self.link), np.array(self.groups)
         return ("sample", self.name), np.arange(len(self.samples))
 
 
@@ -93,15 +123,20 @@ class Dataset:
     kinds: tuple[str, ...]  # of each response: a key of cotaxa.kinds.KINDS
     metadata: dict[str, OtherColumns] = field(default_factory=dict)  # by study
     copies: tuple[tuple[tuple[str, str], ...], ...] = ()  # per specimen, each study and sample
-    cautions: tuple[Caution, ...] = ()  # about the ties
+    cautions: tuple[Caution, ...] = ()  # about copies and shared group labels
+    # The classes of each response with three or more, the reference first. `responses` holds a
+    # binary response for each two of them, named by `class_pairs`.
+    levels: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    guilds: dict[str, tuple[str, ...]] = field(default_factory=dict)  # members, as written
+    features: str = "taxa"  # or "functions"
 
     def with_rows(self, rows: Sequence[Ints]) -> "Dataset":
-        """Only these samples of each study. `copies` and `cautions` still describe the whole."""
+        """Returns only these rows of each study. `copies` and `cautions` describe the whole."""
         pairs = list(zip(self.studies, rows, strict=True))
         metadata = {
-            study.name: columns._replace(values=columns.values[own])
-            for study, own in pairs
+            study.name: columns._replace(values=columns.values[kept])
+            for study, kept in pairs
             if (columns := self.metadata.get(study.name))
         }
-        studies = tuple(study.with_rows(own) for study, own in pairs)
+        studies = tuple(study.with_rows(kept) for study, kept in pairs)
         return replace(self, studies=studies, metadata=metadata)

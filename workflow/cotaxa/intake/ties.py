@@ -48,7 +48,9 @@ def with_ties(
         for ours, theirs in combinations(dataset.studies, 2)
         if ours.link == theirs.link and {ours.name, theirs.name} in apart
     }
-    studies = [replace(own, has_own_groups=own.link in parted_links) for own in dataset.studies]
+    studies = [
+        replace(own, has_separate_groups=own.link in parted_links) for own in dataset.studies
+    ]
     samples = _Samples(studies)
     copies = _copies(samples, sources)
     namesakes, shared_labels = _equal_groups(samples, apart)
@@ -59,7 +61,7 @@ def with_ties(
         *_label_cautions(studies, shared_labels, given_up),
     ]
     tied = (
-        replace(study, ties=ties[own] if (ties[own] >= 0).any() else None)
+        replace(study, dependence_ids=ties[own] if (ties[own] >= 0).any() else None)
         for study, own in zip(studies, samples.of_study, strict=True)
     )
     return replace(dataset, studies=tuple(tied), copies=specimens, cautions=tuple(cautions))
@@ -101,7 +103,7 @@ def _equal_groups(
         shared = {(by_key[a][key], by_key[b][key]) for key in by_key[a].keys() & by_key[b]}
         shared |= {(label, label) for label in members[a].keys() & members[b]}
         respelled = {(first, second) for first, second in shared if first != second}
-        if is_declared and not ours.has_own_groups:  # equal labels are one already
+        if is_declared and not ours.has_separate_groups:  # equal labels are one already
             shared = respelled
         joined = sorted(members[a][first] + members[b][second] for first, second in shared)
         pairs += [(own[0], one) for own in joined for one in own]

@@ -24,7 +24,8 @@ def experiments(dataset: Dataset) -> list[str]:
     timed_or_grouped = {s.link for s in dataset.studies if s.declared_units()[0][0] != "sample"}
     return [
         study.link
-        if study.link in timed_or_grouped and (study.times is not None or not study.has_own_groups)
+        if study.link in timed_or_grouped
+        and (study.times is not None or not study.has_separate_groups)
         else f"\t{study.name}"
         for study in dataset.studies
     ]

@@ -42,7 +42,7 @@ def units_of(dataset: Dataset, rows: Rows) -> Iterator[Units]:
     tied_units, ties = [], []
     for start, units in zip(starts, declared, strict=False):
         for study, own in units.of_rows.items():
-            if (marks := dataset.studies[study].ties) is not None:
+            if (marks := dataset.studies[study].dependence_ids) is not None:
                 is_tied = marks[rows[study]] >= 0
                 tied_units.append(start + own[is_tied])
                 ties.append(marks[rows[study]][is_tied])
@@ -124,15 +124,17 @@ def rows_apart_from(dataset: Dataset, left_out: Collection[int]) -> list[Ints]:
     Those of a specimen or subject that a study left out also has are not among them.
     """
     studies = dataset.studies
-    theirs = [marks[marks >= 0] for at in left_out if (marks := studies[at].ties) is not None]
+    theirs = [
+        marks[marks >= 0] for at in left_out if (marks := studies[at].dependence_ids) is not None
+    ]
     # Copies have no tie where that would leave too few folds, but this needs no folds.
     gone = {(studies[at].name, sample) for at in left_out for sample in studies[at].samples}
     gone.update(*[specimen for specimen in dataset.copies if not gone.isdisjoint(specimen)])
     rows = []
     for study in studies:
         is_free = np.array([(study.name, one) not in gone for one in study.samples], dtype=bool)
-        if theirs and study.ties is not None:
-            is_free &= ~np.isin(study.ties, np.concatenate(theirs))
+        if theirs and study.dependence_ids is not None:
+            is_free &= ~np.isin(study.dependence_ids, np.concatenate(theirs))
         if study.groups is not None:
             groups = np.array(study.groups)
             is_free &= ~np.isin(groups, groups[~is_free])
