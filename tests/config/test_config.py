@@ -87,6 +87,8 @@ def test_an_empty_section_takes_its_defaults_and_overrides_merge(load):
         ("methods: [time]", "needs the key `validation.time`"),
         ("validation: {folds: 1}", "a whole number from 2, or loo"),
         ("validation: {folds: 2.5}", "a whole number from 2, or loo"),
+        ("methods: ensemble\nsolver: {algorithm: paper}", "`methods` has none of them"),
+        ("classes: {ph: {positive: a, negative: b}}\nsolver: {algorithm: paper}", "squared error"),
         ("forecast: {horizons: 14}", "a forecast needs each sample's time"),
         ("  c: {table: t, metadata: m, measurements: log.txt}", "joined to the samples by their"),
         ("classes: {ph: {levels: {a: a, b: b}}}", "For two, use `positive` and `negative`"),

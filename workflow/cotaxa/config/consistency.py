@@ -26,6 +26,7 @@ def inconsistencies(config: dict[str, Any], needs_studies: bool) -> Iterator[Pro
     yield from _check_validation(config)
     yield from _check_time(config)
     yield from _check_methods(config)
+    yield from _check_solver(config)
     yield from _check_names(config)
     yield from _check_response_tables(config)
     yield from _check_classes(config)
@@ -102,6 +103,25 @@ def _check_methods(config: dict[str, Any]) -> Iterator[Problem]:
     yield from _unknown(
         ("simulation", "methods"), config["simulation"]["methods"], simulated, "method"
     )
+
+
+def _check_solver(config: dict[str, Any]) -> Iterator[Problem]:
+    if config["solver"]["algorithm"] != "paper":
+        return
+    keys = ("solver", "algorithm")
+    if with_classes := responses_with_classes(config):
+        yield (
+            keys,
+            "Algorithm 1 minimises a squared error, so it cannot fit the classes of "
+            f"{examples(with_classes)}. Remove `solver`, or that response.",
+        )
+    from_paper = [name for name in methods.names() if methods.get(name).is_from_paper]
+    if set(from_paper).isdisjoint(config["methods"]):
+        yield (
+            keys,
+            f"Algorithm 1 fits only {examples(from_paper)}, and `methods` has none of them. Add "
+            "one, or remove `solver`.",
+        )
 
 
 def _check_names(config: dict[str, Any]) -> Iterator[Problem]:

@@ -59,8 +59,6 @@ class StudyData:
     # One per response, if forecasts are asked for. They must use these and not `responses`,
     # since a value that is joined from a log may have been measured after the sample.
     series: tuple[Series, ...] = ()
-    value_kind: str = "counts"  # of the file: or "proportions", "log", "clr" or "unknown"
-    recovered_depths: Floats | None = None  # also of a processed table; NaN where unknown
 
     @property
     def is_time_series(self) -> bool:
@@ -83,7 +81,6 @@ class StudyData:
             groups=None if self.groups is None else tuple(self.groups[row] for row in rows),
             times=cut(self.times),
             dependence_ids=cut(self.dependence_ids),
-            recovered_depths=cut(self.recovered_depths),
         )
 
     def declared_units(self) -> tuple[tuple[str, str], np.ndarray]:
