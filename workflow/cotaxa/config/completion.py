@@ -12,6 +12,9 @@ def responses_with_classes(config: dict[str, Any]) -> list[str]:
     return list(dict.fromkeys(name for section in sections for name in section.get("classes", {})))
 
 
+binary_responses = responses_with_classes  # until the report takes its kinds from the results
+
+
 def with_implied_filters(config: dict[str, Any]) -> dict[str, Any]:
     """Sets the filters that follow from other keys, before defaults hide what the user set."""
     taxa = config.get("taxa", {})

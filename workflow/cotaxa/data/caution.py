@@ -13,13 +13,16 @@ class Caution(NamedTuple):
     study: str  # empty unless it is about one, as is the response
     response: str
     message: str
+    summary: str = ""  # one plain sentence for the first screen; empty if it threatens no answer
+    advice: str = ""  # the tail of `message` that says what to do
+    cause: str = ""  # a short id, which verdicts.tsv cites
 
 
 def as_yaml(name: str) -> str:
-    """A user's name, as it goes into a line of config that a message offers."""
+    """Quotes a user's name, if need be, for a line of config that a message offers."""
     return name if _PLAIN.fullmatch(name) else json.dumps(name, ensure_ascii=False)
 
 
 def lacking_column(name: str) -> str:
-    """The line of config that says a study has no such column."""
+    """Returns the line of config that says a study has no such column."""
     return f"`columns: {{{as_yaml(name)}: null}}`"
