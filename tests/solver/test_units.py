@@ -66,8 +66,7 @@ def test_a_column_too_faint_to_matter_gets_zero():
         ((1, 1e-170, 1), 1e-171, "fast", "small enough for both to matter"),
         ((1e-290, 1e-290, 1e50), 1e-241, "fast", "would not fit in a float"),
         ((1, 1, 1e300), 1, "fast", "at most 1e\\+60"),
-        ((1, 1, 1e-170), 1, "paper", "cannot work with a penalty or a response below"),
-        ((1, 1e-170, 1), 1e-171, "paper", "cannot work with a penalty or a response below"),
+        ((1, 1e-170, 1), 1e-171, "paper", "small enough for both to matter"),
     ],
 )
 def test_what_a_float_cannot_hold_is_refused(units, gamma, algorithm, message):

@@ -4,13 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cotaxa.arrays import Floats, Ints
+from cotaxa.arrays import Floats
 from cotaxa.solver.columns import ALONE, GroupedColumns
 from cotaxa.solver.design import Design
-from cotaxa.solver.losses import ResponseFit
-from cotaxa.solver.penalties import BENDS
+from cotaxa.solver.losses import Request, ResponseFit
 from cotaxa.solver.precision import Precision
-from cotaxa.solver.task import PathTask
 from cotaxa.solver.tracing import trace
 
 
@@ -52,12 +50,11 @@ class CoupledLoss:
             residuals[:, start : start + values.shape[1]] = values
         return residuals
 
-    def fits(self, points: Ints, levels: Floats, penalty: str, tol: float) -> Iterator[ResponseFit]:
+    def fits(self, request: Request) -> Iterator[ResponseFit]:
         """Every response's solutions. They share each point's gap."""
         target = np.concatenate(self._targets, axis=None)
         bases = [precision.free for precision in self._precisions]
-        bend, precisions = BENDS[penalty], self._precisions
-        found = trace(PathTask(self._columns, target, levels, bend, tol, bases, None, precisions))
+        found = trace(request.task(self._columns, target, bases=bases, precisions=self._precisions))
         scores = np.split(found.free, np.cumsum([len(basis) for basis in bases])[:-1])
         shifts = [P.shifts(own) for P, own in zip(self._precisions, scores, strict=True)]
         study, response = np.divmod(self._columns.study[found.used], len(self._designs))
@@ -66,6 +63,6 @@ class CoupledLoss:
             own, shift = response == k, np.vstack([by_response[k] for by_response in shifts])
             target_number = design.responses.index(k)
             pieces = design.pieces(
-                target_number, points, study[own], place[own], found.weights[own], shift
+                target_number, request.points, study[own], place[own], found.weights[own], shift
             )
             yield ResponseFit(pieces, found.gaps, {} if k else found.steps)

@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 from cotaxa.arrays import Floats
 from cotaxa.errors import InputError
 from cotaxa.solver import checks
-from cotaxa.solver.paper import PaperADMM
-from cotaxa.solver.path import Coefficients, Path
+from cotaxa.solver.path import Path
 from cotaxa.solver.penalties import Penalties
 from cotaxa.solver.problem import Problem
 
@@ -62,20 +61,12 @@ def solve(
     is a stationary point, which need not be the optimum. `precision` is one q × q matrix Ω per
     study, and makes the loss tr(RΩRᵀ) / (2 n_m) for the residuals R.
     """
-    checks.one_of(algorithm, "algorithm", ("fast", "paper"))
     given = {"lam": lam, "gamma": gamma, "lam1": lam1}
     if any(checks.numbers(value, name).ndim for name, value in given.items()):
         raise InputError("lam, gamma and lam1 must be single numbers. For several, use solve_path.")
     tol, penalties = checks.tolerance(tol), Penalties([lam], [gamma], lam1=lam1, penalty=penalty)
-    if algorithm == "fast":
-        solution = _solution(Problem(X, Z, Y, None, loss, precision).solve(penalties, tol), 0, tol)
-    elif (loss, lam1, penalty) == ("squared", 0, "lasso") and precision is None:
-        solution = _solve_as_printed(checks.studies(X, Z, Y, None), penalties, tol)
-    else:
-        raise InputError(
-            "algorithm='paper' fits only the paper's model. Leave it out to set loss, lam1, "
-            "penalty or precision."
-        )
+    path = Problem(X, Z, Y, None, loss, precision).solve(penalties, tol, algorithm)
+    solution = _solution(path, 0, tol)
     _warn_of_misses([solution], tol)
     return solution
 
@@ -117,24 +108,6 @@ def _solution(path: Path, point: int, tol: float) -> Solution:
     alpha, B, C, _ = path.average(weights)
     gap = float(path.gaps[point].max())
     return Solution(alpha, B, C, gap, gap <= tol)
-
-
-def _solve_as_printed(studies: list[checks.Arrays], penalties: Penalties, tol: float) -> Solution:
-    responses = studies[0].Y.shape[1]
-    lam, gamma = penalties.table(1)[0, 0, :2]
-    result = Coefficients(
-        alpha=[np.zeros(responses) for _ in studies],
-        B=[np.zeros((study.X.shape[1], responses)) for study in studies],
-        C=[np.zeros((study.Z.shape[1], responses)) for study in studies],
-        G=[],
-    )
-    gaps = np.zeros(responses)
-    for response in range(responses):
-        admm = PaperADMM(studies, response)
-        gaps[response] = admm.solve(lam, gamma, tol)
-        admm.write(result, response)
-    gap = float(gaps.max())
-    return Solution(result.alpha, result.B, result.C, gap, gap <= tol)
 
 
 def _warn_of_misses(solutions: list[Solution], tol: float) -> None:

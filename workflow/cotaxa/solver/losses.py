@@ -1,13 +1,14 @@
 """The losses. Each turns a design's responses into tasks, and the traces into coefficients."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
 from cotaxa.errors import InputError
 from cotaxa.solver.checks import Arrays
+from cotaxa.solver.columns import GroupedColumns
 from cotaxa.solver.design import Design
 from cotaxa.solver.path import Piece
 from cotaxa.solver.penalties import BENDS
@@ -15,6 +16,22 @@ from cotaxa.solver.task import PathTask, Trace
 from cotaxa.solver.tracing import trace
 
 CERTAIN = 25.0  # the log odds that stand for infinite ones, in a study with one class
+
+
+class Request(NamedTuple):
+    """This names the points of a path at which to solve, and says how."""
+
+    points: Ints
+    levels: Floats  # a row for each of those points
+    penalty: str
+    tol: float
+    algorithm: str = "fast"
+
+    def task(self, columns: GroupedColumns, target: Floats, **loss: Any) -> PathTask:
+        bend = BENDS[self.penalty]
+        return PathTask(
+            columns, target, self.levels, bend, self.tol, algorithm=self.algorithm, **loss
+        )
 
 
 class ResponseFit(NamedTuple):
@@ -41,11 +58,9 @@ class SquaredLoss:
         """Minus the loss's gradient when only the free terms are fitted: (responses, rows)."""
         return design.targets
 
-    def fit(
-        self, design: Design, target: int, points: Ints, levels: Floats, penalty: str, tol: float
-    ) -> ResponseFit:
-        task = PathTask(design, design.targets[target], levels, BENDS[penalty], tol)
-        return _fit(design, target, points, trace(task))
+    def fit(self, design: Design, target: int, request: Request) -> ResponseFit:
+        task = request.task(design, design.targets[target])
+        return _fit(design, target, request.points, trace(task))
 
 
 class LogisticLoss(SquaredLoss):
@@ -68,7 +83,7 @@ class LogisticLoss(SquaredLoss):
         residuals = np.zeros_like(design.targets)
         for target, row in enumerate(residuals):
             nothing_enters = np.array([[np.inf, np.inf, 0, 0, 0]])
-            task = self._task(design, target, nothing_enters, "lasso", 1.0)
+            task = self._task(design, target, Request(np.arange(1), nothing_enters, "lasso", 1.0))
             free = np.split(trace(task).free[:, 0], np.cumsum([len(p.basis) for p in design.parts]))
             for m, rows, y in self._classes(design, target):
                 root = np.sqrt(len(y))
@@ -76,10 +91,8 @@ class LogisticLoss(SquaredLoss):
                 row[rows] = (y - np.exp(-np.logaddexp(0, -odds))) / root
         return residuals
 
-    def fit(
-        self, design: Design, target: int, points: Ints, levels: Floats, penalty: str, tol: float
-    ) -> ResponseFit:
-        fit = _fit(design, target, points, trace(self._task(design, target, levels, penalty, tol)))
+    def fit(self, design: Design, target: int, request: Request) -> ResponseFit:
+        fit = _fit(design, target, request.points, trace(self._task(design, target, request)))
         # A design adds its shifts to the least-squares fit of y, which has no place in log odds.
         for piece, part, certain in zip(fit.pieces, design.parts, self._certain, strict=True):
             piece.values[: len(part.free_terms)] -= part.free_on_targets[:, target, None]
@@ -87,15 +100,13 @@ class LogisticLoss(SquaredLoss):
                 piece.values[0] = certain[piece.response]
         return fit
 
-    def _task(
-        self, design: Design, target: int, levels: Floats, penalty: str, tol: float
-    ) -> PathTask:
+    def _task(self, design: Design, target: int, request: Request) -> PathTask:
         signs = np.zeros(design.start[-1])
         samples = np.zeros(len(design.parts), dtype=np.int64)
         for m, rows, y in self._classes(design, target):
             signs[rows], samples[m] = 2 * y - 1, len(y)
         bases = [part.basis for part in design.parts]
-        return PathTask(design, signs, levels, BENDS[penalty], tol, bases, samples)
+        return request.task(design, signs, bases=bases, samples=samples)
 
     def _classes(self, design: Design, target: int) -> Iterator[tuple[int, slice, Floats]]:
         """Each study that has both classes, its rows in the design, and their 0 or 1."""

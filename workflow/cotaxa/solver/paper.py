@@ -1,133 +1,122 @@
-"""Algorithm 1 of Kawano, Fukushima, Nakagawa and Oshiki, as printed, stopped on the duality gap."""
+"""This is Algorithm 1 of Kawano, Fukushima, Nakagawa and Oshiki, stopped on the duality gap.
+
+H is a copy of the common coefficients B, and D of the specific ones C. U and V are their scaled
+duals. With each study's rows divided by √n, an iteration is
+
+    B ← (XᵀX + ρI)⁻¹ [Xᵀ(y − ZC) + ρ(H + U)]
+    C ← (ZᵀZ + ρI)⁻¹ [Zᵀ(y − XB) + ρ(D − V)]
+    D ← soft-threshold(C + V, γ/ρ)              V ← V + C − D
+    H ← group-soft-threshold(B − U, λ/ρ)        U ← U + H − B
+
+The paper's step for the intercept does nothing here, since the columns and y come centred, with
+any covariates projected out. Every point of a path starts from zero. The points iterate side by
+side, as the rows of each array, because numpy multiplies matrices far faster than vectors.
+"""
 
 import numpy as np
 
-from cotaxa.arrays import Floats
-from cotaxa.errors import InputError
-from cotaxa.solver.checks import Arrays
-from cotaxa.solver.path import Coefficients
-from cotaxa.solver.projection import Projection
+from cotaxa.arrays import Bools, Floats
+from cotaxa.solver.task import PathTask, Trace
 
 RHO = 1.0
 MAX_ITERATIONS = 200_000
-CHECK_EVERY = 10
-SMALLEST = 1e-140  # The squares of smaller numbers underflow.
+CHECK_EVERY = 20
+
+
+def trace(task: PathTask) -> Trace:
+    """Iterate each point until the gap of its sparse copies H and D is within the tolerance."""
+    admm, points = PaperADMM(task), len(task.levels)
+    weights, gaps = np.zeros((len(task.columns), points)), np.zeros(points)
+    running, steps = np.arange(points), 0
+    for iteration in range(0, MAX_ITERATIONS + 1, CHECK_EVERY):
+        gaps[running] = admm.gaps() / task.baseline()
+        done = (gaps[running] <= task.tol) | (iteration + CHECK_EVERY > MAX_ITERATIONS)
+        if done.any():
+            weights[:, running[done]] = admm.take_out(done).T
+            running = running[~done]
+        if not len(running):
+            break
+        for _ in range(CHECK_EVERY):
+            admm.iterate()
+        steps += CHECK_EVERY * len(running)
+    used = np.flatnonzero(weights.any(axis=1))
+    return Trace(used, weights[used], np.zeros((0, points)), gaps, {"paper": steps})
+
+
+class _Ridge:
+    """This is the step for B or for C in one study. `columns` has a row for each column of A."""
+
+    def __init__(self, columns: Floats) -> None:
+        self.columns = columns
+        # (AᵀA + ρI)⁻¹(Aᵀr + ρv) = v + (AᵀA + ρI)⁻¹Aᵀ(r − Av), at the cost of the smaller side.
+        left, singular, right = np.linalg.svd(columns.T, full_matrices=False)
+        self._gain = left * (singular / (singular**2 + RHO)) @ right
+
+    def solve(self, targets: Floats, centres: Floats) -> Floats:
+        """Minimise ‖target − Aw‖² + ρ‖w − centre‖² for each row of the arguments."""
+        return centres + (targets - centres @ self.columns) @ self._gain
 
 
 class PaperADMM:
-    """The algorithm's state for one response. It carries over from one `solve` to the next.
+    """This is the algorithm's state for one response, at the points that are still running.
 
-    H copies B and D copies C; U and V are their scaled duals. B, H and U have a row per study.
+    H and U have shape (points, studies, common taxa). C, D and V have shape (points, specific
+    taxa), with the studies side by side.
     """
 
-    def __init__(self, studies: list[Arrays], response: int) -> None:
-        observed = [~np.isnan(study.Y[:, response]) for study in studies]
-        self.X = [study.X[rows] for study, rows in zip(studies, observed, strict=True)]
-        self.Z = [study.Z[rows] for study, rows in zip(studies, observed, strict=True)]
-        self.y = [study.Y[rows, response] for study, rows in zip(studies, observed, strict=True)]
-        self.present = [m for m, y in enumerate(self.y) if len(y)]
-        self.inverse_X = {m: _ridge_inverse(self.X[m]) for m in self.present}
-        self.inverse_Z = {m: _ridge_inverse(self.Z[m]) for m in self.present}
-        self.B, self.H, self.U = np.zeros((3, len(studies), self.X[0].shape[1]))
-        self.C, self.D, self.V = ([np.zeros(Z.shape[1]) for Z in self.Z] for _ in range(3))
+    def __init__(self, task: PathTask) -> None:
+        columns, groups = task.columns, task.columns.common_groups
+        common = columns.first[groups]
+        self._group = np.repeat(np.arange(groups), np.diff(columns.first[: groups + 1]))
+        self._study = columns.study[:common]
+        bounds = np.searchsorted(columns.study[common:], np.arange(len(columns.arrays) + 1))
+        self._studies = []
+        for m, array in enumerate(columns.arrays):
+            X, in_study = np.zeros((groups, array.shape[1])), self._study == m
+            X[self._group[in_study]] = array[columns.place[:common][in_study]]
+            specific = slice(bounds[m], bounds[m + 1])
+            Z = array[columns.place[common:][specific]]
+            y = task.target[columns.start[m] : columns.start[m + 1]]
+            self._studies.append((_Ridge(X), _Ridge(Z), y, specific))
+        self.lam, self.gamma = task.levels[:, :1], task.levels[:, 1:2]
+        self.H, self.U = np.zeros((2, len(task.levels), len(self._studies), groups))
+        self.C, self.D, self.V = np.zeros((3, len(task.levels), len(columns) - common))
 
-    def solve(self, lam: float, gamma: float, tol: float) -> float:
-        """Iterate until the gap of the sparse copies is at most `tol`, and return that gap."""
-        measure = GapMeasure(self, lam, gamma)
-        if measure.baseline == 0:
-            self.H[:] = 0
-            self.D = [np.zeros_like(D) for D in self.D]
-        gap = measure.gap(self.H, self.D)
-        for _ in range(MAX_ITERATIONS // CHECK_EVERY):
-            if gap <= tol:
-                break
-            for _ in range(CHECK_EVERY):
-                self._iterate(lam, gamma)
-            gap = measure.gap(self.H, self.D)
-        self._measure = measure
-        return gap
+    def iterate(self) -> None:
+        B, C, centres = self.H + self.U, self.C, self.D - self.V
+        for m, (X, Z, y, specific) in enumerate(self._studies):
+            B[:, m] = X.solve(y - C[:, specific] @ Z.columns, B[:, m])
+            C[:, specific] = Z.solve(y - B[:, m] @ X.columns, centres[:, specific])
+        shifted = C + self.V
+        self.V = np.clip(shifted, -self.gamma / RHO, self.gamma / RHO)
+        self.D = shifted - self.V
+        shifted = B - self.U
+        norms = _group_norms(shifted)
+        kept = np.maximum(norms - self.lam / RHO, 0) / np.where(norms > 0, norms, 1)
+        self.H = shifted * kept[:, None]
+        self.U = self.H - shifted
 
-    def _iterate(self, lam: float, gamma: float) -> None:
-        B, C, D, H, U, V = self.B, self.C, self.D, self.H, self.U, self.V
-        for m in self.present:
-            X, Z, y, n = self.X[m], self.Z[m], self.y[m], len(self.y[m])
-            alpha = np.mean(y - X @ B[m] - Z @ C[m])
-            B[m] = self.inverse_X[m] @ (X.T @ (y - alpha - Z @ C[m]) + n * RHO * (H[m] + U[m]))
-            C[m] = self.inverse_Z[m] @ (Z.T @ (y - alpha - X @ B[m]) + n * RHO * (D[m] - V[m]))
-            D[m] = _soft_threshold(C[m] + V[m], gamma / RHO)
-            V[m] += C[m] - D[m]
-        H[:] = _group_soft_threshold(B - U, lam / RHO)
-        U += H - B
+    def gaps(self) -> Floats:
+        """Return primal minus dual value, at the residual scaled to be a feasible dual point."""
+        common, specific, loss = np.empty_like(self.H), np.empty_like(self.D), 0.0
+        for m, (X, Z, y, span) in enumerate(self._studies):
+            residual = y - self.H[:, m] @ X.columns - self.D[:, span] @ Z.columns
+            common[:, m], specific[:, span] = residual @ X.columns.T, residual @ Z.columns.T
+            loss += np.square(residual).sum(axis=1) / 2
+        excess = np.hstack([_group_norms(common) / self.lam, np.abs(specific) / self.gamma])
+        scale = 1 / excess.max(axis=1, initial=1)
+        penalty = (self.lam * _group_norms(self.H)).sum(axis=1)
+        penalty += (self.gamma * np.abs(self.D)).sum(axis=1)
+        overlap = (self.H * common).sum(axis=(1, 2)) + (self.D * specific).sum(axis=1)
+        return np.maximum(penalty - scale * overlap + (1 - scale) ** 2 * loss, 0)
 
-    def write(self, result: Coefficients, response: int) -> None:
-        """Store the estimates, with the intercept and any unpenalised columns at their best."""
-        for m in range(len(self.y)):
-            result.alpha[m][response] = np.nan
-        for m in self.present:
-            alpha, B, C = self._measure.complete(m, self.H[m], self.D[m])
-            result.alpha[m][response] = alpha
-            result.B[m][:, response], result.C[m][:, response] = B, C
-
-
-class GapMeasure:
-    """The duality gap at one pair of penalties. Unpenalised columns are projected out."""
-
-    def __init__(self, data: PaperADMM, lam: float, gamma: float) -> None:
-        self.lam, self.gamma = lam, gamma
-        self.columns, self.targets, self._on_free, self._free = {}, {}, {}, {}
-        largest = 0.0
-        for m in data.present:
-            X, Z, y = data.X[m], data.Z[m], data.y[m]
-            self._free[m] = np.repeat([lam == 0, gamma == 0], [X.shape[1], Z.shape[1]])
-            residual = np.vstack([X.T, Z.T, y])
-            self._on_free[m], lengths = Projection(residual[:-1][self._free[m]]).remove(residual)
-            largest = max(largest, lengths[-1])
-            residual = residual.T / np.sqrt(len(y))
-            self.columns[m], self.targets[m] = residual[:, :-1], residual[:, -1]
-        if any(0 < value < SMALLEST for value in (lam, gamma, largest)):
-            raise InputError(
-                f"algorithm='paper' cannot work with a penalty or a response below {SMALLEST:g}. "
-                "Standardise the data, or use the default algorithm."
-            )
-        self.baseline = sum(float(y @ y) for y in self.targets.values()) / 2
-
-    def gap(self, B: Floats, C: list[Floats]) -> float:
-        """(primal − dual) / (½‖y‖²), the dual point being the residual scaled to be feasible."""
-        if self.baseline == 0:
-            return 0.0
-        residuals, common, specific = [], np.zeros_like(B), 0.0
-        for m, A in self.columns.items():
-            residuals.append(self.targets[m] - A @ np.concatenate([B[m], C[m]]))
-            common[m], own = np.split(A.T @ residuals[-1], [B.shape[1]])
-            specific = max(specific, np.abs(own).max(initial=0))
-        scale = max(
-            1.0,
-            np.linalg.norm(common, axis=0).max(initial=0) / self.lam if self.lam else 0.0,
-            specific / self.gamma if self.gamma else 0.0,
-        )
-        r, y = np.concatenate(residuals), np.concatenate(list(self.targets.values()))
-        primal = r @ r / 2 + self.lam * np.linalg.norm(B, axis=0).sum()
-        primal += self.gamma * sum(np.abs(c).sum() for c in C)
-        dual = self.baseline - np.square(y - r / scale).sum() / 2
-        return max(0.0, float((primal - dual) / self.baseline))
-
-    def complete(self, m: int, B: Floats, C: Floats) -> tuple[float, Floats, Floats]:
-        """Study m's intercept, B and C, with the unpenalised parts set by least squares."""
-        weights = np.where(self._free[m], 0, np.concatenate([B, C]))
-        free = self._on_free[m] @ np.append(-weights, 1)
-        weights[self._free[m]] = free[1:]
-        return float(free[0]), weights[: len(B)], weights[len(B) :]
+    def take_out(self, done: Bools) -> Floats:
+        """Stop these points, and return their estimates in the order of the task's columns."""
+        weights = np.hstack([self.H[done][:, self._study, self._group], self.D[done]])
+        state = self.lam, self.gamma, self.H, self.U, self.C, self.D, self.V
+        self.lam, self.gamma, self.H, self.U, self.C, self.D, self.V = (a[~done] for a in state)
+        return weights
 
 
-def _ridge_inverse(A: Floats) -> Floats:
-    rows, width = A.shape
-    return np.linalg.inv(A.T @ A + rows * RHO * np.eye(width))
-
-
-def _soft_threshold(values: Floats, threshold: float) -> Floats:
-    return np.sign(values) * np.maximum(np.abs(values) - threshold, 0)
-
-
-def _group_soft_threshold(values: Floats, threshold: float) -> Floats:
-    norms = np.linalg.norm(values, axis=0)
-    return values * (np.maximum(norms - threshold, 0) / np.where(norms > 0, norms, 1))
+def _group_norms(values: Floats) -> Floats:
+    return np.sqrt(np.einsum("pmj,pmj->pj", values, values))

@@ -1,8 +1,8 @@
 """A data set, prepared once and solved at any penalties."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,7 @@ from cotaxa.errors import InputError
 from cotaxa.solver import checks
 from cotaxa.solver.coupled import CoupledLoss
 from cotaxa.solver.design import Design
-from cotaxa.solver.losses import LOSSES, ResponseFit
+from cotaxa.solver.losses import LOSSES, Request, ResponseFit
 from cotaxa.solver.path import Path, Piece
 from cotaxa.solver.penalties import Penalties, checked_kappa
 from cotaxa.solver.precision import checked_precisions
@@ -44,6 +44,7 @@ class Problem:
         for response, pattern in enumerate(missing.T):
             by_pattern.setdefault(pattern.tobytes(), []).append(response)
         self._designs = [Design(self._loss.studies, shared) for shared in by_pattern.values()]
+        self._is_papers_loss = loss == "squared" and precision is None
         self._omegas: list[Floats] = []
         self._coupled: CoupledLoss | None = None
         if precision is not None:
@@ -89,15 +90,24 @@ class Problem:
                 largest[design.responses] = unit * np.sqrt(squares.max(axis=0))
         return largest
 
-    def solve(self, penalties: Penalties, tol: float = 1e-6) -> Path:
+    def solve(self, penalties: Penalties, tol: float = 1e-6, algorithm: str = "fast") -> Path:
         """Solve at every point. A value above `tol` in the path's `gaps` marks a miss."""
         tol = checks.tolerance(tol)
         table = penalties.table(self.responses)
+        if checks.one_of(algorithm, "algorithm", ("fast", "paper")) == "paper" and (
+            not self._is_papers_loss or penalties.penalty != "lasso" or table[..., 2:].any()
+        ):
+            raise InputError(
+                "algorithm='paper' fits only the paper's model. Leave it out to set loss, lam1, "
+                "penalty or precision."
+            )
         gaps = np.zeros((table.shape[1], self.responses))
         pieces: list[list[Piece]] = [[] for _ in self.studies]
         steps: Counter[str] = Counter()
         fits = self._coupled_fits if self._coupled else self._fits
-        for fit in fits(table, penalties.penalty, tol):
+        for fit in fits(
+            table, partial(Request, penalty=penalties.penalty, tol=tol, algorithm=algorithm)
+        ):
             gaps[fit.pieces[0].points, fit.pieces[0].response] = fit.gaps
             steps.update(fit.steps)
             for own, piece in zip(pieces, fit.pieces, strict=True):
@@ -105,7 +115,7 @@ class Problem:
         widths = [(s.X.shape[1], s.Z.shape[1], s.W.shape[1]) for s in self.studies]
         return Path(gaps, dict(steps), widths, pieces)
 
-    def _fits(self, table: Floats, penalty: str, tol: float) -> Iterator[ResponseFit]:
+    def _fits(self, table: Floats, request: Callable[..., Request]) -> Iterator[ResponseFit]:
         for design in self._designs:
             variants = {(False, False): design}
             for target, response in enumerate(design.responses):
@@ -113,9 +123,11 @@ class Problem:
                     if free not in variants:
                         variants[free] = Design(self._loss.studies, design.responses, *free)
                     levels = table[response, points]
-                    yield self._loss.fit(variants[free], target, points, levels, penalty, tol)
+                    yield self._loss.fit(variants[free], target, request(points, levels))
 
-    def _coupled_fits(self, table: Floats, penalty: str, tol: float) -> Iterator[ResponseFit]:
+    def _coupled_fits(
+        self, table: Floats, request: Callable[..., Request]
+    ) -> Iterator[ResponseFit]:
         if (table != table[0]).any():
             raise InputError("With precision, the responses must have the same penalties.")
         for free, points in _by_free_columns(table[0], self._designs):
@@ -125,7 +137,7 @@ class Problem:
                     Design(self.studies, design.responses, *free) for design in self._designs
                 ]
                 coupled = CoupledLoss(designs, self._omegas)
-            yield from coupled.fits(points, table[0, points], penalty, tol)
+            yield from coupled.fits(request(points, table[0, points]))
 
 
 def _by_free_columns(

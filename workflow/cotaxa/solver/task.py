@@ -21,6 +21,7 @@ class PathTask(NamedTuple):
     bases: Sequence[Floats] = ()  # by study, packed: the free terms that a loss must refit
     samples: Ints | None = None  # by study, for the logistic loss
     precisions: Sequence[Precision] = ()  # the columns then have a study per study and response
+    algorithm: str = "fast"
 
     def baseline(self) -> float:
         """The unit of the gap: the loss with no columns, or for classes with intercepts alone."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from cotaxa.errors import InputError
-from cotaxa.solver import fast, native
+from cotaxa.solver import fast, native, paper
 from cotaxa.solver.task import PathTask, Trace
 
 PLAIN_UNITS = 40  # Data between 2⁻⁴⁰ and 2⁴⁰ is solved as it is.
@@ -32,7 +32,9 @@ def trace(task: PathTask) -> Trace:
         levels=np.minimum(levels, LARGEST_LEVEL),
         bend=(math.ldexp(bend, steeper), math.ldexp(concavity, -steeper)),
     )
-    if native.warm_up():
+    if task.algorithm == "paper":
+        found = paper.trace(task)
+    elif native.warm_up():
         found = fast.trace(task)
     else:
         from cotaxa.solver.plain import admm
