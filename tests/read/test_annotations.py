@@ -1,11 +1,13 @@
 """Taxonomy, sequences and metadata."""
 
 import gzip
+import json
 
 import pytest
 
 from cotaxa.errors import InputError
-from cotaxa.read import read_metadata, read_sequences, read_sheet, read_taxonomy
+from cotaxa.files.decoding import decode
+from cotaxa.read import read_metadata, read_sequences, read_sheet, read_table, read_taxonomy
 from read import writers
 
 
@@ -131,9 +133,25 @@ def test_metadata_that_would_lose_or_shift_cells_is_refused(write, text, message
         read_metadata(write(text))
 
 
-def test_a_file_may_mix_utf8_and_windows_text(write):
-    content = "id,site\nS1,Zürich\n".encode() + "S2,Köln–Süd\n".encode("cp1252")
-    assert [row[1] for row in read_metadata(write(content)).rows] == ["Zürich", "Köln–Süd"]
+@pytest.mark.parametrize(
+    ("encoding", "labels"),
+    [
+        *[(name, ["Avedøre", "µg °C"]) for name in ("utf-8", "utf-8-sig", "latin-1", "utf-32")],
+        *[(name, ["Damhusåen", "小"]) for name in ("utf-16", "utf-16-le", "utf-16-be")],
+        ("utf-8", ["℃", "μg"]),
+        ("cp1252", ["µ", "São–Süd"]),
+        ("shift_jis", ["小", "混"]),
+    ],
+)
+def test_every_format_decodes_alike(write, encoding, labels):
+    # The labels stand far down, after more plain text than one block holds.
+    sites = ["plain"] * 600 + labels
+    text = "id,site\n" + "".join(f"S{number},{site}\n" for number, site in enumerate(sites))
+    assert [row[1] for row in read_metadata(write(text.encode(encoding))).rows] == sites
+    assert decode(text.encode(encoding)) == text
+    document = {"rows": [{"id": "OTU_1"}], "columns": [{"id": name} for name in labels]}
+    biom = json.dumps(document | {"data": [[0, 0, 5]]}, ensure_ascii=False)
+    assert list(read_table(write(biom.encode(encoding))).sample_ids) == labels
 
 
 def test_ids_that_look_alike_are_equal(write):

@@ -27,7 +27,7 @@ from read.writers import stored_cells
 def test_a_kraken_report_counts_each_read_at_its_nearest_main_rank(write, text):
     table = read_table(write(text, "S-1.kraken2.report.txt"))
     assert stored_cells(table) == {"S-1": KRAKEN_READS}
-    assert (table.own_counts, table.notes) == (True, ())
+    assert (table.counted_once, table.notes) == (True, ())
 
 
 def test_combined_kraken_reports_are_named_by_their_files(write):

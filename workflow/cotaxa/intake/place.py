@@ -60,7 +60,7 @@ def place_features(
         if values == "auto":
             values = "counts" if are_whole_counts(table.values) else "proportions"
         if study is not None and _parents_are_taxa(matching, study, taxa, table, taxonomy):
-            table = replace(table, own_counts=True)
+            table = replace(table, counted_once=True)
             findings.warnings.append(
                 f"{base_name(table.source)} lists every rank, and the model takes the higher ranks "
                 "for taxa, so reads count more than once, as they did in training. Fit it again."

@@ -80,7 +80,7 @@ class _Merger:
         self._columns: list[np.ndarray] = []
         self._values: list[np.ndarray] = []
         self._stored = 0
-        self._own_counts = True
+        self._counted_once = True
 
     def add(self, file: str, table: FeatureTable) -> None:
         self._first = self._first or table
@@ -95,7 +95,7 @@ class _Merger:
         self._columns.append(columns[table.values.indices])
         self._values.append(table.values.data)
         self._stored += table.values.nnz
-        self._own_counts &= table.own_counts
+        self._counted_once &= table.counted_once
         self.files.append(file)
         self.notes += table.notes
         limits.check_shape(self._name, len(self.files), len(known))
@@ -116,7 +116,7 @@ class _Merger:
             {one: self._lineages.get(one, "") for one in self._position if self._lineages},
             {},
             tuple(self.notes),
-            self._own_counts,
+            self._counted_once,
         )
 
 

@@ -29,6 +29,14 @@ _BIN = re.compile(
     r"|remainder|bacteria|archaea|eukaryota)([;.|].*)?",
     re.IGNORECASE,
 )
+_FUNCTION = re.compile(
+    r"\S*(PWY|RXN)\S*"  # MetaCyc's pathways and reactions
+    r"|K\d{5}|(ko|map)\d{5}|M00\d{3}"  # KEGG's orthologs, pathways and modules
+    r"|EC:\S+|UniRef\d+_\S+|COG\d{4}|ENOG\w+|(PF|PFAM|pfam|TIGR)\d{5}|GO:\d{7}"
+)
+_ENZYME = re.compile(r"(?:EC[:_ .]?)?([1-7](?:\.(?:n?\d+|-)){3})")
+_HUMANN_REMAINDERS = ("UNINTEGRATED", "UNGROUPED")
+_MOTU = re.compile(r"(?<![^\s\[])(ref|meta|ext)_mOTU_v\d+_\d+(?=\]?$)")
 
 
 def heading(name: str) -> str:
@@ -64,6 +72,38 @@ def is_feature_id(text: str) -> bool:
     return bool(
         _NUMBERED.fullmatch(text) or _MD5.fullmatch(text) or is_sequence(text) or is_lineage(text)
     )
+
+
+def function_id(text: str) -> str:
+    """Return what an id in a table of functions means in every study.
+
+    That is the id without its description: "PWY-1: glycolysis" is "PWY-1", and "1.1.1.1: alcohol
+    dehydrogenase" is "EC:1.1.1.1". A stratum, as in "PWY-1|g__Blautia", stays.
+    """
+    function, bar, stratum = text.partition("|")
+    function = function.partition(": ")[0].strip().removeprefix("ko:")
+    enzyme = _ENZYME.fullmatch(function)
+    return (f"EC:{enzyme[1]}" if enzyme else function) + bar + stratum
+
+
+def are_functions(ids: Sequence[str]) -> bool:
+    """Tell whether these are the ids of pathways, enzymes or gene families, and not of taxa."""
+    if any(name in ids for name in _HUMANN_REMAINDERS):
+        return True
+    known = sum(bool(_FUNCTION.fullmatch(function_id(name.partition("|")[0]))) for name in ids)
+    return 2 * known > len(ids)
+
+
+def is_unmapped(text: str) -> bool:
+    """Tell whether a row of HUMAnN's holds the reads that were given no function."""
+    name = function_id(text.partition("|")[0])
+    return name in ("UNMAPPED", "READS_UNMAPPED", *_HUMANN_REMAINDERS)
+
+
+def motu_id(text: str) -> str | None:
+    """Return the mOTU that an id names, such as that of "Blautia obeum [ref_mOTU_v3_04719]"."""
+    found = _MOTU.search(text)
+    return found[0] if found else None
 
 
 def names_a_bin(text: str) -> bool:

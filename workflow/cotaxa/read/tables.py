@@ -51,7 +51,7 @@ class FeatureTable:
     lineages: dict[str, str]  # as in Taxonomy; empty when the file has none
     sequences: dict[str, str]  # from a column of the table; ids that are sequences do not count
     notes: tuple[str, ...] = ()  # such as a column that was set aside, or the sheet of lineages
-    own_counts: bool = False  # the format says that no row includes the reads of another
+    counted_once: bool = False  # the format says that no row includes the reads of another
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,7 @@ def count_reads_once(
 
     `lineages` are those of a taxonomy file, if the table has one.
     """
-    if table.own_counts or (table.values.data < 0).any():
+    if table.counted_once or (table.values.data < 0).any():
         return table
     texts = lineage_texts(table.feature_ids, table.lineages if lineages is None else lineages)
     if not any(texts.values()) and (mark := ambiguous_separator(texts)):
@@ -215,7 +215,7 @@ def _reduced(table: FeatureTable, values: csr_array, kept: Bools, note: str) -> 
         values=values[:, np.flatnonzero(kept)],
         lineages={one: table.lineages[one] for one in ids if one in table.lineages},
         notes=(*table.notes, f"{table.source}: {note}."),
-        own_counts=True,
+        counted_once=True,
     )
 
 

@@ -7,6 +7,7 @@ from cotaxa.errors import InputError, examples
 from cotaxa.read.containers.excel import Workbook, is_workbook
 from cotaxa.read.containers.r_file import RFile, is_r_file
 from cotaxa.read.containers.source import Source, list_members, open_member
+from cotaxa.read.containers.text import decode_cell
 
 # Provenance holds the same names further down, so the depth matters.
 _MANIFEST = re.compile(r"[^/]+/metadata\.yaml")
@@ -38,7 +39,7 @@ def _open_artifact(archive: Source, members: list[zipfile.ZipInfo]) -> Source:
             return open_member(archive, member)
     manifest = next(member for member in members if _MANIFEST.fullmatch(member.filename))
     declared = re.search(rb"^type: *(.+)", open_member(archive, manifest).start, re.MULTILINE)
-    kind = declared[1].decode(errors="replace").strip() if declared else "unknown"
+    kind = decode_cell(declared[1]).strip() if declared else "unknown"
     raise InputError(
         f"{archive.name} is a QIIME 2 file of type {kind}, with no table, taxonomy or sequences "
         "in it. Give a FeatureTable, FeatureData[Taxonomy] or FeatureData[Sequence] artifact."

@@ -13,6 +13,7 @@ from cotaxa.errors import InputError
 from cotaxa.read import limits
 from cotaxa.read.containers.excel import cell_text
 from cotaxa.read.containers.source import Source, damaged
+from cotaxa.read.containers.text import decode_cell
 
 _SIGNATURE = re.compile(
     rb"RD[XAB][23]\r?\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{6}\r?\n"
@@ -145,7 +146,7 @@ class RValue:
         return inner._vector()
 
     def _symbol(self) -> str:
-        return self._node.value.value.decode(errors="replace")
+        return decode_cell(self._node.value.value)
 
     def _part(self, node: Any) -> "RValue":
         return RValue(self.name, node)

@@ -18,7 +18,7 @@ from rdata.parser._xdr import ParserXDR
 from cotaxa.errors import InputError
 from cotaxa.read import limits
 from cotaxa.read.containers.source import Source, damaged
-from cotaxa.read.containers.text import repaired
+from cotaxa.read.containers.text import decode_cell
 
 # The codes of R's serialize.c.
 _PAIRLIST, _STRINGS, _WEAK_REFERENCE, _RAW, _NULL = 2, 16, 23, 24, 254
@@ -131,8 +131,7 @@ class _Extended(Parser):
         for _ in range(count):
             flags, length = self._next_int(), self._next_int()
             data = b"" if length == -1 else self._bytes(length)
-            encoding = "latin-1" if flags & _IS_LATIN_1 else "utf-8"
-            texts.append(repaired(data.decode(encoding, "surrogateescape")))
+            texts.append(data.decode("latin-1") if flags & _IS_LATIN_1 else decode_cell(data))
         return texts
 
     def _bytes(self, length: int) -> bytes:

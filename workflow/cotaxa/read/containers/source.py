@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from cotaxa.errors import InputError
+from cotaxa.files.decoding import encoding_of
 from cotaxa.read import limits
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
@@ -63,6 +64,14 @@ class Source:
         ending = b"\r" if b"\r" in self.start and b"\n" not in self.start else b"\n"
         with self.open() as stream:
             return sum(block.count(ending) for block in iter(lambda: stream.read(1 << 20), b""))
+
+    @cached_property
+    def encoding(self) -> str:
+        # Later blocks of plain ASCII say nothing about it, so a large table is never held whole.
+        with self.open() as stream:
+            start = stream.read(_START_BYTES)
+            later = iter(lambda: stream.read(_START_BYTES), b"")
+            return encoding_of(start + b"".join(block for block in later if not block.isascii()))
 
     def seekable(self) -> IO[bytes]:
         """For libraries that jump about in a file. Given a path, some go by its extension."""

@@ -12,6 +12,7 @@ from cotaxa.read import limits
 from cotaxa.read.cells.matrix import check_values
 from cotaxa.read.containers.excel import cell_text
 from cotaxa.read.containers.source import Source
+from cotaxa.read.containers.text import decode_cell
 from cotaxa.read.formats.base import Format
 from cotaxa.read.ids import checked_ids, heading, heads_lineages, is_sequence, without_size
 from cotaxa.read.layout.extras import without_extras
@@ -122,5 +123,5 @@ def _text(value: object) -> str:
     if isinstance(value, list) and len(value) == 1:  # R boxes single values
         value = value[0]
     if isinstance(value, bytes):
-        value = value.decode(errors="replace")
+        value = decode_cell(value)
     return cell_text(value).strip()

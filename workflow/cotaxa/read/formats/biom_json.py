@@ -12,7 +12,7 @@ from scipy.sparse import coo_array, csr_array, csr_matrix, vstack
 from cotaxa.errors import InputError, examples
 from cotaxa.read import limits
 from cotaxa.read.containers.source import Source, damaged
-from cotaxa.read.containers.text import first_character, open_text, repaired
+from cotaxa.read.containers.text import first_character, normalised, open_text
 from cotaxa.read.formats.biom import Biom, as_entry, axis_ids
 
 _PIECE_CHARACTERS = 1 << 20
@@ -64,7 +64,7 @@ def _parse(source: Source) -> dict[str, Any]:
             pending = pending[-_LONGEST_MARKER:]
             size = len(kept) * _PIECE_CHARACTERS
             limits.check_limit(name, size, limits.MAX_BYTES_IN_MEMORY, "bytes of ids and metadata")
-    text = repaired("".join([*kept, pending]))
+    text = normalised("".join([*kept, pending]))
     kept.clear()
     document = _loads(name, text)
     if "data" not in document:

@@ -35,7 +35,7 @@ class Bracken(Format[CellGrid]):
 
         # NCBI has some names twice, such as Bacillus for a bacterium and a stick insect.
         table = read_profile(grid, options, "Bracken", _samples(grid), describe, add_repeats=True)
-        return replace(table, own_counts=True)
+        return replace(table, counted_once=True)
 
 
 def _samples(grid: CellGrid) -> dict[int, str]:

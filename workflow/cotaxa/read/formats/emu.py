@@ -55,7 +55,7 @@ class Emu(Format[CellGrid]):
             grid, options, "Emu", samples, describe, blank_is_zero=True, add_repeats=True
         )
         is_as_written = not set(_NO_TAXON).isdisjoint(table.feature_ids)
-        return replace(table, own_counts=is_as_written)
+        return replace(table, counted_once=is_as_written)
 
     def taxonomy(self) -> Taxonomy:
         """With --split-tables, the first column is the id that joins Emu's two files."""

@@ -69,4 +69,4 @@ def read_tree(
     kept = np.unique(own.row) if own.nnz else np.array([0])
     taxa = [(lineages[at] or UNCLASSIFIED, lineages[at]) for at in kept]
     table = profile_table(grid, title, samples, taxa, own.tocsr()[kept])
-    return replace(table, own_counts=True)
+    return replace(table, counted_once=True)
