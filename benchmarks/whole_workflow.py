@@ -25,12 +25,12 @@ from threadpoolctl import threadpool_limits
 from benchmarks import analyses
 from benchmarks.solver.peers import time_adelie
 from benchmarks.solver.problems import Data, tasks_of
-from cotaxa import stages
 from cotaxa.config import load_config
 from cotaxa.intake import load_studies
 from cotaxa.methods.grid import FRACTIONS, RATIOS
 from cotaxa.pipeline.plan import Plan
-from cotaxa.pipeline.resources import needs
+from cotaxa.pipeline.resources import estimate_resources
+from cotaxa.pipeline.stages import STAGES
 from cotaxa.solver import warm_up
 from cotaxa.validate.procedure import Procedure, Settings
 
@@ -53,14 +53,14 @@ def run(config: Path, *flags: str) -> tuple[float, float]:
 def print_jobs(config: Path, cpu: float) -> None:
     """What the jobs' logs say that they used, beside what each would ask of a scheduler."""
     plan = Plan(load_config(config, {"output": str(config.with_name("results"))}))
-    names, rows = {stage.rule: name for name, stage in stages.every().items()}, []
+    rules, rows = {name: stage.rule for name, stage in STAGES.items()}, []
     logs, by_method = plan.layout.work / "logs", Counter()
     for log in logs.rglob("*.log"):
         for method, seconds in re.findall(r"(\S+) took (\S+) s of CPU", log.read_text()):
             by_method[method] += float(seconds)
         if used := re.search(r"used (\S+) s of CPU and (\d+) MB", log.read_text()):
             name = log.relative_to(logs).parts[0].removesuffix(".log")
-            asked = needs(plan, names.get(name, name))
+            asked = estimate_resources(plan, rules.get(name, name))
             asked = asked["runtime"](SimpleNamespace(), 1) * 60, asked["mem_mb"](None, 1)
             rows.append((name, float(used[1]), int(used[2]), *asked))
     jobs = pd.DataFrame(rows, columns=["job", "seconds", "MB", "asked_seconds", "asked_MB"])
@@ -73,7 +73,10 @@ def print_jobs(config: Path, cpu: float) -> None:
         asked_MB=("asked_MB", "max"),
     )
     print(table.sort_values("cpu_seconds", ascending=False).round(1).to_string())
-    print("By method:", ", ".join(f"{name} {own:.1f}" for name, own in by_method.most_common()))
+    print(
+        "By method:",
+        ", ".join(f"{name} {seconds:.1f}" for name, seconds in by_method.most_common()),
+    )
     rest = cpu - jobs.seconds.sum()
     print(f"Snakemake and starting the jobs: {rest:.1f} of {cpu:.1f} CPU s\n", flush=True)
 
@@ -87,9 +90,9 @@ def adelie_seconds(config: Path) -> float:
         training = procedure.training(folds.split(fold)[0], 0, fold)[1]
         data = Data(*([getattr(b, name) for b in training.split(index).train] for name in "XZY"))
         for ratio in RATIOS:
-            own = tasks_of(data, np.array(FRACTIONS), ratio)
-            shared = {name: max(getattr(task, name) for task in own) for name in ("lam", "gamma")}
-            tasks += [replace(task, **shared) for task in own]
+            path = tasks_of(data, np.array(FRACTIONS), ratio)
+            shared = {name: max(getattr(task, name) for task in path) for name in ("lam", "gamma")}
+            tasks += [replace(task, **shared) for task in path]
     with threadpool_limits(1):
         seconds, gap = time_adelie(tasks, repeats=2)
     print(f"adelie's largest gap: {gap:.0e}")
@@ -109,8 +112,8 @@ def paper(folder: Path, seed: int, arguments: argparse.Namespace) -> dict[str, f
 def growth(folder: Path, seed: int, arguments: argparse.Namespace) -> dict[str, float]:
     seconds, validation = {}, {"folds": 3, "transfer_folds": 5}
     for studies in (3, 30):
-        (own := folder / str(studies)).mkdir()
-        config = analyses.pooled(own, seed, studies, 50, 2000, 3, validation=validation)
+        (subfolder := folder / str(studies)).mkdir()
+        config = analyses.pooled(subfolder, seed, studies, 50, 2000, 3, validation=validation)
         seconds[f"cpu_{studies}"] = cpu = run(config)[1]
         print_jobs(config, cpu)
     return seconds | {"ratio": seconds["cpu_30"] / seconds["cpu_3"]}
@@ -130,7 +133,9 @@ def draws(arguments: argparse.Namespace) -> Iterator[dict[str, float]]:
     for seed in range(1, arguments.draws + 1):
         with tempfile.TemporaryDirectory() as folder:
             found = benchmark(Path(folder), seed, arguments)
-        print(f"Draw {seed}:", *(f"{name} {own:.1f}" for name, own in found.items()), flush=True)
+        print(
+            f"Draw {seed}:", *(f"{name} {value:.1f}" for name, value in found.items()), flush=True
+        )
         yield found
 
 
@@ -142,12 +147,12 @@ def main() -> None:
         "benchmark", nargs="?", default="paper", choices=["paper", "growth", "size"]
     )
     parser.add_argument("--draws", type=int, default=1)
-    own = parser.add_argument_group("for `size`; samples are per study")
+    for_size = parser.add_argument_group("for `size`; samples are per study")
     defaults = {"studies": 3, "samples": 150, "taxa": 1000, "responses": 1}
     for name, default in (defaults | VALIDATION).items():
-        own.add_argument(f"--{name.replace('_', '-')}", type=int, default=default)
-    own.add_argument("--binary", action="store_true")
-    own.add_argument("--targets", nargs="*", default=[], help="make only these files")
+        for_size.add_argument(f"--{name.replace('_', '-')}", type=int, default=default)
+    for_size.add_argument("--binary", action="store_true")
+    for_size.add_argument("--targets", nargs="*", default=[], help="make only these files")
     arguments = parser.parse_args()
     warm_up()
     figures = pd.DataFrame(draws(arguments))

@@ -1,4 +1,5 @@
 import argparse
+import errno
 import logging
 import tomllib
 from pathlib import Path
@@ -8,13 +9,11 @@ import pytest
 import yaml
 
 import cotaxa
-from cotaxa import progress
 from cotaxa.cli import run
 from cotaxa.files.bundled import PROFILES, ROOT
-from cotaxa.files.output import Layout
 from cotaxa.files.writing import file_stems, whole_file
-from cotaxa.pipeline import store
-from cotaxa.pipeline.ownership import discard_damaged
+from cotaxa.pipeline import progress, store
+from cotaxa.pipeline.ownership import is_damaged
 
 
 def test_the_store_keeps_containers_and_arrays(tmp_path):
@@ -51,23 +50,31 @@ def test_a_long_job_tells_its_progress(monkeypatch):
     lines, handler = [], logging.Handler()
     handler.emit = lambda record: lines.append(record.getMessage())
     monkeypatch.setattr(progress, "logger", logging.Logger("progress"))
-    monkeypatch.setattr(progress, "SECONDS", 0)
+    monkeypatch.setattr(progress, "SECONDS_BETWEEN_LINES", 0)
     progress.logger.addHandler(handler)
-    assert list(progress.counted(range(5, 7), "repeats")) == [5, 6]
+    assert list(progress.with_progress(range(5, 7), "repeats")) == [5, 6]
     assert lines == ["repeats: 0 of 2", "repeats: 1 of 2"]
 
 
-def test_a_file_that_is_cut_or_altered_anywhere_is_discarded_or_still_reads(tmp_path):
-    layout, value = Layout(tmp_path), {"values": np.arange(5.0)}
-    path = layout.arrays("folds", [1, 1])
+def test_a_file_that_is_cut_or_altered_anywhere_counts_as_damaged_or_still_reads(tmp_path):
+    path, value = tmp_path / "fold.npz", {"values": np.arange(5.0)}
     store.save(path, value)
     whole = path.read_bytes()
-    assert discard_damaged(layout) == []
+    assert not is_damaged(path)
     for at in range(0, len(whole), 3):
         for content in (whole[:at], whole[:at] + bytes([whole[at] ^ 0x55]) + whole[at + 1 :]):
             path.write_bytes(content)
-            if discard_damaged(layout) != [path]:
+            if not is_damaged(path):
                 np.testing.assert_equal((store.load(path), store.label(path)), (value, None))
+
+
+def test_a_passing_read_error_is_no_damage(tmp_path, monkeypatch):
+    def fail(path):
+        raise OSError(errno.EIO, "Input/output error")
+
+    store.save(tmp_path / "fold.npz", [1])
+    monkeypatch.setattr(Path, "read_bytes", fail)
+    assert not is_damaged(tmp_path / "fold.npz")
 
 
 def test_a_job_that_meets_a_damaged_file_says_so(tmp_path):

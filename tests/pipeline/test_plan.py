@@ -1,25 +1,26 @@
-import inspect
 import json
 import os
 import re
-from types import SimpleNamespace
+from dataclasses import replace
 
 import pytest
 
-from cotaxa import InputError, stages
+from cotaxa import InputError
 from cotaxa.config import resolve_config
-from cotaxa.files.bundled import PACKAGE
+from cotaxa.files.bundled import PACKAGE, ROOT
 from cotaxa.files.writing import write_json
-from cotaxa.pipeline import stamps
+from cotaxa.pipeline import checksums
 from cotaxa.pipeline.ownership import start_afresh
 from cotaxa.pipeline.plan import Plan
-from cotaxa.pipeline.resources import needs
-from cotaxa.pipeline.settings import FITTING_SOURCE, READING_SOURCE, job_settings
+from cotaxa.pipeline.resources import estimate_resources
+from cotaxa.pipeline.settings import rule_settings
+from cotaxa.pipeline.stages import STAGES_BY_RULE
 from cotaxa.validate.procedure import Settings
 
-FITS = {"final", "folds", "stability", "optimistic", "permutations"}
-WATCHED = FITS | {"inputs", "results", "report", "solver", "scenarios", "simulation"}
-RESULTS = {"results", "report"}
+FITS = {"fit_final", "fit_fold", "fit_subsamples", "fit_optimistic", "fit_permutations"}
+PREPARING = {"check_design", "prepare_matrices"}
+WATCHED = FITS | PREPARING | {"read_inputs", "simulate_scenario"}
+WRITING = {"gather", "write_report"}
 
 
 @pytest.fixture
@@ -31,114 +32,99 @@ def make_plan(tmp_path):
         study = {"table": "table", "metadata": "metadata"}
         config = {"responses": ["ph"], "studies": {"a": study}, "output": tmp_path / "out"}
         config["methods"] = ["joint", "lasso"]
-        plan = Plan(resolve_config(config | settings, tmp_path, "test"))
-        plan.stamp_inputs()
-        return plan
+        return Plan(resolve_config(config | settings, tmp_path, "test"))
 
     return make
 
 
-def reached(before, after):
-    return {name for name in WATCHED if before.settings_file(name) != after.settings_file(name)}
-
-
 @pytest.mark.parametrize(
-    ("settings", "names"),
+    ("settings", "rules"),
     [
         ({"validation": {"permutations": 9}}, set()),
-        ({"validation": {"subsamples": 9}}, {"stability"}),
-        ({"validation": {"repeats": 2}}, {"optimistic", "permutations"}),
-        ({"validation": {"folds": 3}}, {"folds", "optimistic", "permutations"}),
+        ({"validation": {"subsamples": 9}}, {"fit_subsamples"}),
+        ({"validation": {"repeats": 2}}, {"fit_optimistic", "fit_permutations"}),
+        ({"validation": {"folds": 3}}, {"fit_fold", "fit_optimistic", "fit_permutations"}),
         ({"methods": ["lasso"]}, FITS),
         ({"methods": ["lasso", "joint"]}, set()),
-        ({"taxa": {"max_taxa": 9}}, FITS),
-        ({"taxa": {"level": "family"}}, FITS | {"inputs"}),
-        ({"seed": 2}, FITS | {"scenarios", "simulation"}),
-        ({"simulation": {"n": [15]}}, {"simulation"}),
+        ({"solver": {"algorithm": "paper"}}, FITS | PREPARING),
+        ({"taxa": {"max_taxa": 9}}, FITS | PREPARING),
+        ({"taxa": {"level": "family"}}, {"read_inputs"}),
+        ({"seed": 2}, FITS | PREPARING | {"simulate_scenario"}),
+        ({"simulation": {"n": [15]}}, set()),
     ],
 )
-def test_a_setting_reaches_only_its_jobs(make_plan, settings, names):
-    assert reached(make_plan(), make_plan(**settings)) == names | RESULTS
+def test_a_setting_is_a_param_only_of_the_rules_that_use_it(make_plan, settings, rules):
+    before, after = make_plan().config, make_plan(**settings).config
+    changed = {
+        rule for rule in WATCHED if rule_settings(before, rule) != rule_settings(after, rule)
+    }
+    assert changed == rules
 
 
-@pytest.mark.parametrize(
-    ("file", "names"),
-    [
-        ("report/templates/style.css", {"report"}),
-        ("results/performance.py", RESULTS),
-        ("methods/catalog/forest.py", set()),
-        ("stages/stability.py", RESULTS | {"stability"}),
-        ("methods/catalog/joint.py", RESULTS | FITS | {"scenarios", "simulation"}),
-        ("pipeline/fitting.py", RESULTS | FITS),
-        ("pipeline/reading.py", RESULTS | FITS | {"inputs"}),
-        ("read/__init__.py", RESULTS | FITS | {"inputs"}),
-    ],
-)
-def test_an_edit_of_the_source_reaches_only_its_jobs(make_plan, monkeypatch, file, names):
-    assert (PACKAGE / file).is_file()
-    before, checksum = make_plan(), stamps.checksum
-    assert before.settings
-    monkeypatch.setattr(stamps, "checksum", lambda path: path == PACKAGE / file or checksum(path))
-    try:
-        stamps.source_checksums.cache_clear()
-        assert reached(before, make_plan()) == names
-    finally:
-        stamps.source_checksums.cache_clear()
+def test_an_edit_of_any_file_reaches_a_rule_and_one_of_the_results_spares_the_fits(monkeypatch):
+    code, rules = checksums._code(), WATCHED | WRITING
+    before = {rule: checksums.code_checksum(rule) for rule in rules}
+
+    def reached(file):
+        assert file in code
+        monkeypatch.setattr(checksums, "_code", lambda: code | {file: "edited"})
+        return {rule for rule in rules if checksums.code_checksum(rule) != before[rule]}
+
+    assert reached("report/templates/style.css") == {"write_report"}
+    assert reached("results/performance.py") == reached("pipeline/computing.py") == WRITING
+    assert reached("methods/catalog/joint.py") == reached("read/__init__.py") == rules
+    assert all(checksums.RULES_THAT_RUN.values())
 
 
-@pytest.mark.parametrize("name", stages.every())
-def test_a_stages_source_holds_all_that_it_imports(name):
-    parts = (*READING_SOURCE, *FITTING_SOURCE, *stages.get(name).source)
-    files = {file for part in parts for file in stamps.source_files(part)}
-    texts = [file.read_text() for file in files if file.stem not in ("api", "__main__")]
-    texts.append(inspect.getsource(stages.get(name).run))
-    modules = re.findall(r"from cotaxa\.(?!methods\.catalog)([\w.]+) import", "".join(texts))
-    paths = (PACKAGE / module.replace(".", "/") for module in modules)
-    used = {path / "__init__.py" if path.is_dir() else path.with_suffix(".py") for path in paths}
-    assert used - files == set()
+@pytest.mark.parametrize("folder", [part for part in checksums.RULES_THAT_RUN if "/" not in part])
+def test_no_fit_imports_code_that_its_rule_does_not_watch(folder):
+    above_the_fits = {"cli", "pipeline", "api.py", "__init__.py", *checksums.RULES_THAT_RUN}
+    files = (file for file in PACKAGE.rglob("*.py"))
+    fitting = (file for file in files if file.relative_to(PACKAGE).parts[0] not in above_the_fits)
+    pattern = rf"from cotaxa\.{folder}\b|from cotaxa import .*\b{folder}\b"
+    assert [file for file in fitting if re.search(pattern, file.read_text())] == []
+
+
+def test_each_stage_has_a_rule_that_is_written_out_and_documented():
+    text = "".join(file.read_text() for file in (ROOT / "workflow/rules").glob("*.smk"))
+    documented = re.findall(r'^(?:rule|checkpoint) (\w+):\n    """', text, re.M)
+    assert set(STAGES_BY_RULE) <= set(documented)
+    assert len(documented) == len(re.findall(r"^\s*(?:rule|checkpoint)\b.*:$", text, re.M))
 
 
 def test_the_jobs_see_every_setting_of_the_procedure(make_plan):
     config = make_plan(
         taxa={"max_taxa": 9}, validation={"rule": "one-standard-error", "repeats": 2}
     ).config
-    seen = job_settings(config, stages.get("permutations").settings)
-    assert Settings.of_keys(seen) == Settings.of(config)
+    whole = Settings.of(config)
+    seen = Settings.of_keys(rule_settings(config, "fit_permutations"))
+    assert seen == replace(whole, methods=sorted(whole.methods))
 
 
-def test_an_edit_that_keeps_a_large_files_size_and_date_is_noticed(make_plan, tmp_path):
+def test_an_edit_that_keeps_a_large_files_size_and_date_is_noticed(tmp_path):
     table = tmp_path / "table"
-    os.truncate(table, 25_000_000)
-    before, status = make_plan(), table.stat()
+    table.write_bytes(bytes(25_000_000))
+    before, status = checksums.checksum(table), table.stat()
     with table.open("r+b") as file:
         file.seek(12_000_000)
         file.write(b"1")
     os.utime(table, ns=(status.st_atime_ns, status.st_mtime_ns))
-    assert "inputs" in reached(before, make_plan())
+    assert checksums.checksum(table) != before
 
 
-def test_a_folder_is_stamped_by_the_names_and_contents_that_it_shows(tmp_path):
+def test_a_folders_checksum_covers_the_names_and_contents_that_it_shows(tmp_path):
     seen = []
     for name, text in [("a", "1"), ("a", "2"), ("b", "2"), (".hidden", "3")]:
         (tmp_path / name).write_text(text)
-        seen.append(stamps.checksum(tmp_path))
+        seen.append(checksums.checksum(tmp_path))
     (tmp_path / "b").rename(tmp_path / "c")
-    assert len({*seen, stamps.checksum(tmp_path)}) == 4
+    assert len({*seen, checksums.checksum(tmp_path)}) == 4
     assert seen[2] == seen[3]
-
-
-def test_a_cluster_job_takes_the_stamps_of_its_run(make_plan, tmp_path):
-    plan = make_plan()
-    write_json(plan.settings_file("inputs"), plan.settings["inputs"])
-    (tmp_path / "table").unlink()
-    in_job = Plan(plan.config)
-    in_job.stamp_inputs(reuse=True)
-    assert in_job.settings_file("folds") == plan.settings_file("folds")
 
 
 @pytest.mark.parametrize("count", [1, 10, 999, 99999])
 def test_batches_hold_each_permutation_once(make_plan, count):
-    files = make_plan(validation={"permutations": count}).computed("permutations", int)
+    files = make_plan(validation={"permutations": count}).stage_results("permutations", int)
     ends = [map(int, file.stem.split("-")) for file in files]
     assert [n for first, last in ends for n in range(first, last + 1)] == [*range(1, count + 1)]
     assert len(files) <= 100
@@ -146,24 +132,26 @@ def test_batches_hold_each_permutation_once(make_plan, count):
 
 @pytest.mark.parametrize("resource", ["mem_mb", "runtime"])
 def test_resources_grow_with_the_data_and_the_attempt(make_plan, tmp_path, resource):
-    plan, batch = make_plan(), SimpleNamespace(first="1", last="10")
+    plan = make_plan()
     plan.layout.work.mkdir(parents=True)
     asked = []
     for size in (100, 5000):
-        design = {"counts": {"folds": 10}, "samples": size, "columns": size, "cells": size * size}
+        design = {"units": 10, "samples": size, "columns": size, "cells": size * size}
         plan.layout.design.write_text(json.dumps(design | {"unfiltered_cells": 0}))
         (tmp_path / "table").write_bytes(bytes(size * 2000))
-        for rule in ("read_inputs", "folds", "permutations"):
-            estimate = needs(plan, rule)[resource]
-            assert estimate(batch, 2) == 2 * estimate(batch, 1)
-            asked.append(estimate(batch, 1))
+        for rule in ("read_inputs", "fit_fold", "fit_permutations"):
+            estimate = estimate_resources(plan, rule)[resource]
+            assert estimate(None, 2) == 2 * estimate(None, 1)
+            asked.append(estimate(None, 1))
     assert all(small < large for small, large in zip(asked[:3], asked[3:], strict=True))
 
 
 def test_a_method_that_looks_past_a_narrow_filter_asks_for_more(make_plan):
-    design = {"counts": {"folds": 10}, "samples": 5000, "columns": 10, "cells": 50_000}
+    design = {"units": 10, "samples": 5000, "columns": 10, "cells": 50_000}
     write_json(make_plan().layout.design, design | {"unfiltered_cells": 15_000_000})
-    narrow, wide = (needs(make_plan(methods=[name]), "folds") for name in ("lasso", "ensemble"))
+    narrow, wide = (
+        estimate_resources(make_plan(methods=[name]), "fit_fold") for name in ("lasso", "ensemble")
+    )
     assert wide["mem_mb"](None, 1) >= narrow["mem_mb"](None, 1) + 5 * 120  # five dense copies
     assert wide["runtime"](None, 1) > narrow["runtime"](None, 1)
 
@@ -171,7 +159,7 @@ def test_a_method_that_looks_past_a_narrow_filter_asks_for_more(make_plan):
 def test_a_huge_text_table_asks_for_no_more_than_a_common_node_has(make_plan, tmp_path):
     plan = make_plan()
     os.truncate(tmp_path / "table", 850_000_000)
-    assert needs(plan, "read_inputs")["mem_mb"](None, 1) == 8000
+    assert estimate_resources(plan, "read_inputs")["mem_mb"](None, 1) == 8000
 
 
 def test_a_file_where_a_folder_must_go_is_refused(make_plan, tmp_path):

@@ -33,7 +33,7 @@ def assert_same_table(old_path, new_path):
     for column in {"method", "reference"} & set(old):
         new = new[new[column].isin(old[column])]
     if keys := [key for key in KEYS if key in old]:
-        old, new = (own.sort_values(keys) for own in (old, new))
+        old, new = (table.sort_values(keys) for table in (old, new))
     assert len(new) == len(old), new_path.name
     for column in old:
         place = f"{new_path.name}, {column}"

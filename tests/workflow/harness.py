@@ -2,7 +2,6 @@
 
 import os
 import re
-import shlex
 import shutil
 import signal
 import subprocess
@@ -115,10 +114,10 @@ def start(folder, config, *flags):
     return process
 
 
-def cluster_flags(folder):
-    """A scheduler that notes each job in submitted.txt, and runs it at once."""
-    submit = folder / "submit.sh"
-    submit.write_text('echo "$1" >> submitted.txt\nsh "$1" >> cluster.log 2>&1\necho $$\n')
+def cluster_flags(folder, before=""):
+    """A scheduler that notes each job in submitted.txt, and runs `before` and then the job."""
+    lines = ['echo "$1" >> submitted.txt', before, 'sh "$1" >> cluster.log 2>&1', "echo $$"]
+    (folder / "submit.sh").write_text("\n".join(lines))
     return [
         *("--executor", "cluster-generic", "--cluster-generic-submit-cmd", "sh submit.sh"),
         *("--jobs", "4", "--seconds-between-status-checks", "1"),
@@ -150,7 +149,7 @@ def command_of(folder, config, target):
     """The shell command of the job that makes `target`."""
     shown = cotaxa_run(folder, config, target, "--force", "--dry-run", "--printshellcmds")
     (line,) = (line for line in shown.splitlines() if str(LAUNCHER) in line)
-    return shlex.split(line.removeprefix("Shell command:"))
+    return line.removeprefix("Shell command:")
 
 
 def read(output, name):

@@ -8,6 +8,7 @@ from workflow.harness import (
     COTAXA,
     NO_REPORT,
     assert_one_error,
+    cluster_flags,
     cotaxa_run,
     jobs,
     read,
@@ -55,12 +56,15 @@ def test_a_second_run_into_one_output_is_refused(baseline, tmp_path):
     assert tables(first / "results") == baseline.tables
 
 
-def test_damaged_intermediate_files_are_made_again(baseline, finished):
+def test_damaged_intermediate_files_are_made_again_but_a_dry_run_keeps_them(baseline, finished):
     work = finished / "results/cotaxa-work"
     os.truncate(work / "folds/1-1.npz", 500)
     content = bytearray((work / "stability.npz").read_bytes())
     content[200] ^= 1
     (work / "stability.npz").write_bytes(content)
+    before = {path: path.read_bytes() for path in work.parent.rglob("*") if path.is_file()}
+    assert "would make unreadable files again" in cotaxa_run(finished, baseline.config, "--dry-run")
+    assert before == {path: path.read_bytes() for path in work.parent.rglob("*") if path.is_file()}
     shown = cotaxa_run(finished, baseline.config, *NO_REPORT)
     assert "making unreadable files again" in shown
     assert (jobs(shown)["fit_fold"], jobs(shown)["fit_subsamples"]) == (1, 1)
@@ -81,8 +85,10 @@ def test_a_write_that_fails_gets_one_line_and_leaves_no_earlier_report(baseline,
 
 
 def test_two_analyses_share_a_directory_and_spare_the_users_files(baseline, tmp_path):
-    own = [tmp_path / "a" / name for name in ("notes.tsv", "models/mine.json", "figures/mine.svg")]
-    for path in own:
+    users_files = [
+        tmp_path / "a" / name for name in ("notes.tsv", "models/mine.json", "figures/mine.svg")
+    ]
+    for path in users_files:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text("mine")
     configs = [
@@ -93,16 +99,16 @@ def test_two_analyses_share_a_directory_and_spare_the_users_files(baseline, tmp_
         list(pool.map(lambda config: cotaxa_run(tmp_path, config, *NO_REPORT), configs))
     assert tables(tmp_path / "a") == baseline.tables | {"notes.tsv": b"mine"}
     assert not read(tmp_path / "b", "predictions").equals(read(tmp_path / "a", "predictions"))
-    assert [path.read_text() for path in own] == ["mine"] * 3
+    assert [path.read_text() for path in users_files] == ["mine"] * 3
 
 
 def test_a_users_file_with_a_results_name_stops_the_run(baseline, tmp_path):
-    own = tmp_path / "results/samples.tsv"
-    own.parent.mkdir()
-    own.write_text("mine")
+    users_file = tmp_path / "results/samples.tsv"
+    users_file.parent.mkdir()
+    users_file.write_text("mine")
     shown = cotaxa_run(tmp_path, baseline.config, "--forceall", "results/samples.tsv", status=2)
     assert_one_error(shown, "samples.tsv", "did not write")
-    assert own.read_text() == "mine"
+    assert users_file.read_text() == "mine"
 
 
 def test_a_fault_in_a_job_names_its_log_and_leaves_no_result_behind(baseline, finished):
@@ -111,3 +117,10 @@ def test_a_fault_in_a_job_names_its_log_and_leaves_no_result_behind(baseline, fi
     shown = cotaxa_run(finished, baseline.config, status=1)
     assert shown.splitlines()[-1] == "gather failed. See results/cotaxa-work/logs/gather.log"
     assert [path.name for path in work.parent.glob("[!.]*") if path.is_file()] == []
+
+
+def test_a_cluster_job_refuses_a_config_that_was_edited_during_the_run(baseline, finished):
+    config = write_config(baseline.config.with_name("edited.yaml"), baseline.settings)
+    flags = cluster_flags(finished, before=f"echo 'seed: 2' >> {config}")
+    cotaxa_run(finished, config, *flags, "--forcerun", "fit_subsamples", *NO_REPORT, status=1)
+    assert "changed during the run" in (finished / "cluster.log").read_text()

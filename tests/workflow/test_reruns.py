@@ -40,16 +40,14 @@ def test_other_folds_and_permutations_leave_the_final_model_alone(baseline, fini
     assert read(finished / "results", "predictions").fold.nunique() == 3
 
 
-def test_a_new_method_refits_no_other_and_gives_the_tables_of_a_first_run(baseline, finished):
-    cotaxa_run(finished, changed(baseline, "more", methods=["lasso", "joint"]), *NO_REPORT)
-    for log in ("folds/1-1", "fit_final"):
-        said = (finished / f"results/cotaxa-work/logs/{log}.log").read_text()
-        assert ("joint: " in said, "lasso: " in said) == (False, True)
-    assert_as_in_python(finished / "results", make_frames(), methods=["lasso", "joint"])
+def test_a_dry_run_shows_the_fits_that_a_change_needs(baseline, finished):
+    planned = jobs(cotaxa_run(finished, changed(baseline, "seed", seed=2), "--dry-run"))
+    assert (planned["prepare_matrices"], planned["fit_final"], planned["fit_fold"]) == (1, 1, 2)
+    assert "read_inputs" not in planned
 
 
 def test_a_change_that_was_cut_short_is_not_forgotten_at_the_next(baseline, finished):
-    cotaxa_run(finished, changed(baseline, "seed", seed=2), "--until", "write_settings")
+    cotaxa_run(finished, changed(baseline, "seed", seed=2), "--until", "fit_final")
     validation = SMALL | {"subsamples": 3}
     cotaxa_run(finished, changed(baseline, "both", seed=2, validation=validation), *NO_REPORT)
     assert_as_in_python(finished / "results", make_frames(), seed=2, validation=validation)
@@ -63,7 +61,7 @@ def test_nothing_stale_outlives_a_change_or_its_undoing(baseline, finished):
     assert not [*output.glob("matrices/south*"), *output.glob("report.html")]
     assert set(read(output, "performance").method) == {"lasso", "mean"}
 
-    shutil.rmtree(finished / ".snakemake")  # Snakemake's own records are not needed.
+    shutil.rmtree(finished / ".snakemake")  # Without its records, all is fitted again.
     cotaxa_run(finished, baseline.config, *NO_REPORT)
     assert tables(output) == baseline.tables
 

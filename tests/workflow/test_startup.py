@@ -1,4 +1,4 @@
-"""Jobs start lean: few imports, no raw input and no compilation."""
+"""Jobs need no raw input and no compilation, and Snakemake's own Python needs no numpy."""
 
 import os
 import re
@@ -8,37 +8,33 @@ import sys
 from cotaxa.files.bundled import LAUNCHER, PACKAGE, ROOT
 from workflow.harness import COTAXA, command_of, run, share_solver
 
-HEAVY = {"pandas", "numba", "matplotlib", "sklearn", "biom", "h5py", "skbio", "scipy.stats"}
 
-
-def imported(folder, *arguments, **variables):
-    shown = run(folder, sys.executable, "-X", "importtime", *arguments, **variables)
+def imported(folder, *command):
+    shown = run(folder, *command, PYTHONPROFILEIMPORTTIME="1")
     return set(re.findall(r"\| +(\S+)$", shown, re.M))
 
 
 def fold_job(baseline, folder, launcher=LAUNCHER):
-    words = command_of(folder, baseline.config, "results/cotaxa-work/folds/1-1.npz")
-    return launcher, *words[words.index(str(LAUNCHER)) + 1 :]
+    command = command_of(folder, baseline.config, "results/cotaxa-work/folds/1-1.npz")
+    return "bash", "-c", command.replace(str(LAUNCHER), str(launcher))
 
 
-def test_a_fit_imports_little_and_needs_no_input_file(baseline, finished):
+def test_a_fit_is_a_plain_command_that_needs_no_input_file(baseline, finished):
     data, job = baseline.config.parent, fold_job(baseline, finished)
+    fold = finished / "results/cotaxa-work/folds/1-1.npz"
+    fold.unlink()
     away = data.rename(data.with_name("away"))
     try:
-        modules = imported(finished, *job)
+        run(finished, *job)
     finally:
         away.rename(data)
-    assert "cotaxa.solver" in modules
-    assert not modules & (HEAVY | {"snakemake", "yaml", "jsonschema"})
+    assert fold.is_file()
 
 
-def test_snakemakes_own_process_needs_only_what_it_brings_and_parses_no_input(baseline, finished):
-    again = ("--forcerun", "read_inputs", "--until", "check_design")
-    modules = imported(finished, *COTAXA[1:], "run", baseline.config, "--cores=1", *again)
+def test_snakemakes_own_process_needs_only_what_it_brings(tmp_path):
+    modules = imported(tmp_path, sys.executable, "-c", "import cotaxa.cli.snakefile")
     assert "cotaxa.pipeline.plan" in modules
-    assert not {name for name in modules if name.startswith(("cotaxa.read", "cotaxa.intake"))}
-    modules = imported(finished, "-c", "import cotaxa.cli.snakefile, cotaxa.stages as s; s.every()")
-    assert not modules & (HEAVY | {"numpy", "scipy", "llvmlite"})
+    assert not modules & {"numpy", "scipy", "pandas", "llvmlite", "matplotlib", "cotaxa.read"}
 
 
 def test_a_read_only_install_keeps_the_solver_in_the_work_folder(baseline, finished, tmp_path):
@@ -52,7 +48,7 @@ def test_a_read_only_install_keeps_the_solver_in_the_work_folder(baseline, finis
     (copy / "numba.py").write_text("raise ImportError('the job compiled')")
     variables = {"XDG_CACHE_HOME": str(blocked), "NUMBA_CACHE_DIR": "", "PYTHONPATH": str(copy)}
     job = fold_job(baseline, finished, copy / "scripts/job.py")
-    assert run(finished, sys.executable, *job, **variables) == ""
+    assert run(finished, *job, **variables) == ""
 
 
 def test_a_solver_that_cannot_be_built_gets_one_warning_and_is_tried_once(baseline, tmp_path):

@@ -1,7 +1,7 @@
 """cotaxa from Python: data frames in, data frames out, through the workflow's own code."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import field, make_dataclass
 from typing import Any
 
 import pandas as pd
@@ -13,45 +13,73 @@ from cotaxa.intake import Study, studies_from_frames
 from cotaxa.model.public import Model
 from cotaxa.pipeline.computing import result_tables, run_stages
 from cotaxa.pipeline.settings import reading_settings
+from cotaxa.results import TABLES
 from cotaxa.results.saved_models import saved_model
 
 _SOURCE = "cotaxa.analyse"
+# The tables up to `warnings` were released as the first arguments, so later ones go last.
+_FIRST_TABLES = list(TABLES)[: list(TABLES).index("warnings") + 1]
+_ResultFields: Any = make_dataclass(
+    "_ResultFields",
+    [
+        *((name, pd.DataFrame) for name in _FIRST_TABLES),
+        ("models", dict[str, Model]),
+        ("level", str),
+        ("level_reason", str),
+        *(
+            (name, pd.DataFrame, field(default=None))
+            for name in TABLES
+            if name not in _FIRST_TABLES
+        ),
+    ],
+    frozen=True,
+    repr=False,
+    eq=False,
+)
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class Result:
-    """Each table is the results file of the same name."""
+class Result(_ResultFields):
+    """What `analyse` found.
 
-    performance: pd.DataFrame
-    comparisons: pd.DataFrame
-    r2_by_method: pd.DataFrame
-    predictions: pd.DataFrame
-    transfer: pd.DataFrame
-    coefficients: pd.DataFrame
-    stability: pd.DataFrame
-    tuning: pd.DataFrame
-    taxa: pd.DataFrame
-    samples: pd.DataFrame
-    warnings: pd.DataFrame
-    models: dict[str, Model]
-    level: str  # at which taxa were matched
-    level_reason: str
-    _more: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # every other table
-
-    def __getattr__(self, name: str) -> pd.DataFrame:
-        if name.startswith("_") or name not in self._more:
-            raise AttributeError(f"cotaxa.Result has no table {name!r}")
-        return self._more[name]
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self._more]
+    Attributes
+    ----------
+    performance, coefficients, associations, ... : pandas.DataFrame
+        There is one for each result table, under the name of its file. docs/results.md describes
+        their columns.
+    models : dict of str to Model
+        The final model of each method that can be saved.
+    level : str
+        The rank at which the taxa were matched between the studies, or "feature".
+    level_reason : str
+        A sentence that says why that level was used.
+    """
 
     def __repr__(self) -> str:
         return f"cotaxa.Result, with R² by method:\n{self.r2_by_method.round(2)}"
 
 
 def analyse(studies: Mapping[str, Study], responses: Sequence[str], **settings: Any) -> Result:
-    """Validate and fit. `settings` are the config's other keys, as in `taxa={"level": "genus"}`."""
+    """Validate and fit the methods on these studies, in this process and without writing a file.
+
+    Parameters
+    ----------
+    studies : mapping of str to Study
+        The studies, by name.
+    responses : sequence of str
+        The metadata columns to predict.
+    **settings
+        Any other keys of a config, as in `taxa={"level": "genus"}`.
+
+    Returns
+    -------
+    Result
+        The tables and models that the workflow would write for the same config.
+
+    Raises
+    ------
+    InputError
+        If the data or the settings cannot be used. The message names the cause and the fix.
+    """
     if not isinstance(studies, Mapping) or not all(
         isinstance(name, str) and isinstance(study, Study) for name, study in studies.items()
     ):
@@ -71,7 +99,4 @@ def analyse(studies: Mapping[str, Study], responses: Sequence[str], **settings: 
         outcomes = run_stages(config, intake, _SOURCE)
         tables = result_tables(outcomes)
     models = {name: Model(saved_model(outcomes, name)) for name in outcomes.finals}
-    named = {own.name: tables.pop(own.name) for own in fields(Result) if own.name in tables}
-    return Result(
-        **named, models=models, level=intake.level, level_reason=intake.level_reason, _more=tables
-    )
+    return Result(**tables, models=models, level=intake.level, level_reason=intake.level_reason)

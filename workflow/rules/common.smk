@@ -1,33 +1,42 @@
-import os
+from cotaxa.pipeline.checksums import code_checksum
+from cotaxa.pipeline.resources import estimate_resources
+from cotaxa.pipeline.stages import STAGES
 
-from cotaxa import stages
-from cotaxa.cli.snakefile import Driver
-from cotaxa.pipeline.resources import REPORT_THREADS, needs
-from cotaxa.pipeline.sources import RUN_CONFIG
-
-driver = Driver(workflow, config)
-plan = driver.plan
+plan = run.plan
 layout = plan.layout
 
 ENVIRONMENT = "../../envs/cotaxa.yaml"
-COMPUTED = {name: driver.computed(name, checkpoints) for name in stages.every()}
-SETTINGS = [plan.settings_file(name) for name in plan.analysis]
+STAGE_RESULTS = {stage: run.stage_results(stage, checkpoints) for stage in STAGES}
 
 # Targets name the intermediate files too, as Snakemake does not miss one behind a result that exists.
-ANALYSIS = [driver.results, *COMPUTED.values(), *SETTINGS, layout.design, layout.arrays("intake")]
-SIMULATION = [
-    driver.simulation_results,
-    driver.scenarios,
-    *map(plan.settings_file, ["scenarios", "simulation"]),
+ANALYSIS = [
+    run.results,
+    *STAGE_RESULTS.values(),
+    layout.settings,
+    layout.design,
+    layout.arrays("intake"),
+    layout.arrays("dataset"),
 ]
+SIMULATION = [run.simulation_results, run.scenarios]
 
-if RUN_CONFIG in os.environ:
+# Every fit reads the matched studies, and waits for the check of the design and for the solver.
+FIT_INPUTS = {
+    "dataset": layout.arrays("dataset"),
+    "design": layout.design,
+    "solver": layout.compiled,
+}
 
-    envvars:
-        RUN_CONFIG,
+
+envvars:
+    *run.variables,
 
 
 def input_files(wildcards):
-    """Their checksums are in the settings, so a new date alone is no reason to read them again."""
-    files = driver.input_files(wildcards)
-    return files if driver.is_module else ancient(files)
+    """Their checksums are a param, so a new date alone is no reason to read the files again."""
+    files = run.input_files(wildcards)
+    return files if run.is_module else ancient(files)
+
+
+def stage_flags(wildcards, input):
+    """List the results of every stage for the command of `gather`."""
+    return [word for stage in STAGES for word in (f"--from_{stage}", *input[stage])]

@@ -1,8 +1,7 @@
 rule read_inputs:
-    """Read every file, choose the samples and match the taxa."""
+    """Read every study's tables, choose the samples, and match the taxa between the studies."""
     input:
         files=input_files,
-        settings=plan.settings_file("inputs"),
     output:
         intake=layout.arrays("intake"),
         dataset=layout.arrays("dataset"),
@@ -12,19 +11,19 @@ rule read_inputs:
     conda:
         ENVIRONMENT
     resources:
-        **needs(plan, "read_inputs"),
+        **estimate_resources(plan, "read_inputs"),
     params:
-        job=driver.launcher,
+        **run.params("read_inputs"),
+        checksums=run.input_checksums,
     shell:
-        "{params.job:q} read_inputs --files {input.files:q} --settings {input.settings:q}"
-        " --intake {output.intake:q} --dataset {output.dataset:q} --log {log:q}"
+        "{params.job:q} read_inputs --files {input.files:q} --intake {output.intake:q}"
+        " --dataset {output.dataset:q} --log {log:q} <<< {params.settings:q}"
 
 
 checkpoint check_design:
-    """Check the folds and the filter before any fit, and measure the work."""
+    """Check the folds and the filter before any fit, and count the folds of leave-one-out."""
     input:
         dataset=layout.arrays("dataset"),
-        settings=plan.settings_file("design"),
     output:
         layout.design,
     log:
@@ -34,10 +33,12 @@ checkpoint check_design:
     conda:
         ENVIRONMENT
     resources:
-        **needs(plan, "check_design"),
+        **estimate_resources(plan, "check_design"),
     params:
-        job=driver.launcher,
-        source=lambda wildcards, input: driver.source.name,
+        **run.params("check_design"),
+        # Snakemake does not watch params that take `input`, so other folds leave the final fit alone.
+        folds=lambda wildcards, input: config["validation"]["folds"],
+        source=lambda wildcards, input: run.source.name,
     shell:
-        "{params.job:q} check_design --dataset {input.dataset:q} --settings {input.settings:q}"
-        " --source {params.source:q} --output {output:q} --log {log:q}"
+        "{params.job:q} check_design --dataset {input.dataset:q} --folds {params.folds}"
+        " --source {params.source:q} --output {output:q} --log {log:q} <<< {params.settings:q}"

@@ -7,7 +7,7 @@ from pathlib import Path
 
 
 def check_out(source):
-    """`source` is what github(), gitlab() or gitfile() gave as the module's Snakefile."""
+    """Fetch the revision that github(), gitlab() or gitfile() names, and return its workflow folder."""
     if isinstance(source, gitfile):
         url = str(Path(source.repo_path).absolute())
     else:

@@ -1,11 +1,10 @@
 rule gather:
-    """Write the result tables, matrices and models."""
+    """Write R², coefficients and the other tables, the standardised matrices and the models."""
     input:
-        **COMPUTED,
+        **STAGE_RESULTS,
         intake=layout.arrays("intake"),
         design=layout.design,
-        settings=plan.settings_file("results"),
-        earlier_settings=list(map(plan.settings_file, ["inputs", *COMPUTED])),
+        settings=layout.settings,
     output:
         tables=report(plan.tables, caption="../report/tables.rst", category="Tables"),
         matrices=list(plan.matrices.values()),
@@ -18,16 +17,15 @@ rule gather:
     conda:
         ENVIRONMENT
     resources:
-        **needs(plan, "gather"),
+        **estimate_resources(plan, "gather"),
     params:
-        job=driver.launcher,
-        computed=lambda wildcards, input: [
-            word for name in COMPUTED for word in (f"--{name}", *input[name])
-        ],
+        job=run.command,
+        code=code_checksum("gather"),
+        stages=stage_flags,
     shell:
-        "{params.job:q} gather {params.computed:q} --intake {input.intake:q}"
-        " --settings {input.settings:q} --tables {output.tables:q} --matrices {output.matrices:q}"
-        " --models {output.models:q} --provenance {output.provenance:q} --log {log:q}"
+        "{params.job:q} gather {params.stages:q} --intake {input.intake:q}"
+        " --tables {output.tables:q} --matrices {output.matrices:q} --models {output.models:q}"
+        " --provenance {output.provenance:q} --log {log:q} < {input.settings:q}"
 
 
 rule write_report:
@@ -35,8 +33,7 @@ rule write_report:
     input:
         tables=plan.tables,
         provenance=layout.provenance,
-        settings=plan.settings_file("report"),
-        earlier_settings=plan.settings_file("results"),
+        settings=layout.settings,
     output:
         page=report(layout.report, caption="../report/page.rst", category="Report"),
         figures=report(plan.figures, caption="../report/figures.rst", category="Figures"),
@@ -47,12 +44,12 @@ rule write_report:
         "cotaxa_results"
     conda:
         ENVIRONMENT
-    threads: REPORT_THREADS
     resources:
-        **needs(plan, "write_report"),
+        **estimate_resources(plan, "write_report"),
     params:
-        job=driver.launcher,
+        job=run.command,
+        code=code_checksum("write_report"),
     shell:
         "{params.job:q} write_report --tables {input.tables:q} --provenance {input.provenance:q}"
-        " --settings {input.settings:q} --page {output.page:q} --figures {output.figures:q}"
-        " --figure_data {output.figure_data:q} --threads {threads} --log {log:q}"
+        " --page {output.page:q} --figures {output.figures:q} --figure_data {output.figure_data:q}"
+        " --log {log:q} < {input.settings:q}"

@@ -1,29 +1,25 @@
 rule write_settings:
-    """Write what one rule's jobs depend on. The earlier file goes, so that going back reruns too."""
+    """Write the config, with every default filled in, for the tables and the report."""
     output:
-        layout.settings("{stage}", "{digest}"),
+        layout.settings,
     log:
-        layout.log("write_settings", ["{stage}", "{digest}"]),
-    priority: 2
+        layout.log("write_settings"),
     localrule: True
     conda:
         ENVIRONMENT
     resources:
-        **needs(plan, "write_settings"),
+        **estimate_resources(plan, "write_settings"),
     params:
-        earlier=lambda wildcards, output: output[0].rpartition("-")[0],
-        text=driver.settings_text,
+        settings=run.settings("write_settings"),
     shell:
-        "rm -f -- {params.earlier:q}-*.json; printf %s {params.text:q} >{output:q} 2>{log:q}"
+        "printf %s {params.settings:q} >{output:q} 2>{log:q}"
 
 
-driver.refuse_prefix(rules.write_settings.output[0])
+run.refuse_prefix(rules.write_settings.output[0])
 
 
 rule compile_solver:
     """Compile the solver, unless a cache has it."""
-    input:
-        settings=plan.settings_file("solver"),
     output:
         layout.compiled,
     log:
@@ -31,8 +27,9 @@ rule compile_solver:
     conda:
         ENVIRONMENT
     resources:
-        **needs(plan, "compile_solver"),
+        **estimate_resources(plan, "compile_solver"),
     params:
-        job=driver.launcher,
+        job=run.command,
+        code=code_checksum("compile_solver"),
     shell:
         "{params.job:q} compile_solver --solver {output:q} --log {log:q}"

@@ -8,28 +8,25 @@ rule simulate_scenario:
     """Score every method on all repeats of one scenario."""
     input:
         solver=layout.compiled,
-        settings=plan.settings_file("scenarios"),
     output:
-        layout.arrays("simulation", ["{scenario}"]),
+        layout.arrays("simulation/{scenario}"),
     log:
-        layout.log("simulation", ["{scenario}"]),
+        layout.log("simulation/{scenario}"),
     conda:
         ENVIRONMENT
     resources:
-        **needs(plan, "simulate_scenario"),
+        **estimate_resources(plan, "simulate_scenario"),
     params:
-        job=driver.launcher,
+        **run.params("simulate_scenario"),
     shell:
         "{params.job:q} simulate_scenario --scenario {wildcards.scenario:q}"
-        " --solver {input.solver:q} --settings {input.settings:q} --output {output:q} --log {log:q}"
+        " --solver {input.solver:q} --output {output:q} --log {log:q} <<< {params.settings:q}"
 
 
 rule gather_simulation:
     """Write the scores, their summary and the box plots."""
     input:
-        scenarios=driver.scenarios,
-        settings=plan.settings_file("simulation"),
-        earlier_settings=plan.settings_file("scenarios"),
+        scenarios=run.scenarios,
     output:
         report(plan.simulation_files, caption="../report/simulation.rst", category="Simulation"),
     log:
@@ -37,9 +34,9 @@ rule gather_simulation:
     conda:
         ENVIRONMENT
     resources:
-        **needs(plan, "gather_simulation"),
+        **estimate_resources(plan, "gather_simulation"),
     params:
-        job=driver.launcher,
+        **run.params("gather_simulation"),
     shell:
-        "{params.job:q} gather_simulation --scenarios {input.scenarios:q}"
-        " --settings {input.settings:q} --output {output:q} --log {log:q}"
+        "{params.job:q} gather_simulation --scenarios {input.scenarios:q} --files {output:q}"
+        " --log {log:q} <<< {params.settings:q}"

@@ -23,8 +23,12 @@ _ECHOES = (None, "RuleException", "WorkflowError")
 _LAST_RULES = {"write_report", "gather_simulation"}
 
 
+def _first_and_rest(names: list[str]) -> str:
+    return "".join(names[:1]) + (f" and {len(names) - 1} more" if len(names) > 1 else "")
+
+
 def _has_told_of_full_disk(log: str) -> bool:
-    """The job could not leave its message, and Snakemake may not get as far as the handlers."""
+    """Tell whether the job printed its own message, because the disk had no room to leave it."""
     left = Path(log).with_suffix(".error")
     return left.is_file() and not left.stat().st_size
 
@@ -39,13 +43,14 @@ class LogHandler(LogHandlerBase):
         self._names: dict[int, str] = {}
         self._finished: list[str] = []
         self._failures: dict[int, str] = {}
+        self._group_failures: dict[int, str] = {}
         self._errors: list[Any] = []
         self._closing = ""
         self._is_explained = False
 
     @property
     def writes_to_stream(self) -> bool:
-        """Whoever asks for more or for less gets Snakemake's own output."""
+        """Leave the terminal to Snakemake if the user asked for more output or for less."""
         asked = self.common_settings
         flags = (asked.verbose, asked.quiet, asked.printshellcmds, asked.show_failed_logs)
         return not (asked.dryrun or asked.debug_dag or any(flags))
@@ -66,13 +71,19 @@ class LogHandler(LogHandlerBase):
             self._failures.pop(record.job_id, None)
         elif event == LogEvent.PROGRESS:
             names, self._finished = self._finished, []
-            if all(name.startswith("write_settings") for name in names):
-                return ""
-            more = f" and {len(names) - 1} more" if len(names) > 1 else ""
-            return f"{record.done} of {record.total} steps done: {''.join(names[:1])}{more}"
+            return f"{record.done} of {record.total} steps done: {_first_and_rest(names)}"
+        elif event == LogEvent.GROUP_ERROR:
+            # The scheduler ran these jobs as one, and its log tells which of them failed and why.
+            members = {job["jobid"]: job for job in record.job_error_info}
+            names = [self._names.get(jobid, job["rule_name"]) for jobid, job in members.items()]
+            folders = {str(Path(log).parent) for job in members.values() for log in job["log"]}
+            logs = ", ".join(map(str, [*record.aux_logs, *sorted(folders)]))
+            message = f"The cluster job of {_first_and_rest(names)} failed. See {logs}"
+            self._group_failures |= dict.fromkeys(members, message)
         elif event == LogEvent.JOB_ERROR:
             name, why = self._names.get(record.jobid, record.rule_name), record.rule_msg or ""
-            self._failures[record.jobid] = f"{name} failed. See {', '.join(record.log)}\n{why}"
+            alone = f"{name} failed. See {', '.join(record.log)}\n{why}"
+            self._failures[record.jobid] = self._group_failures.pop(record.jobid, alone)
             self._is_explained |= any(map(_has_told_of_full_disk, record.log))
         elif record.levelno >= logging.ERROR:
             self._errors.append(record)
@@ -84,8 +95,8 @@ class LogHandler(LogHandlerBase):
         return ""
 
     def close(self) -> None:
-        """Errors wait until here, as a retry may mend them or the Snakefile explain them."""
-        lines = list(self._failures.values())
+        """Show the errors last, as a retry may mend them or the Snakefile explain them."""
+        lines = list(dict.fromkeys(self._failures.values()))
         for record in self._errors:
             exception = getattr(record, "exception", None)
             if exception == "LockException":

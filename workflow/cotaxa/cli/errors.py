@@ -20,7 +20,7 @@ def report(error: InputError, stream: TextIO | None = None) -> None:
 
 @contextmanager
 def exit_on_input_error() -> Iterator[None]:
-    """For the Snakefile, where Snakemake would show an exception as a traceback."""
+    """Print a user's error and exit, where Snakemake would show it as a traceback."""
     try:
         yield
     except InputError as error:

@@ -1,59 +1,46 @@
-"""Runs one of the workflow's jobs: `job.py NAME --flag value ...`. Not a public command."""
+"""The command that every rule runs: `job.py RULE --flag value ...`. It is not for users.
+
+The rule's settings come as JSON on standard input, since they can be too long for an argument.
+"""
 
 import errno
+import json
 import logging
 import os
 import resource
 import sys
+from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from types import ModuleType
+from typing import Any
 
-from cotaxa import progress
 from cotaxa.cli.errors import ERROR_SUFFIX, HAS_HANDLER, PREFIX, USER_ERROR, report
 from cotaxa.errors import InputError
 from cotaxa.files.writing import cannot_write
-from cotaxa.pipeline.job import Arguments
+from cotaxa.pipeline import progress
+from cotaxa.pipeline.stages import STAGES, STAGES_BY_RULE
 
-# By module, so that a job imports nothing that only another needs.
-JOBS = {
-    "reading": ("read_inputs", "check_design"),
-    "compiling": ("compile_solver",),
-    "fitting": ("run_stage",),
-    "gathering": ("gather", "write_report"),
-    "simulating": ("simulate_scenario", "gather_simulation"),
+# The module of `pipeline` for each rule that is no stage. A job imports only its own.
+_MODULES = {
+    "read_inputs": "reading",
+    "check_design": "reading",
+    "gather": "gathering",
+    "write_report": "gathering",
+    "simulate_scenario": "simulating",
+    "gather_simulation": "simulating",
 }
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 logger = logging.getLogger("cotaxa")
 
 
 def main(words: list[str]) -> int:
-    if words[0] == "serve":
-        from cotaxa.cli.job_server import serve
-
-        words = serve(int(words[1]), _preload)
-    return _run(words[0], Arguments(words[1:])) if words else 0
-
-
-def _module(name: str) -> ModuleType:
-    (module,) = (module for module, names in JOBS.items() if name in names)
-    return import_module(f"cotaxa.pipeline.{module}")
-
-
-def _preload(words: list[str]) -> None:
-    """Import what this job is likely to share with later ones."""
-    import_module("cotaxa.pipeline.computing")
-    if preload := getattr(_module(words[0]), "preload", None):
-        preload(Arguments(words[1:]))
-
-
-def _run(name: str, given: Arguments) -> int:
-    log = given.path("log")
+    arguments = _parse(words)
+    log = arguments.log
     try:
         log.with_suffix(ERROR_SUFFIX).unlink(missing_ok=True)
         _start_log(log)
-        getattr(_module(name), name)(given)
+        _run(arguments)
     except InputError as error:
         return _refuse(error, log)
     except Exception as error:
@@ -65,11 +52,55 @@ def _run(name: str, given: Arguments) -> int:
     return 0
 
 
+def _parse(words: list[str]) -> Namespace:
+    parser = ArgumentParser(allow_abbrev=False)
+    parser.add_argument("rule", choices=["compile_solver", *_MODULES, *STAGES_BY_RULE])
+    parser.add_argument("wildcards", nargs="*", type=int)
+    for flag in ("dataset", "intake", "solver", "output", "provenance", "page", "log"):
+        parser.add_argument(f"--{flag}", type=Path)
+    lists = ["files", "earlier", "scenarios", "tables", "matrices", "models", "figures"]
+    for flag in (*lists, "figure_data", *(f"from_{stage}" for stage in STAGES)):
+        parser.add_argument(f"--{flag}", type=Path, nargs="*", default=[])
+    parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("--folds", type=lambda text: int(text) if text.isdigit() else text)
+    parser.add_argument("--scenario")
+    parser.add_argument("--source", help="the config's name, for messages")
+    # A path may start with a dash, and Snakemake may quote an empty list of files.
+    is_dashed_path = [word.startswith("-") and "/" in word for word in words]
+    pairs = zip(words, is_dashed_path, strict=True)
+    return parser.parse_args([f"./{word}" if dashed else word for word, dashed in pairs if word])
+
+
+def _run(arguments: Namespace) -> None:
+    if arguments.solver:
+        from cotaxa.pipeline.compiling import compile_solver, find_solver
+
+        if arguments.rule == "compile_solver":
+            return compile_solver(arguments.solver)
+        find_solver(arguments.solver)
+    settings = json.load(sys.stdin)
+    if arguments.rule in STAGES_BY_RULE:
+        return _run_stage(arguments, settings)
+    module = import_module(f"cotaxa.pipeline.{_MODULES[arguments.rule]}")
+    return getattr(module, arguments.rule)(arguments, settings)
+
+
+def _run_stage(arguments: Namespace, settings: dict[str, Any]) -> None:
+    from cotaxa.pipeline import fitting, store
+
+    after = STAGES_BY_RULE[arguments.rule].after
+    earlier = dict(zip(after, map(store.load, arguments.earlier), strict=True))
+    dataset, wildcards = store.load(arguments.dataset), tuple(arguments.wildcards)
+    job = fitting.Job(dataset, settings, wildcards, earlier, arguments.threads)
+    store.save(arguments.output, getattr(fitting, arguments.rule)(job))
+
+
 def _log_use() -> None:
-    """With the processes that the job started. Of their memory, only the largest's is known."""
-    used = list(map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)))
-    seconds = sum(own.ru_utime + own.ru_stime for own in used)
-    megabytes = sum(own.ru_maxrss for own in used) / (2**20 if sys.platform == "darwin" else 2**10)
+    """Log the job's CPU time and memory. Of its child processes' memory, the largest is counted."""
+    usages = list(map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)))
+    seconds = sum(usage.ru_utime + usage.ru_stime for usage in usages)
+    units_per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
+    megabytes = sum(usage.ru_maxrss for usage in usages) / units_per_megabyte
     logger.info("used %.2f s of CPU and %d MB", seconds, megabytes)
 
 
@@ -86,7 +117,7 @@ def _refuse(error: InputError, log: Path) -> int:
 
 
 def _start_log(path: Path) -> None:
-    """Everything goes to the log; warnings and progress go to the terminal too."""
+    """Send everything to the log, and warnings and progress to the terminal too."""
     logging.raiseExceptions = False  # A full disk is told once, by the write that matters.
     log = logging.FileHandler(path, "w", encoding="utf-8")
     log.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))

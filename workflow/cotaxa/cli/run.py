@@ -10,7 +10,7 @@ from pathlib import Path
 from cotaxa.config import load_config
 from cotaxa.errors import InputError
 from cotaxa.files.bundled import PROFILES, SNAKEFILE
-from cotaxa.pipeline.sources import announce
+from cotaxa.pipeline.config_source import announce
 
 _SETS_CORES = ("-j", "--jobs", "-e", "--executor")
 # Snakemake spares a cluster's queue with one timer per job started, which wakes it once a timespan.
@@ -62,7 +62,7 @@ def snakemake_arguments(arguments: argparse.Namespace) -> list[str]:
 
 
 def _profile(name: str) -> str:
-    """A profile of the user's own comes before ours of the same name."""
+    """Resolve `slurm` to the bundled profile, unless the user has a profile of that name."""
     home = Path(os.environ.get("XDG_CONFIG_HOME") or "~/.config").expanduser()
     places = (Path(), home / "snakemake", Path("/etc/xdg/snakemake"))
     if name != "slurm" or any(any((place / name).glob("*.yaml")) for place in places):

@@ -13,129 +13,157 @@ from typing import Any
 
 from snakemake.logging import logger
 
-from cotaxa import stages
-from cotaxa.cli import errors, job_server
+from cotaxa.cli import errors
 from cotaxa.config.schema import with_defaults
 from cotaxa.errors import InputError, examples
 from cotaxa.files.bundled import LAUNCHER
 from cotaxa.pipeline import ownership, paths
+from cotaxa.pipeline.checksums import checksum, code_checksum, digest
+from cotaxa.pipeline.config_source import RUN_CONFIG, find_config, is_module
 from cotaxa.pipeline.plan import Plan
-from cotaxa.pipeline.sources import Section, find_config
+from cotaxa.pipeline.settings import rule_settings
 
 
-class Driver:
-    """It only reads from `workflow`, and only how Snakemake was started."""
+class Run:
+    """One run of the workflow. It reads from `workflow` only how Snakemake was started."""
 
     def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
         self._workflow = workflow
-        self._is_job = not workflow.is_main_process  # a cluster job reads the Snakefile again
+        self._is_cluster_job = not workflow.is_main_process
         self._is_interrupted = False
+        self.is_module = is_module(workflow)
         with errors.exit_on_input_error():
             self.source = find_config(workflow, config)
             self.plan = plan = Plan(self.source.load(needs_studies=False))
             paths.refuse_pattern(plan.layout.output, self.source.name)
-            # Another workflow may have yet to make its inputs, so there Snakemake follows them.
-            self._declared = list(filter(paths.is_plain, plan.input_files))
-            self.is_module = isinstance(self.source, Section)
-            plan.stamp_inputs(self._declared if self.is_module else [], reuse=self._is_job)
-        self._made_folders = [f for f in (plan.layout.work, plan.layout.output) if not f.exists()]
-        if not self._is_job and (damaged := ownership.discard_damaged(plan.layout)):
-            logger.warning(f"cotaxa: warning: making unreadable files again: {examples(damaged)}")
+            self.variables = [self._pin_config(), *({RUN_CONFIG} & os.environ.keys())]
+        self._declared_inputs = list(filter(paths.is_plain, plan.input_files))
+        # Another workflow may have yet to make these, so there Snakemake follows their dates.
+        followed = self._declared_inputs if self.is_module else []
+        self._existing_inputs = [path for path in plan.input_files if path not in followed]
+        folders = plan.layout.work, plan.layout.output
+        self._new_folders = [folder for folder in folders if not folder.exists()]
 
-    # Input and params functions. Only here is it known what was asked for. Snakemake keeps no
-    # record of a params function that takes `input`, so such a value may change without a rerun.
+    def _pin_config(self) -> str:
+        """Stop a cluster job, which reads the config anew, if that was edited during the run."""
+        variable = f"COTAXA_CONFIG_{digest(self.plan.config['output'])}"
+        if not self._is_cluster_job:
+            os.environ[variable] = digest(self.plan.config)
+        elif os.environ.get(variable) != digest(self.plan.config):
+            raise InputError(f"{self.source.name}: it changed during the run. Run it again.")
+        return variable
+
+    def refuse_prefix(self, settings_file: str) -> None:
+        if Path(settings_file) != self.plan.layout.settings:
+            with errors.exit_on_input_error():
+                raise InputError("The cotaxa module takes no `prefix`. Set `output` in its config.")
 
     @property
     def is_only_simulation(self) -> bool:
         config = self.plan.config
         return not config["studies"] and config["simulation"] != with_defaults({})["simulation"]
 
+    # Input functions. Only when one is called is it known that its target was asked for.
+
     def results(self, wildcards: Any) -> list[Path]:
-        return self._checked_analysis
+        return self._checked_results
 
     def input_files(self, wildcards: Any) -> list[str]:
         self.results(wildcards)
-        return list(map(str, self._declared))
+        return list(map(str, self._declared_inputs))
 
-    def computed(self, stage: str, checkpoints: Any) -> Callable[[Any], list[Path]]:
-        def count() -> int:
-            """Snakemake asks again once the design is checked."""
+    def stage_results(self, stage: str, checkpoints: Any) -> Callable[[Any], list[Path]]:
+        def count_units() -> int:
             design = Path(checkpoints.check_design.get().output[0])
-            return int(json.loads(design.read_bytes())["counts"][stage])
+            return int(json.loads(design.read_bytes())["units"])
 
         def files(wildcards: Any) -> list[Path]:
             self.results(wildcards)
-            return self.plan.computed(stage, count)
+            return self.plan.stage_results(stage, count_units)
 
         return files
 
     def simulation_results(self, wildcards: Any) -> list[Path]:
-        return self._checked_simulation
+        return self._checked_simulation_results
 
     def scenarios(self, wildcards: Any) -> list[Path]:
         self.simulation_results(wildcards)
         return self.plan.scenarios
 
-    def stage_words(self, name: str) -> Callable[[Any, Any], list[str]]:
-        own = stages.get(name).wildcards
-        return lambda wildcards, input: [name, *(wildcards[wildcard] for wildcard in own)]
+    # Params. Snakemake reruns a job when one changes, unless its function takes `input`.
 
-    def settings_text(self, wildcards: Any, input: Any) -> str:
-        return json.dumps(self.plan.settings[wildcards.stage], indent=1)
+    def params(self, rule: str) -> dict[str, Any]:
+        """Return how to start the rule's job, with the settings and the code that it depends on."""
+        return {"job": self.command, "settings": self.settings(rule), "code": code_checksum(rule)}
 
-    def refuse_prefix(self, settings_pattern: str) -> None:
-        if Path(settings_pattern) != self.plan.layout.settings("{stage}", "{digest}"):
-            with errors.exit_on_input_error():
-                raise InputError("The cotaxa module takes no `prefix`. Set `output` in its config.")
+    def settings(self, rule: str) -> Callable[[Any], str]:
+        return lambda wildcards: json.dumps(rule_settings(self.plan.config, rule))
 
-    def launcher(self, wildcards: Any, input: Any) -> list[str]:
-        """In a conda environment or a container, its Python; else the one that runs Snakemake."""
-        return ["python" if self._is_deployed else sys.executable, "-P", str(LAUNCHER)]
+    def command(self, wildcards: Any, input: Any) -> list[str]:
+        """Use the Python of a conda environment or container, or else Snakemake's own."""
+        is_deployed = self._workflow.deployment_settings.deployment_method
+        return ["python" if is_deployed else sys.executable, "-P", str(LAUNCHER)]
 
-    @property
-    def _is_deployed(self) -> bool:
-        return bool(self._workflow.deployment_settings.deployment_method)
+    def input_checksums(self, wildcards: Any) -> list[str]:
+        with errors.exit_on_input_error():
+            return list(map(checksum, self._existing_inputs))
 
     @cached_property
-    def _checked_analysis(self) -> list[Path]:
+    def _checked_results(self) -> list[Path]:
         plan = self.plan
-        if not self._is_job:
+        if not self._is_cluster_job:
             with errors.exit_on_input_error():
                 if not plan.config["studies"]:
                     self.source.load(needs_studies=True)
-                made_elsewhere = self._declared if self.is_module else []
-                paths.refuse_missing(sorted(set(plan.input_files).difference(made_elsewhere)))
+                paths.refuse_missing(self._existing_inputs)
                 plan.check_output(self.source.name)
-                self._claim(f"Results are in {plan.layout.output}. Open {plan.layout.report}")
+                self._claim_output(
+                    f"Results are in {plan.layout.output}. Open {plan.layout.report}"
+                )
         return plan.result_files
 
     @cached_property
-    def _checked_simulation(self) -> list[Path]:
+    def _checked_simulation_results(self) -> list[Path]:
         files = self.plan.simulation_files
-        if not self._is_job:
+        if not self._is_cluster_job:
             with errors.exit_on_input_error():
                 self.plan.check_simulation_output(self.source.name)
-                self._claim(f"The simulation's results are in {files[0].parent}")
+                self._claim_output(f"The simulation's results are in {files[0].parent}")
         return files
 
-    def _claim(self, closing: str) -> None:
+    def _claim_output(self, closing_line: str) -> None:
+        """Lock the output folder, and remove the intermediate files that must be made again."""
         workflow, layout = self._workflow, self.plan.layout
         if not workflow.local_exec:
             paths.refuse_on_cluster([Path.cwd(), layout.output, LAUNCHER])
-        if workflow.executor_plugin and not workflow.dryrun:
-            ownership.lock(layout.work.resolve())
-            ownership.remove_partial_files(layout.work, self.plan.result_files)
-            if not self.is_module:
-                logger.info(f"Writing to {layout.output}", extra={"cotaxa_closing": closing})
+        if not workflow.executor_plugin:  # Flags such as --summary only describe the workflow.
+            return
+        if workflow.dryrun:
+            self._unusable_files("a real run would make")
+            return
+        ownership.lock(layout.work.resolve())
+        ownership.remove_partial_files(layout.work, self.plan.result_files)
+        for path in self._unusable_files("making"):
+            path.unlink()
+        ownership.mark_known_to_snakemake(layout.work)
+        if not self.is_module:
+            logger.info(f"Writing to {layout.output}", extra={"cotaxa_closing": closing_line})
+
+    def _unusable_files(self, verb: str) -> list[Path]:
+        work = self.plan.layout.work
+        files, which = ownership.intermediate_files(work), "files that .snakemake has no record of"
+        if ownership.is_known_to_snakemake(work):
+            files, which = list(filter(ownership.is_damaged, files)), "unreadable files"
+        if files:
+            logger.warning(f"cotaxa: warning: {verb} {which} again: {examples(files, most=3)}")
+        return files
 
     # Snakemake's handlers. A module leaves those to the workflow that uses it.
 
     def start(self) -> None:
-        for path in self._errors():
+        for path in self._error_files():
             path.unlink()
         os.environ[errors.HAS_HANDLER] = "1"
-        if self._workflow.local_exec and not self._is_deployed:
-            job_server.start()
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             with suppress(ValueError):  # Only the main thread may.
                 signal.signal(signal.SIGINT, self._interrupt)
@@ -144,14 +172,14 @@ class Driver:
         self._is_interrupted = True
         raise KeyboardInterrupt
 
-    def _errors(self) -> list[Path]:
+    def _error_files(self) -> list[Path]:
         return sorted(self.plan.layout.work.glob(f"logs/**/*{errors.ERROR_SUFFIX}"))
 
     def fail(self) -> None:
-        """If Ctrl-C or a user's error stopped the run, say that and nothing else."""
+        """Say that Ctrl-C or a user's error stopped the run, if so, and nothing else."""
         layout = self.plan.layout
         ownership.remove_partial_files(layout.work, self.plan.result_files)
-        messages = dict.fromkeys(path.read_text("utf-8", "replace") for path in self._errors())
+        messages = dict.fromkeys(path.read_text("utf-8", "replace") for path in self._error_files())
         if not (self._is_interrupted or messages):
             return
         logger.info("The run was stopped.", extra={"cotaxa_explained": True})
@@ -161,9 +189,9 @@ class Driver:
         if problems := [InputError(message) for message in messages if message]:
             errors.report(InputError.of_all(problems))
         # Bad input leaves nothing behind.
-        if self._made_folders and not layout.design.exists():
+        if self._new_folders and not layout.design.exists():
             with suppress(OSError):
                 shutil.rmtree(layout.work)
-                for folder in self._made_folders[1:]:
+                for folder in self._new_folders[1:]:
                     folder.rmdir()
         raise SystemExit(errors.USER_ERROR)

@@ -1,6 +1,6 @@
 """Where an analysis keeps its files."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,7 +10,7 @@ SIMULATION_FILES = ("scores.tsv", "summary.tsv", "findings.tsv", "mse.svg", "fpr
 
 @dataclass(frozen=True)
 class Layout:
-    """An argument may be a value or a Snakemake wildcard, such as "{fold}"."""
+    """The paths in an output folder. A name may hold Snakemake's wildcards, such as "{fold}"."""
 
     output: Path
     moved: Mapping[Path, Path] = field(default_factory=dict)  # results that a rule puts elsewhere
@@ -19,14 +19,15 @@ class Layout:
     def work(self) -> Path:
         return self.output / "cotaxa-work"
 
-    def settings(self, stage: str, digest: str) -> Path:
-        return self.work / "settings" / f"{stage}-{digest}.json"
+    def log(self, name: str) -> Path:
+        return self.work / "logs" / f"{name}.log"
 
-    def log(self, name: str, place: Iterable[object] = ()) -> Path:
-        return self.work / "logs" / f"{_placed(name, place)}.log"
+    def arrays(self, name: str) -> Path:
+        return self.work / f"{name}.npz"
 
-    def arrays(self, name: str, place: Iterable[object] = ()) -> Path:
-        return self.work / f"{_placed(name, place)}.npz"
+    @property
+    def settings(self) -> Path:
+        return self.work / "settings.json"
 
     @property
     def design(self) -> Path:
@@ -61,8 +62,3 @@ class Layout:
 
     def _result(self, name: str) -> Path:
         return self.moved.get(self.output / name, self.output / name)
-
-
-def _placed(name: str, place: Iterable[object]) -> str:
-    """One file, or one of a folder's many."""
-    return f"{name}/{'-'.join(map(str, place))}".removesuffix("/")

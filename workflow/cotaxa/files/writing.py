@@ -26,7 +26,7 @@ def cannot_write(path: object, error: OSError) -> InputError:
 
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
-    """Yields a hidden path to write to, which takes the place of `path` on success."""
+    """Yield a hidden path to write to, which takes the place of `path` on success."""
     partial = path.with_name(f".{path.name[:100]}.{os.getpid()}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -49,7 +49,7 @@ def write_json(path: Path, content: Any) -> None:
 
 
 def file_stems(names: list[str]) -> dict[str, str]:
-    """A file name for each name. One that is unsafe on some system gets a code to keep it apart."""
+    """Map each name to a file name. An unsafe name is altered, and a hash keeps it unique."""
     folded = [name.casefold() for name in names]
     stems = {}
     for name in names:

@@ -1,81 +1,80 @@
-"""One job of a stage."""
+"""What one job of each stage computes. Each function has the name of its rule."""
 
-import logging
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import fields, is_dataclass, replace
-from pathlib import Path
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
-from cotaxa import methods, stages
-from cotaxa.errors import InputError
-from cotaxa.pipeline import store
-from cotaxa.pipeline.compiling import find_solver
-from cotaxa.pipeline.job import Arguments
-from cotaxa.solver import warm_up
-from cotaxa.validate.procedure import Procedure, Settings
-
-logger = logging.getLogger(__name__)
+from cotaxa.data.dataset import Dataset
+from cotaxa.pipeline.progress import with_progress
+from cotaxa.pipeline.stages import Wildcards
+from cotaxa.validate import influence, nested, permutations, same_units, stability, transfer
+from cotaxa.validate.procedure import Procedure, Settings, Stream
 
 
-def preload(given: Arguments) -> None:
-    find_solver(given)
-    warm_up()
-    for method in map(methods.get, given.settings.get("methods", ())):
-        method.learner(method.kinds[0])
+class Job(NamedTuple):
+    """All that one job may read."""
+
+    dataset: Dataset  # without the names of the taxa, which are slow to load
+    settings: Mapping[str, Any]
+    wildcards: Wildcards
+    earlier: Mapping[str, Any]  # the results that the stage names in `after`
+    threads: int = 1
+
+    @property
+    def procedure(self) -> Procedure:
+        return Procedure(self.dataset, Settings.of_keys(self.settings), self.threads)
 
 
-def run_stage(given: Arguments) -> None:
-    find_solver(given)
-    name, *place = given.words["stage"]
-    stage, output = stages.get(name), given.path("output")
-    dataset = store.load(given.path("dataset"))
-    earlier = dict(zip(stage.after, map(store.load, given.paths("earlier")), strict=True))
-
-    def run(settings: dict[str, Any]) -> Any:
-        procedure = Procedure(dataset, Settings.of_keys(settings), given.threads)
-        return stage.run(stages.Job(procedure, settings, tuple(map(int, place)), earlier))
-
-    if stage.by_method:
-        settings = given.settings | {"dataset": store.stamp(given.path("dataset"))}
-        store.save(output, _run_new_methods(run, settings, output.with_suffix(".spare")))
-    else:
-        store.save(output, run(given.settings))
+def prepare_matrices(job: Job) -> object:
+    return nested.prepare_final(job.procedure)
 
 
-def _run_new_methods(run: Callable[[Any], Any], settings: dict[str, Any], spare: Path) -> Any:
-    """Snakemake removes an output before its job starts, so the last result has a spare copy."""
-    kept, last = [], None
-    with suppress(InputError):  # There is none, or it is damaged.
-        if kept := _unchanged_methods(settings, store.label(spare)):
-            last = store.load(spare)
-    if last is None:
-        result = run(settings)
-    else:
-        logger.info("kept from the last run: %s", ", ".join(kept))
-        others = [name for name in settings["methods"] if name not in kept]
-        result = _completed(run(settings | {"methods": others}), last, kept)
-    store.save(spare, result, label=settings)
-    return result
+def fit_final(job: Job) -> object:
+    return nested.fit_final(job.procedure, job.earlier["matrices"])
 
 
-def _unchanged_methods(settings: dict[str, Any], last: dict[str, Any]) -> list[str]:
-    """None if nothing changed, since the job was then forced or its result was lost."""
-    changed = {key for key in settings.keys() | last.keys() if settings.get(key) != last.get(key)}
-    if not changed or changed - {"methods", "method_sources"}:
-        return []
-    same = settings["method_sources"].items() & last["method_sources"].items()
-    return sorted(name for name, _ in same if name not in methods.BASELINES)
+def fit_subsamples(job: Job) -> object:
+    return stability.run_subsamples(job.procedure, job.earlier["final"], job.settings["subsamples"])
 
 
-def _completed(new: Any, last: Any, kept: list[str]) -> Any:
-    """The new result, whose outermost dicts get the last one's entries for the kept methods."""
-    if isinstance(new, dict):
-        return dict(sorted((new | {name: last[name] for name in kept if name in last}).items()))
-    if is_dataclass(new) and not isinstance(new, type):
-        parts = ((f.name, getattr(new, f.name), getattr(last, f.name)) for f in fields(new))
-        return replace(new, **{name: _completed(own, old, kept) for name, own, old in parts})
-    if isinstance(new, list | tuple):
-        items = [_completed(own, old, kept) for own, old in zip(new, last, strict=True)]
-        return getattr(new, "_make", type(new))(items)
-    return new
+def fit_fold(job: Job) -> object:
+    repeat, fold = job.wildcards
+    return nested.fit_fold(job.procedure, repeat - 1, fold - 1)
+
+
+def fit_optimistic(job: Job) -> object:
+    return nested.fit_optimistic(job.procedure, job.earlier["final"])
+
+
+def fit_permutations(job: Job) -> object:
+    first, last = job.wildcards
+    numbers = with_progress(range(first - 1, last), f"permutations {first} to {last}")
+    return permutations.run_permutations(job.procedure, numbers)
+
+
+def fit_transfer(job: Job) -> object:
+    settings = (job.settings[key] for key in ("transfer_folds", "own_samples", "same_units"))
+    return transfer.transfer_to(job.procedure, job.wildcards[0] - 1, *settings)
+
+
+def fit_influence(job: Job) -> object:
+    left_out = job.wildcards[0] - 1
+    return influence.influence_on(job.procedure, left_out, job.settings["transfer_folds"])
+
+
+def fit_same_units(job: Job) -> object:
+    return same_units.fit_in_units(job.procedure, job.settings["same_units"])
+
+
+# The next jobs import their own folders, so that no fit waits for those libraries.
+
+
+def test_taxa(job: Job) -> object:
+    from cotaxa.associations.evidence import weigh_evidence
+
+    return weigh_evidence(job.dataset)
+
+
+def describe_studies(job: Job) -> object:
+    from cotaxa.overview.variation import overview
+
+    return overview(job.earlier["intake"].dataset, job.procedure.settings.rng(Stream.OVERVIEW))

@@ -2,8 +2,10 @@
 
 import errno
 import fcntl
+import io
 import json
 import os
+import uuid
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
@@ -11,15 +13,16 @@ from pathlib import Path
 from zipfile import ZipFile
 
 from cotaxa.errors import InputError, examples
-from cotaxa.files.output import Layout
-from cotaxa.files.writing import DAMAGE, cannot_write, write_json
+from cotaxa.files.writing import DAMAGE, cannot_write, write_json, write_text
+from cotaxa.pipeline.checksums import digest
 
 
 def _ledger(output: Path, part: str) -> Path:
+    """Return the file that lists the results of `part`, which is "analysis" or "simulation"."""
     return output / f".cotaxa-{part}.json"
 
 
-def _owned(output: Path, part: str) -> set[Path]:
+def _written_by_us(output: Path, part: str) -> set[Path]:
     try:
         names = [Path(name) for name in json.loads(_ledger(output, part).read_bytes())]
     except (OSError, ValueError, TypeError):
@@ -28,11 +31,8 @@ def _owned(output: Path, part: str) -> set[Path]:
 
 
 def refuse_foreign_files(output: Path, part: str, planned: Iterable[Path]) -> None:
-    owned = _owned(output, part)
-    foreign = [
-        path for path in planned if path not in owned and (path.exists() or path.is_symlink())
-    ]
-    if foreign:
+    ours = _written_by_us(output, part)
+    if foreign := [path for path in planned if path not in ours and os.path.lexists(path)]:
         names = examples(path.relative_to(output) for path in foreign)
         raise InputError(
             f"{output}: this folder holds {names}, which cotaxa did not write and would replace. "
@@ -42,7 +42,7 @@ def refuse_foreign_files(output: Path, part: str, planned: Iterable[Path]) -> No
 
 def start_afresh(output: Path, part: str, planned: Iterable[Path]) -> None:
     """Remove our earlier results, so that none outlives its settings, and claim the new ones."""
-    for path in _owned(output, part):
+    for path in _written_by_us(output, part):
         if path.is_file():
             path.unlink()
     write_json(_ledger(output, part), [path.relative_to(output).as_posix() for path in planned])
@@ -50,7 +50,7 @@ def start_afresh(output: Path, part: str, planned: Iterable[Path]) -> None:
 
 @cache
 def lock(work: Path) -> None:
-    """Held until this process ends, however it ends. Snakemake's own is for one directory."""
+    """Lock the folder until this process ends. Snakemake's lock is for one working directory."""
     try:
         work.mkdir(parents=True, exist_ok=True)
         descriptor = os.open(work / "lock", os.O_RDWR | os.O_CREAT, 0o666)
@@ -66,28 +66,49 @@ def lock(work: Path) -> None:
             ) from None
 
 
-def discard_damaged(layout: Layout) -> list[Path]:
-    """Remove the intermediate files that cannot be read whole, so that they are made again."""
-    files = (path for path in layout.work.rglob("[!.]*") if path.suffix in (".npz", ".json"))
-    damaged = [path for path in files if not _is_whole(path)]
-    for path in damaged:
-        with suppress(OSError):
-            path.unlink()
-    return damaged
+def intermediate_files(work: Path) -> list[Path]:
+    return sorted(path for path in work.rglob("[!.]*") if path.suffix in (".npz", ".json"))
 
 
-def _is_whole(path: Path) -> bool:
+def is_damaged(path: Path) -> bool:
+    """Tell whether an intermediate file was cut or altered."""
+    try:
+        content = path.read_bytes()
+    except OSError:  # That may pass, and says nothing about the content.
+        return False
     try:
         if path.suffix == ".json":
-            return bool(json.loads(path.read_bytes()))
-        with ZipFile(path) as archive:
-            return archive.testzip() is None and archive.namelist()[-1:] == ["label.npy"]
+            return not json.loads(content)
+        with ZipFile(io.BytesIO(content)) as archive:
+            return archive.testzip() is not None or archive.namelist()[-1:] != ["label.npy"]
     except DAMAGE:
-        return False
+        return True
+
+
+def _run_ids(work: Path) -> tuple[Path, Path]:
+    return work / "last-run", Path(".snakemake", "cotaxa", f"last-run-{digest(str(work))}")
+
+
+def is_known_to_snakemake(work: Path) -> bool:
+    """Tell whether the records in .snakemake describe the files in the work folder.
+
+    They do not if they were deleted, or if the last run came from another directory. Snakemake
+    would then miss a change of settings.
+    """
+    with suppress(FileNotFoundError):
+        in_work, in_records = (path.read_bytes() for path in _run_ids(work))
+        return in_work == in_records
+    return False
+
+
+def mark_known_to_snakemake(work: Path) -> None:
+    run_id = uuid.uuid4().hex
+    for path in _run_ids(work):
+        write_text(path, run_id)
 
 
 def remove_partial_files(work: Path, results: Iterable[Path]) -> None:
-    """Those of jobs that were stopped while they wrote."""
+    """Remove what jobs left behind when they were stopped while they wrote."""
     for folder in {work, *work.glob("*/"), *(path.parent for path in results)}:
         for path in folder.glob(".*.[0-9]*.partial"):
             path.unlink(missing_ok=True)

@@ -13,7 +13,7 @@ _SHELL = re.compile(r"""['"`$\\]""")  # executors write paths into scripts with 
 
 
 def with_inputs(config: Mapping[str, Any], change: Callable[[Path], object]) -> dict[str, Any]:
-    """A copy of the config, in which the path of each input is changed."""
+    """Return a copy of the config in which `change` is applied to the path of each input."""
 
     def changed(section: dict[str, Any], *keys: str) -> dict[str, Any]:
         return section | {key: each(section[key]) for key in keys if section[key]}
@@ -33,7 +33,7 @@ def input_files(config: Mapping[str, Any]) -> list[Path]:
 
 
 def is_input(path: Path) -> bool:
-    """A table may be a folder of reports. A pipe or a device cannot be read twice."""
+    """Accept a file or a folder of reports. A pipe or a device could not be read twice."""
     return path.is_file() or path.is_dir()
 
 
@@ -42,6 +42,7 @@ def is_pattern(path: Path) -> bool:
 
 
 def is_plain(path: Path) -> bool:
+    """Tell whether Snakemake and its executors would leave this path as it is."""
     return not is_pattern(path) and not _SHELL.search(str(path))
 
 

@@ -1,29 +1,23 @@
-"""All that the rules need to know about one config."""
+"""The files that a run with one config reads and writes."""
 
-import json
-from collections.abc import Collection
-from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-from cotaxa import methods, stages
+from cotaxa import methods
 from cotaxa.files.output import MATRICES, SIMULATION_FILES, Layout
 from cotaxa.files.writing import file_stems
 from cotaxa.pipeline import paths
 from cotaxa.pipeline.ownership import refuse_foreign_files
-from cotaxa.pipeline.settings import analysis_settings, other_settings
-from cotaxa.pipeline.stamps import checksum, digest
+from cotaxa.pipeline.stages import STAGES, Config, CountUnits
 from cotaxa.report import FIGURE_FORMATS, figure_names
 from cotaxa.results import TABLES
 from cotaxa.simulate.scenarios import scenarios
 
 
 class Plan:
-    def __init__(self, config: stages.Config) -> None:
+    def __init__(self, config: Config) -> None:
         self.config = config
         self.layout = Layout(Path(config["output"]).expanduser())
         self.input_files = paths.input_files(config)
-        self._stamps: dict[str, str | None] = {}
 
     def check_output(self, source: str) -> None:
         """Refuse what would stop Snakemake with a message of its own, or lose a user's file."""
@@ -38,30 +32,11 @@ class Plan:
         paths.refuse_blocked_folders([*files, self.layout.design], source)
         refuse_foreign_files(self.layout.output, part, files)
 
-    def stamp_inputs(self, skipped: Collection[Path] = (), reuse: bool = False) -> None:
-        """With `reuse`, take the stamps of the run under way, and leave the inputs unread."""
-        written = self.layout.work.glob("settings/inputs-*.json") if reuse else []
-        known = next((json.loads(file.read_bytes())["files"] for file in written), None)
-        self._stamps = known or {
-            str(path): checksum(path) if path not in skipped and paths.is_input(path) else None
-            for path in self.input_files
-        }
-
-    @cached_property
-    def analysis(self) -> dict[str, dict[str, Any]]:
-        return analysis_settings(self.config, self._stamps)
-
-    @cached_property
-    def settings(self) -> dict[str, dict[str, Any]]:
-        return self.analysis | other_settings(self.config)
-
-    def settings_file(self, name: str) -> Path:
-        return self.layout.settings(name, digest(self.settings[name]))
-
-    def computed(self, name: str, count: stages.Count) -> list[Path]:
-        """The results of a stage's jobs."""
-        places = stages.get(name).places(self.config, count)
-        return [self.layout.arrays(name, place) for place in places]
+    def stage_results(self, stage: str, count_units: CountUnits) -> list[Path]:
+        jobs = STAGES[stage].jobs(self.config, count_units)
+        return [
+            self.layout.arrays(f"{stage}/{'-'.join(map(str, job))}".rstrip("/")) for job in jobs
+        ]
 
     @property
     def tables(self) -> list[Path]:
@@ -99,8 +74,8 @@ class Plan:
 
     @property
     def scenarios(self) -> list[Path]:
-        own = scenarios(self.config["simulation"])
-        return [self.layout.arrays("simulation", [scenario.name]) for scenario in own]
+        names = (scenario.name for scenario in scenarios(self.config["simulation"]))
+        return [self.layout.arrays(f"simulation/{name}") for name in names]
 
     @property
     def simulation_files(self) -> list[Path]:

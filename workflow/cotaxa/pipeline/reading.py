@@ -1,54 +1,55 @@
 """The jobs before any fit: read and match the inputs, then check the design."""
 
 import logging
+from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from cotaxa import stages
 from cotaxa.files.writing import write_json
+from cotaxa.methods.pooled.columns import MOST_CELLS, MOST_TAXA
 from cotaxa.pipeline import paths, store
-from cotaxa.pipeline.job import Arguments
-from cotaxa.pipeline.stamps import checksum
+from cotaxa.pipeline.checksums import checksum
+from cotaxa.validate import design
+from cotaxa.validate.procedure import Procedure, Settings
 
 logger = logging.getLogger(__name__)
 
 
-def read_inputs(given: Arguments) -> None:
-    from cotaxa.intake import load_studies
+def read_inputs(arguments: Namespace, settings: dict[str, Any]) -> None:
+    from cotaxa.intake import load_studies  # The check, which follows, needs no reader.
 
-    named = [Path(name) for name in given.settings["files"]]
-    actual = given.in_place_of(files=filter(paths.is_plain, named))
-    intake = load_studies(paths.with_inputs(given.settings, lambda path: actual.get(path, path)))
-    checksums = {str(path): checksum(path) for path in (actual.get(path, path) for path in named)}
-    store.save(given.path("intake"), intake, label=checksums)
-    store.save(given.path("dataset"), replace(intake.dataset, taxa=()))
+    # The rule's files are those of the config, unless `use rule` has put others in their place.
+    configured = filter(paths.is_plain, paths.input_files(settings))
+    replaced: dict[Path, Path] = dict(zip(configured, arguments.files, strict=True))
+    settings = paths.with_inputs(settings, lambda path: replaced.get(path, path))
+    intake = load_studies(settings)
+    checksums = {str(path): checksum(path) for path in paths.input_files(settings)}
+    store.save(arguments.intake, intake, label=checksums)
+    store.save(arguments.dataset, replace(intake.dataset, taxa=()))
     for note in (intake.level_reason, *intake.notes):
         logger.info("%s", note)
     for warning in intake.warnings:
         logger.warning("%s", warning)
 
 
-def check_design(given: Arguments) -> None:
-    from cotaxa.methods.pooled.columns import MOST_CELLS, MOST_TAXA
-    from cotaxa.validate import design
-    from cotaxa.validate.procedure import Procedure, Settings
-
-    procedure = Procedure(store.load(given.path("dataset")), Settings.of_keys(given.settings))
-    design.check_design(procedure, " ".join(given.words["source"]))
+def check_design(arguments: Namespace, settings: dict[str, Any]) -> None:
+    """Refuse a design that cannot be validated, and write down how large the analysis is."""
+    dataset = store.load(arguments.dataset)
+    procedure = Procedure(dataset, Settings.of_keys(settings | {"folds": arguments.folds}))
+    design.check_design(procedure, arguments.source)
     for warning in design.design_warnings(procedure):
         logger.warning("%s", warning)
     recipe, _ = procedure.preparer.learn(procedure.preparer.all_rows())
-    samples = [len(study.samples) for study in procedure.dataset.studies]
+    samples = [len(study.samples) for study in dataset.studies]
     # Each study has a column for every common taxon, whether it kept that one or not.
     columns = [len(recipe.common) + len(study.specific) for study in recipe.studies]
-    job = stages.Job(procedure, given.settings)
-    measured = {
-        "counts": {name: own.count(job) for name, own in stages.every().items() if own.count},
+    leave_one_out = Procedure(dataset, replace(procedure.settings, folds="loo"))
+    size = {
+        "units": leave_one_out.outer_folds(0).count,
         "samples": sum(samples),
         "columns": sum(columns),
         "cells": sum(rows * taxa for rows, taxa in zip(samples, columns, strict=True)),
-        "unfiltered_cells": min(
-            sum(samples) * min(len(procedure.dataset.shareable), MOST_TAXA), MOST_CELLS
-        ),
+        "unfiltered_cells": min(sum(samples) * min(len(dataset.shareable), MOST_TAXA), MOST_CELLS),
     }
-    write_json(given.path("output"), measured)
+    write_json(arguments.output, size)

@@ -19,7 +19,7 @@ _PLAIN = (str, int, float, bool, type(None))
 
 
 def save(path: Path, value: Any, label: Any = None) -> None:
-    """`label` is plain JSON, which can be read without the classes that the value needs."""
+    """Write the value, and beside it a label of plain JSON that can be read by itself."""
     arrays: dict[str, Any] = {}
     for name, content in {"outline": _outline(value, arrays), "label": label}.items():
         arrays[name] = np.frombuffer(json.dumps(content).encode(), dtype=np.uint8)
@@ -37,12 +37,6 @@ def label(path: Path) -> Any:
         return json.loads(arrays["label"].tobytes())
 
 
-def stamp(path: Path) -> list[int]:
-    """The checksums that the file holds of its parts."""
-    with _opened(path) as arrays:
-        return [part.CRC for part in arrays.zip.infolist()]
-
-
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
     try:
@@ -50,12 +44,12 @@ def _opened(path: Path) -> Iterator[Any]:
             yield arrays
     except DAMAGE:
         raise InputError(
-            f"{path}: this intermediate file is damaged. Run the same command to make it again."
+            f"{path}: this intermediate file is damaged or cannot be read. Run the same command."
         ) from None
 
 
 def _outline(value: Any, arrays: dict[str, Any]) -> Any:
-    """A plain value, or a list of a kind and its parts."""
+    """Describe the value in JSON, as itself or as [type, *parts], and move arrays to `arrays`."""
     if isinstance(value, _PLAIN):
         return value
     if isinstance(value, np.generic):

@@ -15,7 +15,7 @@ from cotaxa.intake import Intake
 from cotaxa.methods.base import Linear
 from cotaxa.methods.fitted import Fitted
 from cotaxa.prepare.blocks import Block
-from cotaxa.prepare.recipe import Recipe
+from cotaxa.prepare.recipe import Prepared, Recipe
 from cotaxa.results import TABLES
 from cotaxa.validate.nested import Certificates, FoldResult, add_up, pool, with_coefficients
 from cotaxa.validate.permutations import NullScores
@@ -85,19 +85,18 @@ class Outcomes:
         """The final models of the methods with coefficients."""
         return {name: fit.linear() for name, fit in with_coefficients(self.finals).items()}
 
-    @cached_property
-    def _prepared(self) -> tuple[Recipe, list[Block]]:
-        preparer = self.procedure.preparer
-        recipe, _ = preparer.learn(preparer.all_rows())
-        return recipe, preparer.apply(recipe, preparer.all_rows())
+    @property
+    def prepared(self) -> Prepared:
+        """The final fit's recipe and matrices."""
+        return cast(Prepared, self.computed["matrices"][0])
 
     @property
     def recipe(self) -> Recipe:
-        return self._prepared[0]
+        return self.prepared.recipe
 
     @property
     def blocks(self) -> list[Block]:
-        return self._prepared[1]
+        return self.prepared.blocks
 
     @cached_property
     def pooled(self) -> dict[str, Floats]:
@@ -111,20 +110,21 @@ class Outcomes:
     def certificates(self) -> Certificates:
         parts: list[Any] = [*self.folds, *self.transfers, *self.optimistic, *self.nulls]
         parts += self.computed.get("influence", [])
-        finals = {name: fit.certificate for name, fit in self.finals.items()}
-        return add_up([finals, self.stability.certificates, *(p.certificates for p in parts)])
+        jobs = [self.finals, *self.computed.get("same_units", [])]
+        finals = [{name: fit.certificate for name, fit in job.items()} for job in jobs]
+        return add_up([*finals, self.stability.certificates, *(p.certificates for p in parts)])
 
     def coefficients(self, method: str, study: int) -> Floats:
-        """The study's kept taxa × responses."""
+        """Return the final coefficients as the study's kept taxa × responses."""
         model = self.models[method]
         return self.recipe.by_kept_taxon(study, model.B[study], model.C[study])
 
     def kept_columns(self, study: int) -> Floats:
-        """The study's samples × kept taxa, standardised."""
+        """Return the standardised abundances as the study's samples × kept taxa."""
         block = self.blocks[study]
         return self.recipe.by_kept_taxon(study, block.X.T, block.Z.T).T
 
     def measured(self, study: int) -> list[int]:
-        """The responses of which a study has values."""
+        """Return the positions of the responses of which a study has values."""
         responses = self.dataset.studies[study].responses
         return [int(index) for index in np.flatnonzero(np.isfinite(responses).any(axis=0))]

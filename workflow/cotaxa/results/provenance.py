@@ -24,9 +24,11 @@ _LIBRARIES = (
 
 def provenance(outcomes: Outcomes, checksums: dict[str, str]) -> dict[str, Any]:
     intake, overall = outcomes.intake, sum(outcomes.certificates.values(), Certificate())
-    certified = (
-        own for name, own in outcomes.certificates.items() if methods.get(name).is_certified
-    )
+    certified = [
+        certificate
+        for method, certificate in outcomes.certificates.items()
+        if methods.get(method).is_certified
+    ]
     preparation, studies = outcomes.procedure.settings.preparation, outcomes.dataset.studies
     return {
         "versions": {"cotaxa": __version__, "python": platform.python_version()}
@@ -36,6 +38,13 @@ def provenance(outcomes: Outcomes, checksums: dict[str, str]) -> dict[str, Any]:
         "level": intake.level,
         "level_reason": intake.level_reason,
         "unnamed_reads": intake.unnamed_reads,
+        "responses": list(outcomes.dataset.responses),
+        "response_transforms": {
+            study.name: dict(
+                zip(outcomes.dataset.responses, study.response_transforms, strict=True)
+            )
+            for study in studies
+        },
         "classes": intake.classes,
         "filter": {
             "min_prevalence": {
@@ -48,9 +57,9 @@ def provenance(outcomes: Outcomes, checksums: dict[str, str]) -> dict[str, Any]:
         "tolerance": TOLERANCE,
         "converged": not overall.missed,
         "fits": {
-            method: asdict(own) | {"is_duality_gap": methods.get(method).is_certified}
-            for method, own in sorted(outcomes.certificates.items())
-            if own.fits
+            method: asdict(certificate) | {"is_duality_gap": methods.get(method).is_certified}
+            for method, certificate in sorted(outcomes.certificates.items())
+            if certificate.fits
         },
     }
 

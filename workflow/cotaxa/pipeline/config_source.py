@@ -16,7 +16,7 @@ import yaml
 
 from cotaxa.config import Config, load_config, resolve_config
 from cotaxa.config.document import read_document
-from cotaxa.files.bundled import EXAMPLE_CONFIG, EXAMPLE_DATA, ROOT, SNAKEFILE
+from cotaxa.files.bundled import EXAMPLE_DATA, ROOT, SNAKEFILE
 from cotaxa.pipeline.paths import with_inputs
 
 # `cotaxa run` names its config here, since --configfile takes only what Snakemake can parse.
@@ -24,12 +24,12 @@ RUN_CONFIG = "COTAXA_RUN_CONFIG"
 
 
 def announce(config: Path) -> None:
-    """Percent-encoded, because an executor may put the variable into a job's script."""
+    """Tell the Snakefile of the config, percent-encoded as it may end up in a job's script."""
     os.environ[RUN_CONFIG] = quote(str(config.absolute()), errors="surrogateescape")
 
 
 @dataclass(frozen=True)
-class Files:
+class ConfigFiles:
     """The config of a run of our own Snakefile."""
 
     paths: list[Path]
@@ -44,7 +44,7 @@ class Files:
 
 
 @dataclass(frozen=True)
-class Section:
+class ModuleConfig:
     """The config that another workflow gives to ours as a module."""
 
     values: Mapping[str, Any]
@@ -57,28 +57,38 @@ class Section:
 
 
 def _or_bundled(path: Path) -> Path:
-    """snakedeploy copies our config, but not the example that it names."""
+    """Find an example file in the package, as snakedeploy copies our config but not its data."""
     bundled = EXAMPLE_DATA / path.name
     is_example = path.parent.match("resources/example") and bundled.is_file()
     return bundled if is_example and not path.exists() else path
 
 
-def find_config(workflow: Any, config: Mapping[str, Any]) -> Files | Section:
+def is_module(workflow: Any) -> bool:
+    return Path(workflow.main_snakefile).resolve() not in (SNAKEFILE, ROOT / "Snakefile")
+
+
+def is_config_given(workflow: Any) -> bool:
+    return bool(workflow.configfiles) or RUN_CONFIG in os.environ or is_module(workflow)
+
+
+def find_config(workflow: Any, config: Mapping[str, Any]) -> ConfigFiles | ModuleConfig:
     paths = [Path(file) for file in workflow.configfiles]
-    if Path(workflow.main_snakefile).resolve() not in (SNAKEFILE, ROOT / "Snakefile"):
-        return _section(paths, config)
+    if is_module(workflow):
+        return _module_config(paths, config)
     if RUN_CONFIG in os.environ:
         paths.insert(0, Path(unquote(os.environ[RUN_CONFIG], errors="surrogateescape")))
-    return Files(paths or [EXAMPLE_CONFIG], workflow.config_settings.config)
+    return ConfigFiles(paths, workflow.config_settings.config)
 
 
-def _section(files: list[Path], config: Mapping[str, Any]) -> Section:
-    """Input paths are relative to the file that names the studies, if one does."""
+def _module_config(files: list[Path], config: Mapping[str, Any]) -> ModuleConfig:
+    """Find the file that names the studies, if one does, since input paths are relative to it."""
     for file in reversed(files):
         for parsed, as_text in _maps(_as_snakemake_reads(file), read_document(file).values):
             if "studies" in parsed and _inputs(parsed) == _inputs(config):
-                return Section(_unchanged_as_text(config, parsed, as_text), file.parent, str(file))
-    return Section(config, Path.cwd(), "the module's config")
+                return ModuleConfig(
+                    _unchanged_as_text(config, parsed, as_text), file.parent, str(file)
+                )
+    return ModuleConfig(config, Path.cwd(), "the module's config")
 
 
 def _as_snakemake_reads(file: Path) -> Any:
@@ -94,7 +104,7 @@ def _inputs(config: Mapping[str, Any]) -> list[Any]:
 
 
 def _maps(parsed: Any, as_text: Any) -> Iterator[tuple[Any, Any]]:
-    """Every map of one file, as Snakemake read it and as we did."""
+    """Yield every map of one file twice: as Snakemake read it, and as we did."""
     if isinstance(parsed, Mapping) and isinstance(as_text, Mapping):
         yield parsed, as_text
         for key in parsed:
@@ -102,7 +112,7 @@ def _maps(parsed: Any, as_text: Any) -> Iterator[tuple[Any, Any]]:
 
 
 def _unchanged_as_text(given: Any, parsed: Any, as_text: Any) -> Any:
-    """Our reading of the file, wherever the other workflow passed its values on unchanged."""
+    """Take our reading of the file wherever the other workflow passed a value on unchanged."""
     if given == parsed:
         return as_text
     if not all(isinstance(part, Mapping) for part in (given, parsed, as_text)):
