@@ -3,6 +3,7 @@ channels:
   - nodefaults
 dependencies:
   - python >=3.11,<3.14
+  - beautifulsoup4 >=4.13
   - biom-format >=2.1.16
   - fonttools >=4.22
   - h5py >=3.11
