@@ -53,7 +53,7 @@ def commands_in(text):
     ]
     prose = re.sub(r"```.*?```", "", text, flags=re.S)
     quoted = re.findall(r"^    +(\S.*)", prose, re.M) + re.findall(r"`([^`]+)`", prose)
-    lines += [own for own in quoted if re.match(PROGRAMS, own)]
+    lines += [code for code in quoted if re.match(PROGRAMS, code)]
     parts = (part for line in lines for part in re.sub(r"(^|\s)#.*", "", line).split("&&"))
     return [" ".join(part.split()).removeprefix(".venv/bin/") for part in parts if part.strip()]
 
@@ -134,7 +134,7 @@ RUNNERS = {
 }
 
 
-@pytest.mark.parametrize("command", [own for own in COMMANDS if not re.fullmatch(NOT_OURS, own)])
+@pytest.mark.parametrize("command", [line for line in COMMANDS if not re.fullmatch(NOT_OURS, line)])
 def test_command(command, request):
     for pattern, (file, proof) in ELSEWHERE.items():
         if re.fullmatch(pattern, command):
@@ -152,7 +152,7 @@ def test_every_file_and_column_of_the_results_is_described(demo):
     for table in (demo / "results").glob("*.tsv"):
         assert f"`{table.name}`" in listing
         columns = table.read_text().partition("\n")[0].split("\t")
-        stems = {re.sub("_(low|high)$", "", own) for own in columns if own not in named}
+        stems = {re.sub("_(low|high)$", "", column) for column in columns if column not in named}
         assert stems <= named, table.name
 
 

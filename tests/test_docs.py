@@ -58,6 +58,8 @@ def test_links_lead_somewhere(page):
             broken.append(file)
         elif anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
-            slugs = [re.sub(r"[^a-z0-9_ -]", "", own.lower()).replace(" ", "-") for own in headings]
+            slugs = [
+                re.sub(r"[^a-z0-9_ -]", "", text.lower()).replace(" ", "-") for text in headings
+            ]
             broken += [f"{file}#{anchor}"] * (anchor not in slugs)
     assert broken == []
