@@ -55,7 +55,7 @@ def in_new_studies(procedure: Procedure, samples: int, same_units: bool) -> Iter
             new = others.predict_new(method, m)
             yield from (("new", method, value) for value in scores(new.in_batch[None]))
         new = others.predict_new("ensemble", m)
-        added, _ = with_own_samples(procedure, ["ensemble"], rows, m, OWN_SAMPLES)["ensemble"]
+        added = with_own_samples(procedure, ["ensemble"], rows, m, OWN_SAMPLES)[0]["ensemble"]
         without = np.where(np.isnan(added), np.nan, new.in_batch)
         without -= np.nansum(without, 1, keepdims=True) / np.isfinite(without).sum(
             1, keepdims=True

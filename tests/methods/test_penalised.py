@@ -12,7 +12,8 @@ from cotaxa import methods
 from cotaxa.kinds import NUMERIC
 from cotaxa.methods import fitted
 from cotaxa.methods.blended import Blended, blending_matrix
-from cotaxa.methods.choice import Errors, one_point
+from cotaxa.methods.choice import Errors, choose_point
+from cotaxa.methods.families import Options
 from cotaxa.methods.grid import Grid
 from cotaxa.methods.penalised import Penalised
 from cotaxa.validate.folds import make_folds
@@ -131,7 +132,7 @@ def test_the_grid_and_criterion_are_as_documented():
 def test_a_tie_goes_to_the_larger_penalty():
     grid = Grid.crossing((1.0, 0.5, 0.1), ratios=(1.0, 2.0))
     errors = Errors(np.array([[3.0, 1, 1, 3, 1, 1]]), np.ones(1))
-    assert one_point(errors, grid, "best").tolist() == [0, 0, 0, 0, 1, 0]
+    assert choose_point(errors, grid, "best") == 4
 
 
 def test_one_standard_error_takes_the_sparsest_point_within_it():
@@ -139,7 +140,7 @@ def test_one_standard_error_takes_the_sparsest_point_within_it():
     errors = Errors(per_fold / 3, np.ones(3))
     assert errors.standard_error(3) == pytest.approx(1 / np.sqrt(3))
     grid = Grid.crossing((1.0, 0.5, 0.2, 0.1))
-    assert one_point(errors, grid, "one-standard-error").tolist() == [0, 0, 1, 0]
+    assert choose_point(errors, grid, "one-standard-error") == 2
 
 
 def test_one_standard_error_gives_a_sparser_model():
@@ -176,7 +177,7 @@ def test_consensus_is_the_weighted_mean_of_its_grid_points():
     weights = fit.tuning.weights
     assert ((weights > 0).sum(axis=0) > 1).all()
     np.testing.assert_allclose(weights.sum(axis=0), 1)
-    points = Blended(blocks, learner("consensus").grid, True, NUMERIC)
+    points = Blended(blocks, learner("consensus").grid, Options(NUMERIC))
     for m, block in enumerate(blocks):
         expected = (points.predict(m, block) * weights[:, m, None]).sum(axis=0)
         np.testing.assert_allclose(fit.model.predict(m, block), expected, atol=2e-3)

@@ -10,16 +10,17 @@ from sklearn.ensemble import ExtraTreesRegressor
 from cotaxa.data.dataset import Covariate
 from cotaxa.kinds.auc import auc
 from cotaxa.methods.fitted import fit_method
-from cotaxa.methods.pooled.model import PooledModel
+from cotaxa.methods.pooled.model import SpreadRule
 from cotaxa.methods.pooled.ridge import fit_ridges
-from cotaxa.methods.pooled.spread import SpreadRule
 from cotaxa.methods.pooled.trees import Trees
 from synthetic import (
     PREPARATION,
+    analyse,
     changed,
     every_study,
     make_dataset,
     make_procedure,
+    make_studies,
     out_of_fold,
     with_classes,
 )
@@ -40,19 +41,20 @@ def fitted(dataset, name="ensemble", **preparation):
 
 
 def final(*arguments, **preparation):
-    return PooledModel.of(fitted(*arguments, **preparation))
+    return fitted(*arguments, **preparation).pooled()
 
 
 def test_ridge_fits_solve_their_normal_equations():
     rng = np.random.default_rng(0)
     first, second, y = rng.normal(size=(9, 4)), rng.normal(size=(7, 4)), rng.normal(size=16)
     is_used, (a, b) = rng.random((16, 3)) < 0.8, rng.random((2, 4, 3))
-    fits = fit_ridges([first, second], y, is_used, a, b)
+    fits, missed = fit_ridges([first, second], y, is_used, a, b)
+    assert not missed
     design = np.block([[first, first, 0 * first], [second, 0 * second, second]])
     for fit, rows in enumerate(is_used.T):
         penalty = np.diag(1 / np.r_[a[:, fit], b[:, fit], b[:, fit]])
         exact = np.linalg.solve(design[rows].T @ design[rows] + penalty, design[rows].T @ y[rows])
-        found = np.r_[fits.shared[:, fit], fits.own[..., fit].ravel()]
+        found = np.r_[fits.shared[:, fit], (fits.by_study - fits.shared)[..., fit].ravel()]
         np.testing.assert_allclose(found, exact, atol=1e-3)
 
 
@@ -75,7 +77,7 @@ def test_changes_are_those_of_swapping_each_taxon_in_turn(forest):
     table, grown = forest
     trees, others = Trees.of(grown.estimators_), table[::-1]
     swapped = [np.where(np.arange(5) == taxon, others, table) for taxon in range(5)]
-    expected = np.column_stack([trees.predict(own) - trees.predict(table) for own in swapped])
+    expected = np.column_stack([trees.predict(rows) - trees.predict(table) for rows in swapped])
     np.testing.assert_allclose(trees.changes(table, others), expected, atol=1e-12)
 
 
@@ -92,7 +94,7 @@ def test_a_new_studys_samples_reach_each_other_only_through_its_scaling():
     model, rng = final(make_dataset((40, 40))), np.random.default_rng(0)
     values = rng.poisson(20 * np.exp(rng.normal(size=(30, len(model.taxa))))).astype(float)
     shuffled, totals = np.vstack([values[:3], rng.permuted(values[3:], axis=0)]), np.full(30, 1e3)
-    first, second = (np.diff(model.in_batch(own, totals)[:3, 0]) for own in (values, shuffled))
+    first, second = (np.diff(model.in_batch(rows, totals)[:3, 0]) for rows in (values, shuffled))
     assert first[0] / first[1] == pytest.approx(second[0] / second[1])
 
 
@@ -132,8 +134,8 @@ def test_no_mean_or_leaf_gives_away_one_sample(with_rare_taxa):
     trees = model.responses[0].trees
     numbered = np.where(trees.taxa < 0, np.arange(len(trees.taxa)), trees.values)
     for root in trees.roots:
-        one = replace(trees, roots=np.array([root]), values=numbered)
-        assert np.unique(one.predict(shares[:, model.taxa]), return_counts=True)[1].min() >= 3
+        tree = replace(trees, roots=np.array([root]), values=numbered)
+        assert np.unique(tree.predict(shares[:, model.taxa]), return_counts=True)[1].min() >= 3
 
 
 def test_importance_names_the_true_taxa_and_their_directions():
@@ -149,7 +151,7 @@ def test_the_ensemble_fits_studies_that_disagree_and_a_pooled_lasso_cannot():
     dataset = changed(dataset, 1, responses=-dataset.studies[1].responses)
     pooled = out_of_fold(make_procedure(dataset, ("ensemble", "pooled-lasso", "mean")))
     observed = np.vstack([study.responses for study in dataset.studies])
-    errors = {name: ((own - observed) ** 2).mean() for name, own in pooled.items()}
+    errors = {name: ((values - observed) ** 2).mean() for name, values in pooled.items()}
     assert errors["ensemble"] < 0.4 * errors["mean"]
     assert errors["pooled-lasso"] > 0.9 * errors["mean"]
 
@@ -159,9 +161,9 @@ def test_probabilities_rank_and_keep_each_studys_share_of_cases(name):
     balanced, rare = (with_classes(make_dataset((60, 60)), share=share) for share in (0.5, 0.1))
     dataset = changed(balanced, 1, responses=rare.studies[1].responses)
     predicted = np.split(out_of_fold(make_procedure(dataset, (name,)))[name][0], 2)
-    for study, own in zip(dataset.studies, predicted, strict=True):
-        np.testing.assert_allclose(own.mean(axis=0), study.responses.mean(axis=0), atol=0.06)
-        assert auc(study.responses[:, 1], own[:, 1]) > 0.8
+    for study, values in zip(dataset.studies, predicted, strict=True):
+        np.testing.assert_allclose(values.mean(axis=0), study.responses.mean(axis=0), atol=0.06)
+        assert auc(study.responses[:, 1], values[:, 1]) > 0.8
 
 
 @pytest.mark.parametrize("name", POOLED)
@@ -203,7 +205,9 @@ def test_a_taxon_that_only_follows_a_covariate_gets_no_say_in_a_label(name):
     assert sizes[0] < 0.25 * sizes[1]
 
 
-def test_ridge_fits_that_stop_short_say_so(monkeypatch, caplog):
+def test_ridge_fits_that_stop_short_reach_the_warnings(monkeypatch):
     monkeypatch.setattr("cotaxa.methods.pooled.ridge.MAX_STEPS", 1)
-    fitted(make_dataset((20, 20)))
-    assert "stopped short" in caplog.text
+    result = analyse(make_studies("a", 16), ["ensemble"], {"folds": 2, "inner_folds": 2})
+    (message,) = result.warnings.query("kind == 'gap'")["message"]
+    # Three fits of two responses, each with six ridges in two inner folds and on all samples.
+    assert message == "108 ridge fits of ensemble stopped short of their tolerance."

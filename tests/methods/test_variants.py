@@ -7,7 +7,7 @@ import pytest
 
 from cotaxa.kinds import NUMERIC
 from cotaxa.methods import adaptive, covariance
-from cotaxa.methods.families import Joint
+from cotaxa.methods.families import Joint, Options
 from cotaxa.methods.fitted import fit_method
 from cotaxa.methods.grid import Grid
 from cotaxa.simulate.paper import run_repeat
@@ -23,9 +23,9 @@ def training_of(dataset):
 
 
 def mean_scores(scenario, names):
-    scores = [own for repeat in (1, 2) for own in run_repeat(scenario, repeat, names, 1)[0]]
+    scores = [score for repeat in (1, 2) for score in run_repeat(scenario, repeat, names, 1)[0]]
     return {
-        name: np.mean([(own.mse - 1, own.fpr) for own in scores if own.method == name], axis=0)
+        name: np.mean([(s.mse - 1, s.fpr) for s in scores if s.method == name], axis=0)
         for name in names
     }
 
@@ -48,7 +48,7 @@ def test_sparse_group_drops_a_taxon_where_it_does_not_act():
     training = training_of(changed(dataset, 2, responses=responses))
     for name, expected in [("joint", [True] * 3), ("sparse-group", [True, True, False])]:
         model = fit_method(name, replace(training, rule="one-standard-error"), dataset.kinds)
-        assert [own[2, 1] != 0 for own in model.linear().B] == expected
+        assert [B[2, 1] != 0 for B in model.linear().B] == expected
 
 
 def test_with_equal_weights_and_no_l1_share_sparse_group_is_joint(monkeypatch):
@@ -57,7 +57,7 @@ def test_with_equal_weights_and_no_l1_share_sparse_group_is_joint(monkeypatch):
     monkeypatch.setattr(adaptive, "column_scales", lambda *_: equal)
     weights = np.array([0.0, 1.0])[:, None, None] * np.ones((len(blocks), 2))
     found, expected = (
-        family(blocks, GRID, True, NUMERIC).average(weights)
+        family(blocks, GRID, Options(NUMERIC, per_response=True)).average(weights)
         for family in (adaptive.Adaptive, Joint)
     )
     assert np.any(expected.B) and np.any(expected.C[0])
@@ -70,7 +70,9 @@ def test_with_equal_weights_and_no_l1_share_sparse_group_is_joint(monkeypatch):
 def test_with_uncorrelated_errors_weighting_is_joint(monkeypatch):
     monkeypatch.setattr(covariance, "LEAST_SHRINKAGE", 1.0)
     blocks = training_of(make_dataset()).blocks
-    found, expected = (own(blocks, GRID, False, NUMERIC) for own in (covariance.Weighted, Joint))
+    found, expected = (
+        family(blocks, GRID, Options(NUMERIC)) for family in (covariance.Weighted, Joint)
+    )
     np.testing.assert_allclose(
         found.predict(0, blocks[0]), expected.predict(0, blocks[0]), atol=2e-3
     )
@@ -78,8 +80,8 @@ def test_with_uncorrelated_errors_weighting_is_joint(monkeypatch):
 
 def test_correlations_are_found_by_study_and_shrunk_where_they_are_chance():
     rng = np.random.default_rng(0)
-    shared, own = rng.normal(size=(2, 300, 1)), rng.normal(size=(2, 300, 2))
-    together, apart = covariance.correlations(list(own + 2 * shared * [[[1, 1]], [[1, -1]]]))
+    shared, separate = rng.normal(size=(2, 300, 1)), rng.normal(size=(2, 300, 2))
+    together, apart = covariance.correlations(list(separate + 2 * shared * [[[1, 1]], [[1, -1]]]))
     assert (together[0, 1], apart[0, 1]) == pytest.approx((0.8, -0.8), abs=0.08)
     (noise,) = covariance.correlations([rng.normal(size=(40, 10))])
     assert np.abs(noise - np.eye(10)).max() < 0.1
@@ -94,4 +96,4 @@ def test_more_responses_than_samples_with_gaps_and_copies_are_fitted():
         dataset = changed(dataset, index, responses=responses)
     dataset = replace(dataset, responses=tuple("abcdefghijklmno"), kinds=("numeric",) * 15)
     blocks = training_of(dataset).blocks
-    assert covariance.Weighted(blocks, GRID, False, NUMERIC).gaps.max() <= 1e-6
+    assert covariance.Weighted(blocks, GRID, Options(NUMERIC)).certificate.largest_gap <= 1e-6

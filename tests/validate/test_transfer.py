@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import cotaxa
-from cotaxa.methods.signature import Signature
+from cotaxa.methods.new_study import Signature
 from cotaxa.prepare.abundance import Transform
 from cotaxa.prepare.scaling import Scaling
 from cotaxa.validate.left_out import left_out_sets
@@ -32,7 +32,11 @@ def small_forests(monkeypatch):
 
 def first(dataset, method="joint", **keys):
     procedure = make_procedure(dataset, (method,), inner_folds=2)
-    return transfer_to(procedure, 0, **keys).by_method[method].studies[0]
+    return transfer_to(procedure, 0, **keys).predictions[0]
+
+
+def shifts(left_out):
+    return left_out.in_batch, left_out.alone
 
 
 def flipped(dataset, index, rows=slice(None)):
@@ -45,12 +49,12 @@ def flipped(dataset, index, rows=slice(None)):
 def test_a_left_out_studys_responses_do_not_reach_its_predictions(method):
     dataset = make_dataset((20, 20, 20))
     before, after, trained = (
-        first(own, method, same_units=["y2"])
-        for own in (dataset, flipped(dataset, 0), flipped(dataset, 1))
+        first(data, method, same_units=["y2"])
+        for data in (dataset, flipped(dataset, 0), flipped(dataset, 1))
     )
-    np.testing.assert_array_equal(before.new, after.new)
+    np.testing.assert_array_equal(shifts(before), shifts(after))
     np.testing.assert_array_equal(before.in_units, after.in_units)
-    assert not np.allclose(before.new, trained.new)
+    assert not np.allclose(shifts(before), shifts(trained))
     assert not np.allclose(before.in_units, trained.in_units)
 
 
@@ -78,33 +82,33 @@ def test_a_marker_that_few_studies_kept_counts_in_full_for_one_sample():
 def test_a_linked_study_trains_the_signature_table_only():
     dataset = linked(make_dataset((20, 20, 20)), 0, 1)
     before, after = (
-        transfer_to(make_procedure(own, ("consensus",)), 0)
-        for own in (dataset, flipped(dataset, 1))
+        transfer_to(make_procedure(data, ("consensus",)), 0)
+        for data in (dataset, flipped(dataset, 1))
     )
-    ours, theirs = (own.by_method["consensus"].studies for own in (before, after))
-    assert [(own.study, own.training_studies) for own in ours] == [(0, 1), (1, 1)]
-    np.testing.assert_array_equal(ours[0].new, theirs[0].new)
-    assert not np.allclose(before.signature.studies[0].new, after.signature.studies[0].new)
+    ours, theirs = before.predictions, after.predictions
+    assert [(left_out.study, left_out.training_studies) for left_out in ours] == [(0, 1), (1, 1)]
+    np.testing.assert_array_equal(shifts(ours[0]), shifts(theirs[0]))
+    assert not np.allclose(shifts(before.singly[0]), shifts(after.singly[0]))
 
 
 def test_copies_of_a_left_out_studys_specimens_are_not_trained_on():
     dataset, ties = make_dataset((20, 20, 20)), np.r_[:5, np.full(15, -1)]
     dataset = changed(changed(dataset, 0, dependence_ids=ties), 1, dependence_ids=ties)
     before, after = (
-        transfer_to(make_procedure(own), 0) for own in (dataset, flipped(dataset, 1, slice(5)))
+        transfer_to(make_procedure(data), 0) for data in (dataset, flipped(dataset, 1, slice(5)))
     )
-    for part in (lambda job: job.signature, lambda job: job.by_method["joint"]):
-        np.testing.assert_array_equal(part(before).studies[0].new, part(after).studies[0].new)
+    np.testing.assert_array_equal(shifts(before.singly[0]), shifts(after.singly[0]))
+    np.testing.assert_array_equal(shifts(before.predictions[0]), shifts(after.predictions[0]))
 
 
 def test_own_samples_and_their_subjects_are_not_scored():
     groups = tuple(f"subject{row // 3}" for row in range(30))
     dataset = changed(make_dataset((30, 20)), 0, groups=groups)
-    drawn = first(dataset, own_samples=[7]).with_own[7]
+    drawn = first(dataset, own_samples=[7]).with_own_samples[7]
     is_scored = np.isfinite(drawn[..., 0]).reshape(-1, 10, 3)
     assert (is_scored.all(axis=2).sum(axis=1) == 7).all()
     assert (is_scored.any(axis=2).sum(axis=1) == 7).all()
-    again = first(flipped(dataset, 0, is_scored[0].ravel()), own_samples=[7]).with_own[7]
+    again = first(flipped(dataset, 0, is_scored[0].ravel()), own_samples=[7]).with_own_samples[7]
     np.testing.assert_array_equal(again[0], drawn[0])
 
 
@@ -112,8 +116,8 @@ def test_sets_hold_every_study_once_and_keep_links_whole():
     dataset = linked(make_dataset((8,) * 7), 1, 5)
     sets = left_out_sets(make_procedure(dataset), 3, by_link=True)
     assert len(sets) == 3
-    assert sorted(study for own in sets for study in own) == list(range(7))
-    assert any({1, 5} <= set(own) for own in sets)
+    assert sorted(study for members in sets for study in members) == list(range(7))
+    assert any({1, 5} <= set(members) for members in sets)
 
 
 def test_transfer_folds_train_on_fewer_studies_and_score_them_all():

@@ -14,6 +14,9 @@ KINDS: dict[str, Kind] = {kind.name: kind for kind in (NUMERIC, BINARY)}
 
 
 def by_kind(names: Sequence[str]) -> list[tuple[Kind, Ints]]:
-    """Each kind among the responses, with the positions of its responses."""
-    found = ((kind, np.flatnonzero([own == name for own in names])) for name, kind in KINDS.items())
-    return [(kind, positions) for kind, positions in found if len(positions)]
+    """Given each response's kind by name, return the kinds with their responses' positions."""
+    return [
+        (kind, np.flatnonzero(np.array(names) == kind.name))
+        for kind in KINDS.values()
+        if kind.name in names
+    ]

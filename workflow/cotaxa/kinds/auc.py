@@ -5,14 +5,14 @@ import numpy as np
 from cotaxa.arrays import Floats, Ints
 
 _Z = 1.959964  # for 95%
-_PAIRED = 0.75
-_CANDIDATES = np.linspace(0, 1, 2001)
+_PAIRED = 0.75  # of the rarer class; a rule of thumb
+_CANDIDATES = np.linspace(0, 1, 2001)  # true values of the AUC
 
 
 def auc(
     labels: Floats, scores: Floats, weights: Floats | None = None, folds: Ints | None = None
 ) -> Floats:
-    """One value per row of `weights`, which counts each sample. A tie counts half.
+    """Return the AUC for each row of `weights`, which counts each sample. A tie counts half.
 
     Samples with NaN are left out, and the value is NaN where a class is absent. With `folds`,
     only samples of one fold are compared, unless that leaves much of the rarer class unpaired.
@@ -22,12 +22,12 @@ def auc(
     parts = [rows]
     if folds is not None and can_pair_within(labels[rows], folds[rows]):
         parts = [rows[folds[rows] == fold] for fold in np.unique(folds[rows])]
-    wins, pairs = np.sum([_wins_and_pairs(labels, scores, weights, own) for own in parts], axis=0)
+    wins, pairs = np.sum([_wins_and_pairs(labels, scores, weights, part) for part in parts], axis=0)
     return np.asarray(wins / np.where(pairs > 0, pairs, np.nan))
 
 
 def can_pair_within(labels: Floats, folds: Ints) -> bool:
-    """Whether most of the rarer class shares its fold with a sample of the other."""
+    """Say whether most of the rarer class shares its fold with a sample of the other."""
     rarer, other = sorted((folds[labels == label] for label in (0, 1)), key=len)
     return len(rarer) > 0 and bool(np.isin(rarer, other).mean() >= _PAIRED)
 
@@ -46,7 +46,7 @@ def _wins_and_pairs(
 
 
 def score_interval(estimate: float, positives: int, negatives: int) -> tuple[float, float]:
-    """Newcombe's 95% interval: the true values that lie within chance of the estimate.
+    """Return Newcombe's 95% interval: the true values that lie within chance of the estimate.
 
     It stays wide where a few samples separate perfectly and every resample gives an AUC of 1.
     """

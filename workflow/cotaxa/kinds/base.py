@@ -6,7 +6,7 @@ Arrays have one column per response, and NaN marks a missing value. A method's p
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -21,17 +21,17 @@ class Cells(Protocol):
 
     @property
     def texts(self) -> list[str]:
-        """Empty where the value is missing."""
+        """Return each cell's text, which is empty where the value is missing."""
 
     def numbers(self) -> Floats: ...
 
     @property
     def column(self) -> str:
-        """The files and the column, for a message."""
+        """Name the files and the column, for a message."""
 
     @property
     def labels(self) -> Counter[str]:
-        """Every text in the column, also of samples that are not used."""
+        """Count every text in the column, also in samples that are not used."""
 
     def place(self, row: int) -> str: ...
 
@@ -39,7 +39,7 @@ class Cells(Protocol):
 
 
 class Words(NamedTuple):
-    """How results of this kind are spoken of."""
+    """The words and columns by which the results of a kind are judged and described."""
 
     score: str  # the column of performance.tsv that leads
     score_name: str
@@ -55,65 +55,128 @@ class Words(NamedTuple):
     effect_meaning: str
 
 
+class Adjusted(NamedTuple):
+    """One study's values of one response, none missing, adjusted for the study's covariates."""
+
+    observed: Floats
+    covariates: Floats
+    residuals: Floats  # what the covariates leave, with a spread of about 1 in every study
+    # A fit under the kind's loss takes these two. Covariates cannot be subtracted from a label,
+    # so a label stays as it is, and their log odds are an offset.
+    for_loss: Floats
+    offsets: Floats
+
+
+class Calibration(NamedTuple):
+    """One study's shift is intercept + slope × score + covariates · W."""
+
+    intercept: float
+    slope: float
+    covariates: Floats
+
+
 class Kind(ABC):
+    """A kind of response, from reading its cells to scoring its predictions."""
+
     name: str
     loss: str  # as the solver names it
     words: Words
     has_classes: bool  # whether it is predicted as a probability, and not as a number with a unit
+    usual_slope: float  # the shift that a weak score of 1 on `Adjusted.residuals` is worth
     columns: tuple[str, ...] = ()  # that it adds to performance.tsv
 
     @abstractmethod
     def encode(self, cells: Cells, study: Mapping[str, Any], response: str) -> Floats:
-        """The values that are modelled. `study` is that study's part of the config."""
+        """Return the values that are modelled. `study` is that study's part of the config."""
 
     @abstractmethod
     def check(self, values: Floats, cells: Cells, study: Mapping[str, Any], response: str) -> str:
-        """Refuses encoded values that do not vary. Returns a warning if they hardly do, or ""."""
+        """Refuse encoded values that do not vary. Return a warning if they hardly do, or ""."""
 
     def strata(self, values: Floats) -> Ints:
-        """Samples × any number of columns: the classes that folds should share out; −1 is none."""
+        """Return the classes that folds should share out evenly, as columns with −1 for none."""
         return np.empty((len(values), 0), dtype=np.int64)
 
     @abstractmethod
     def reference(self, means: Floats, counts: Ints) -> Floats:
-        """What is predicted from the training means alone."""
+        """Return what is predicted from the training means alone."""
 
     @abstractmethod
     def origin_and_unit(self, means: Floats, spreads: Floats) -> tuple[Floats, Floats]:
-        """Methods see (value − origin) / unit. A spread of 0 asks for no scaling."""
+        """Return both. Methods see (value − origin) / unit, and a spread of 0 means no scaling."""
 
     @abstractmethod
-    def original_scale(self, shifts: Floats, reference: Floats, units: Floats) -> Floats: ...
+    def original_scale(self, shifts: Floats, reference: Floats, units: Floats) -> Floats:
+        """Turn shifts from the `reference` into values of the response, or probabilities."""
 
     @abstractmethod
-    def offsets(self, training: Floats) -> Floats:
-        """The intercepts of a model with nothing else, which a shift leaves out."""
+    def shifts(self, predicted: Floats, reference: Floats) -> Floats:
+        """Undo `original_scale`, for a unit of 1."""
+
+    @abstractmethod
+    def gain(
+        self,
+        observed: Floats,
+        shifts: Floats,
+        reference: Floats,
+        weights: Floats,
+        folds: Ints | None = None,
+    ) -> Floats:
+        """Return how far one response's shifts beat the reference, for each row of `weights`.
+
+        Shifts of zero gain 0. No value may be NaN.
+        """
+
+    @abstractmethod
+    def null_intercepts(self, training: Floats) -> Floats:
+        """Return the intercepts of a model with no other term, which a shift leaves out."""
 
     @abstractmethod
     def link(self, fitted: Floats, training: Floats) -> Floats:
-        """From averages of training values, as trees give them, to a linear model's scale."""
+        """Bring averages of training values, as trees give them, to a linear model's scale."""
 
     @abstractmethod
     def deviance(self, observed: Floats, linear: Floats, units: Floats | float = 1.0) -> Floats:
-        """Twice the loss of each value, for predictions on a linear model's scale."""
+        """Return twice the loss of each value, for predictions on a linear model's scale."""
 
     @abstractmethod
     def regress(self, columns: Floats, values: Floats) -> tuple[Floats, Floats]:
-        """Intercepts and slopes on a few standardised columns. NaN intercept with no values."""
+        """Return intercepts and slopes on a few standardised columns; NaN if there is no value."""
 
     @abstractmethod
     def null_deviance(self, covariates: Floats, values: Floats) -> Floats:
-        """The mean deviance that the covariates leave, or 1 if they leave none."""
+        """Return the mean deviance that the covariates leave, or 1 if they leave none."""
 
-    def steadied(
-        self, intercepts: Floats, slopes: Floats, covariates: Floats, values: Floats, rest: Floats
+    def refit_if_separated(
+        self,
+        intercepts: Floats,
+        slopes: Floats,
+        covariates: Floats,
+        values: Floats,
+        from_taxa: Floats,
     ) -> tuple[Floats, Floats]:
-        """A fit's unpenalised terms, made fit to predict with. `rest` is what its taxa add."""
+        """Return a fit's intercepts and slopes, refitted where the covariates made it diverge."""
         return intercepts, slopes
 
     @abstractmethod
+    def adjust(self, covariates: Floats, values: Floats) -> Adjusted:
+        """Bring one response to a scale on which the pooled methods can join the studies."""
+
+    def without_outliers(self, residuals: Floats) -> Floats:
+        """Limit a study's `Adjusted.residuals`, so that none can steer a fit by itself."""
+        return residuals
+
+    @abstractmethod
+    def calibrate(self, studies: Sequence[Adjusted], scores: Sequence[Floats]) -> list[Calibration]:
+        """Learn each study's shifts from held-out predictions of its residuals, with mean 0."""
+
+    @abstractmethod
+    def new_study_slope(self, studies: Sequence[Adjusted], scores: Sequence[Floats]) -> float:
+        """Return what such a score is worth in a new study, where covariates play no part."""
+
+    @abstractmethod
     def moved(self, values: Floats, covariates: Floats, sources: Ints, draws: Floats) -> Floats:
-        """Each row takes from its source what the covariates do not explain.
+        """Permute the values: each row takes from its source what the covariates do not explain.
 
         `draws` are uniform on (0, 1), and equal within a group of samples.
         """
@@ -125,7 +188,7 @@ class Kind(ABC):
         weights: Floats,
         folds: Ints | None = None,
     ) -> dict[str, dict[str, Floats]]:
-        """One response's scores by method and column, beyond the R² that every kind has.
+        """Return one response's scores by method and column, beyond the R² that every kind has.
 
         `predicted` is repeats × samples, `weights` draws × samples, and a score draws × repeats.
         With `folds`, shaped like `predicted`, a score compares only samples of one fold if it can.
@@ -133,13 +196,13 @@ class Kind(ABC):
         return {}
 
     def least_interval(self, score: float, observed: Floats, units: Ints) -> Bounds | None:
-        """What the leading score's interval must hold, given each sample's resampling unit."""
+        """Return what the leading score's interval must cover, given each sample's unit."""
         return None
 
     def counts(self, observed: Floats) -> dict[str, int]:
-        """Further counts of one response's scored samples, by column."""
+        """Return further counts of one response's scored samples, by column."""
         return {}
 
     def prediction_columns(self, predicted: Floats, reference: Floats) -> dict[str, Floats]:
-        """Further columns of predictions.tsv."""
+        """Return further columns of predictions.tsv."""
         return {}

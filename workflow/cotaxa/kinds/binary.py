@@ -1,23 +1,26 @@
 """A response that is yes or no, such as case or control. It is modelled as 1 or 0."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import repeat
 from typing import Any
 
 import numpy as np
+import scipy  # which loads `optimize` only when it is first used
 
 from cotaxa.arrays import Floats, Ints
 from cotaxa.data.caution import lacking_column
 from cotaxa.errors import InputError, examples
 from cotaxa.kinds.auc import auc, score_interval
-from cotaxa.kinds.base import Bounds, Cells, Kind, Words
+from cotaxa.kinds.base import Adjusted, Bounds, Calibration, Cells, Kind, Words
 from cotaxa.kinds.labels import MOST_LABELS, class_of
 
-# Covariates that separate the classes drive a fit toward certainty, which no study can support.
+# These are rules of thumb. Covariates that separate the classes drive a fit toward a certainty
+# that no study can support.
 LARGEST_LOG_ODDS = 12.0
-# Of a covariate's slope, in log odds per standard deviation. It keeps a separated fit finite.
-PRIOR_SPREAD = 2.5
-_SEPARATING = 6.0  # log odds from covariates alone, beyond which a fit is running off
+PRIOR_SPREAD = 2.5  # of a covariate's slope, in log odds per standard deviation
+_SEPARATING = 6.0  # log odds from covariates alone, beyond which a fit is diverging
+# The prior for a pooled score's slope, in log odds. It was tuned with methods/pooled/constants.py.
+_SLOPE, _SLOPE_SPREAD, _LEAST_SLOPE = 2.0, 1.0, 0.1
 _NEWTON_STEPS = 50
 _DECIMALS = 8  # a model with no taxa must tie its samples, whatever the rounding
 
@@ -52,7 +55,7 @@ class Binary(Kind):
             "deviations of log abundance."
         ),
     )
-    has_classes = True
+    has_classes, usual_slope = True, _SLOPE
     columns = (
         *("n_positive", "auc", "auc_low", "auc_high", "brier", "log_loss"),
         *("log_loss_vs_mean", "log_loss_vs_mean_low", "log_loss_vs_mean_high"),
@@ -90,7 +93,7 @@ class Binary(Kind):
         return np.nan_to_num(values, nan=-1).astype(np.int64)
 
     def reference(self, means: Floats, counts: Ints) -> Floats:
-        """A class that training never saw counts as half a sample."""
+        """Count a class that training never saw as half a sample."""
         least = 0.5 / (counts + 1)
         return np.asarray(np.clip(means, least, 1 - least))
 
@@ -100,7 +103,20 @@ class Binary(Kind):
     def original_scale(self, shifts: Floats, reference: Floats, units: Floats) -> Floats:
         return probability(log_odds(reference) + shifts)
 
-    def offsets(self, training: Floats) -> Floats:
+    def shifts(self, predicted: Floats, reference: Floats) -> Floats:
+        return (log_odds(predicted) - log_odds(reference)).round(_DECIMALS)
+
+    def gain(
+        self,
+        observed: Floats,
+        shifts: Floats,
+        reference: Floats,
+        weights: Floats,
+        folds: Ints | None = None,
+    ) -> Floats:
+        return auc(observed, shifts, weights, folds) - self.words.chance
+
+    def null_intercepts(self, training: Floats) -> Floats:
         counts = np.isfinite(training).sum(axis=0)
         return log_odds(self.reference(np.nansum(training, axis=0) / np.maximum(counts, 1), counts))
 
@@ -113,11 +129,11 @@ class Binary(Kind):
 
     def regress(self, columns: Floats, values: Floats) -> tuple[Floats, Floats]:
         fitted = np.zeros((1 + columns.shape[1], values.shape[1]))
-        fitted[0] = np.where(np.isfinite(values).any(axis=0), self.offsets(values), np.nan)
-        for index, own in enumerate(values.T):
-            rows = np.isfinite(own)
-            if rows.any() and np.ptp(own[rows]):
-                fitted[:, index] = _logistic_regression(columns[rows], own[rows], 0.0)
+        fitted[0] = np.where(np.isfinite(values).any(axis=0), self.null_intercepts(values), np.nan)
+        for index, labels in enumerate(values.T):
+            rows = np.isfinite(labels)
+            if rows.any() and np.ptp(labels[rows]):
+                fitted[:, index] = _logistic_regression(columns[rows], labels[rows], 0.0)
         return fitted[0], fitted[1:]
 
     def null_deviance(self, covariates: Floats, values: Floats) -> Floats:
@@ -125,20 +141,43 @@ class Binary(Kind):
         total = np.nansum(self.deviance(values, intercepts + covariates @ slopes), axis=0)
         return np.where(total > 0, total / np.maximum(np.isfinite(values).sum(axis=0), 1), 1.0)
 
-    def steadied(
-        self, intercepts: Floats, slopes: Floats, covariates: Floats, values: Floats, rest: Floats
+    def refit_if_separated(
+        self,
+        intercepts: Floats,
+        slopes: Floats,
+        covariates: Floats,
+        values: Floats,
+        from_taxa: Floats,
     ) -> tuple[Floats, Floats]:
-        """Where covariates separate the classes, their terms are fitted again with the prior."""
+        """Refit with the prior where the covariates separate the classes."""
         fitted = np.vstack([intercepts, slopes])
         reach = np.abs(covariates @ slopes).max(axis=0, initial=0)
         for index in np.flatnonzero(reach > _SEPARATING):
             rows = np.isfinite(values[:, index])
-            labels, offsets = values[rows, index], rest[rows, index]
+            labels, offsets = values[rows, index], from_taxa[rows, index]
             fitted[:, index] = _logistic_regression(covariates[rows], labels, offsets)
         return fitted[0], fitted[1:]
 
+    def adjust(self, covariates: Floats, values: Floats) -> Adjusted:
+        """Use 2 (y − p), so that a study with few cases has as little say as it has evidence."""
+        intercepts, slopes = self.regress(covariates, values[:, None])
+        offsets = intercepts[0] + covariates @ slopes[:, 0]
+        return Adjusted(values, covariates, 2 * (values - probability(offsets)), values, offsets)
+
+    def calibrate(self, studies: Sequence[Adjusted], scores: Sequence[Floats]) -> list[Calibration]:
+        slope, *moves = _slope_and_intercepts(studies, scores)
+        calibrations = []
+        for study, move in zip(studies, moves, strict=True):
+            intercepts, effects = self.regress(study.covariates, study.observed[:, None])
+            intercept = intercepts[0] + move - self.null_intercepts(study.observed[:, None])[0]
+            calibrations.append(Calibration(intercept, slope, effects[:, 0]))
+        return calibrations
+
+    def new_study_slope(self, studies: Sequence[Adjusted], scores: Sequence[Floats]) -> float:
+        return float(_slope_and_intercepts(studies, scores)[0])
+
     def moved(self, values: Floats, covariates: Floats, sources: Ints, draws: Floats) -> Floats:
-        """A label has no residual. Its quantile, given the covariates, moves in its place."""
+        """Permute each label's quantile given the covariates, since a label has no residual."""
         intercepts, slopes = self.regress(covariates, values)
         negative = 1 - probability(intercepts + covariates @ slopes)
         within = draws[:, None]
@@ -160,36 +199,55 @@ class Binary(Kind):
             return np.asarray(sums / np.where(counts > 0, counts, np.nan))
 
         found = {}
-        for method, own in predicted.items():
-            ranked = self.prediction_columns(own, predicted["mean"])["score"]
+        for method, probabilities in predicted.items():
+            ranked = self.shifts(probabilities, predicted["mean"])
             by_repeat = zip(ranked, repeat(None) if folds is None else folds, strict=False)
             found[method] = {
                 "auc": np.column_stack(
-                    [auc(observed, one, weights, among) for one, among in by_repeat]
+                    [auc(observed, score, weights, fold) for score, fold in by_repeat]
                 ),
-                "brier": mean((own - observed) ** 2),
-                "log_loss": mean(self.deviance(observed, log_odds(own)) / 2),
+                "brier": mean((probabilities - observed) ** 2),
+                "log_loss": mean(self.deviance(observed, log_odds(probabilities)) / 2),
             }
         for scores in found.values():
             scores["log_loss_vs_mean"] = 1 - scores["log_loss"] / found["mean"]["log_loss"]
         return found
 
     def least_interval(self, score: float, observed: Floats, units: Ints) -> Bounds:
-        return score_interval(score, *(len(np.unique(units[observed == own])) for own in (1, 0)))
+        positives, negatives = (len(np.unique(units[observed == label])) for label in (1, 0))
+        return score_interval(score, positives, negatives)
 
     def counts(self, observed: Floats) -> dict[str, int]:
         return {"n_positive": int(np.count_nonzero(observed == 1))}
 
     def prediction_columns(self, predicted: Floats, reference: Floats) -> dict[str, Floats]:
-        """Over all folds, shifts rank better than probabilities.
+        """Add the shift as `score`, since over all folds it ranks better than the probability.
 
         A fold that is rich in cases was trained on few, so all its probabilities are low.
         """
-        return {"score": (log_odds(predicted) - log_odds(reference)).round(_DECIMALS)}
+        return {"score": self.shifts(predicted, reference)}
+
+
+def _slope_and_intercepts(studies: Sequence[Adjusted], scores: Sequence[Floats]) -> Floats:
+    """Fit a logistic regression on the score, with one slope and an intercept for each study."""
+    study_of_row = np.repeat(np.arange(len(scores)), list(map(len, scores)))
+    score, y = np.concatenate(scores), np.concatenate([study.observed for study in studies])
+    offset = np.concatenate([study.offsets for study in studies])
+
+    def loss(fitted: Floats) -> tuple[float, Floats]:
+        linear = offset + fitted[0] * score + fitted[1:][study_of_row]
+        excess, prior = probability(linear) - y, (fitted[0] - _SLOPE) / _SLOPE_SPREAD
+        gradient = np.r_[excess @ score + prior / _SLOPE_SPREAD, np.bincount(study_of_row, excess)]
+        return (np.logaddexp(0, linear) - y * linear).sum() + prior**2 / 2, gradient
+
+    bounds = [(_LEAST_SLOPE, None), *[(None, None)] * len(scores)]
+    start = np.r_[_SLOPE, np.zeros(len(scores))]
+    found = scipy.optimize.minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds)
+    return np.asarray(found.x)
 
 
 def _logistic_regression(columns: Floats, labels: Floats, offsets: Floats | float) -> Floats:
-    """The intercept and slopes, by Newton's method with steps of bounded length."""
+    """Return the intercept and slopes, by Newton's method with steps of bounded length."""
     design = np.column_stack([np.ones(len(labels)), columns])
     precision = np.diag(np.r_[0.0, np.full(columns.shape[1], PRIOR_SPREAD**-2)])
     fitted = np.r_[log_odds(np.asarray(labels.mean())), np.zeros(columns.shape[1])]

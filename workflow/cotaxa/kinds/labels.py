@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from unicodedata import normalize
 
-Classes = Mapping[str, Sequence[str]]  # the labels of "positive" and of "negative"
+Classes = Mapping[str, Sequence[str]]  # the labels of each class
 MOST_LABELS = 20  # text with more distinct values than this is hardly a list of classes
 _NEGATIVE = re.compile(
     r"(no|non|not|un|without)\b.*|non.+|.*(control|healthy|normal|unaffected|free)s?\b.*"
@@ -16,23 +16,23 @@ _WHOLE_NUMBER = re.compile(r"^(-?\d+)[.,]0+$")
 
 
 def class_of(text: str, classes: Classes) -> str | None:
-    """By exact spelling, or else by the one class that has the label as people retype it."""
+    """Return the only class with this label, spelt exactly or else as people retype it."""
     exact = [name for name, labels in classes.items() if text in labels]
-    alike = exact or [name for name, own in classes.items() if loose(text) in map(loose, own)]
+    alike = exact or [name for name in classes if loose(text) in map(loose, classes[name])]
     return alike[0] if len(alike) == 1 else None
 
 
 def likely_classes(labels: Iterable[str]) -> Classes | None:
-    """For a suggestion that the user must confirm. None unless the words themselves tell."""
+    """Suggest the positive and negative labels, or return None unless the words tell which."""
     words = {label: loose(label) for label in sorted(set(labels))}
-    negative = [label for label, own in words.items() if _NEGATIVE.fullmatch(own)]
+    negative = [label for label, word in words.items() if _NEGATIVE.fullmatch(word)]
     if not negative and any(map(_POSITIVE.fullmatch, words.values())):
-        negative = [label for label, own in words.items() if not _POSITIVE.fullmatch(own)]
+        negative = [label for label, word in words.items() if not _POSITIVE.fullmatch(word)]
     positive = [label for label in words if label not in negative]
     return {"positive": positive, "negative": negative} if positive and negative else None
 
 
 def loose(label: str) -> str:
-    """Without letter case, the way words are joined, or the ".0" that 1 gains in pandas."""
+    """Remove letter case, the way words are joined, and the ".0" that 1 gains in pandas."""
     plain = " ".join(normalize("NFKC", label).split()).casefold().replace("’", "'")
     return _WHOLE_NUMBER.sub(r"\1", _JOINT.sub(" ", plain))

@@ -1,6 +1,6 @@
 """A response that is a number."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,8 +8,10 @@ import numpy as np
 from cotaxa.arrays import Floats, Ints
 from cotaxa.data.caution import as_yaml, lacking_column
 from cotaxa.errors import InputError
-from cotaxa.kinds.base import Cells, Kind, Words
-from cotaxa.stats.least_squares import least_squares, unexplained
+from cotaxa.kinds.base import Adjusted, Calibration, Cells, Kind, Words
+from cotaxa.stats.least_squares import least_squares, standardised_residuals
+
+_OUTLIER = 2.5  # standard deviations; tuned with methods/pooled/constants.py
 
 
 class ResponseTransform(NamedTuple):
@@ -44,7 +46,7 @@ class Numeric(Kind):
             "as Fisher's z, which is close to r up to 0.5."
         ),
     )
-    has_classes = False
+    has_classes, usual_slope = False, 1.0
 
     def encode(self, cells: Cells, study: Mapping[str, Any], response: str) -> Floats:
         name, values = study["response_transform"][response], cells.numbers()
@@ -91,7 +93,22 @@ class Numeric(Kind):
     def original_scale(self, shifts: Floats, reference: Floats, units: Floats) -> Floats:
         return reference + shifts * units
 
-    def offsets(self, training: Floats) -> Floats:
+    def shifts(self, predicted: Floats, reference: Floats) -> Floats:
+        return predicted - reference
+
+    def gain(
+        self,
+        observed: Floats,
+        shifts: Floats,
+        reference: Floats,
+        weights: Floats,
+        folds: Ints | None = None,
+    ) -> Floats:
+        errors = np.array([observed - reference - shifts, observed - reference])
+        left, total = np.einsum("dn,en->ed", weights, errors**2)
+        return np.asarray(1 - left / np.where(total > 0, total, np.nan))
+
+    def null_intercepts(self, training: Floats) -> Floats:
         return np.zeros(training.shape[1])
 
     def link(self, fitted: Floats, training: Floats) -> Floats:
@@ -104,9 +121,36 @@ class Numeric(Kind):
         return least_squares(columns, values)
 
     def null_deviance(self, covariates: Floats, values: Floats) -> Floats:
-        return unexplained(covariates, values)[1] ** 2
+        return standardised_residuals(covariates, values)[1] ** 2
+
+    def adjust(self, covariates: Floats, values: Floats) -> Adjusted:
+        # Rounded, since the last digits depend on the response's unit and would decide ties.
+        residuals = standardised_residuals(covariates, values[:, None])[0][:, 0].round(9)
+        return Adjusted(values, covariates, residuals, residuals, np.zeros(len(values)))
+
+    def without_outliers(self, residuals: Floats) -> Floats:
+        limited = residuals.clip(-_OUTLIER, _OUTLIER)
+        return np.asarray((limited - limited.mean()) / (limited.std() or 1))
+
+    def calibrate(self, studies: Sequence[Adjusted], scores: Sequence[Floats]) -> list[Calibration]:
+        calibrations = []
+        for study, score in zip(studies, scores, strict=True):
+            slope = _residual_spread(study)
+            rest = study.observed - slope * score
+            intercept, effects = least_squares(study.covariates, rest[:, None])
+            calibrations.append(Calibration(float(intercept[0]), slope, effects[:, 0]))
+        return calibrations
+
+    def new_study_slope(self, studies: Sequence[Adjusted], scores: Sequence[Floats]) -> float:
+        return float(np.mean([_residual_spread(study) / study.observed.std() for study in studies]))
 
     def moved(self, values: Floats, covariates: Floats, sources: Ints, draws: Floats) -> Floats:
-        """Freedman and Lane's permutation of residuals."""
+        """Permute the residuals, as Freedman and Lane do."""
         explained = covariates @ least_squares(covariates, values)[1]
         return np.asarray(explained + (values - explained)[sources])
+
+
+def _residual_spread(study: Adjusted) -> float:
+    """Return what a residual of 1 is worth in the response, or 0 if the covariates leave none."""
+    residuals, spreads = standardised_residuals(study.covariates, study.observed[:, None])
+    return float(spreads[0]) if residuals.any() else 0.0

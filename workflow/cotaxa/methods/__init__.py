@@ -8,19 +8,26 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
-    from cotaxa.methods.base import Learner
+    from cotaxa.methods.base import Fit, Training
 
 # These use no taxa. Each runs whenever the config makes it possible.
 BASELINES = ("mean", "covariates", "time")
 _LEADS = ("ensemble", "consensus", "joint")
 
 
+class Learner(Protocol):
+    def fit(self, training: "Training") -> "Fit":
+        """Tune and fit the responses of one kind. `methods/base.py` describes both types."""
+
+
 @dataclass(frozen=True)
 class Method:
-    learner: Callable[[str], "Learner"]  # for the name of a kind of response
+    """What the rest of cotaxa needs to know about a method."""
+
+    learner: Callable[[str], Learner]  # makes it for the kind of response of that name
     sentence: str  # completes "The method NAME ..."; {key} cites a work in report/references.py
     kinds: tuple[str, ...] = ("numeric", "binary")  # the responses that it can fit
     has_coefficients: bool = False  # its learner is `Penalised`, and its model `Linear`
@@ -33,7 +40,8 @@ class Method:
     reads_profiles: bool = False  # whether it looks past the filter, at `Block.profiles`
 
     @classmethod
-    def linear(cls, learner: Callable[[str], "Learner"], sentence: str, **more: Any) -> "Method":
+    def linear(cls, learner: Callable[[str], Learner], sentence: str, **more: Any) -> "Method":
+        """Declare a method with coefficients, which is saved and can predict a new study."""
         return cls(
             learner, sentence, has_coefficients=True, saved_as="linear", travels=True, **more
         )
@@ -58,21 +66,25 @@ def is_saved(name: str) -> bool:
 
 
 def travelling(names: Iterable[str]) -> list[str]:
+    """Return those of the methods that can predict a study that they never saw."""
     return [name for name in names if get(name).travels]
 
 
 def lead(names: Sequence[str]) -> str | None:
-    """Fixed in advance: to lead with the best scorer would be selection on the test data."""
+    """Return the method that the verdicts are about.
+
+    The order is fixed in advance, since leading with the best scorer would select on test data.
+    """
     return next((name for name in (*_LEADS, *names) if name in names), None)
 
 
 def short_list(names: Sequence[str]) -> str | None:
-    """The method whose selection is read as a list of taxa."""
+    """Return the method whose selection is read as a list of taxa."""
     return lead([name for name in names if get(name).has_coefficients and not get(name).is_dense])
 
 
 def to_run(config: Mapping[str, Any]) -> tuple[str, ...]:
-    """The configured methods, then the baselines that the config makes possible."""
+    """Return the configured methods, and then the baselines that the config makes possible."""
     possible = {
         "mean": True,
         "covariates": config["covariates"],

@@ -8,41 +8,43 @@ import numpy as np
 
 from cotaxa.arrays import Floats
 from cotaxa.kinds import Kind
-from cotaxa.methods.base import Linear
-from cotaxa.methods.families import Joint
+from cotaxa.methods.base import Certificate, Linear
+from cotaxa.methods.constants import LEAST_SIZE, PILOT_TAU
+from cotaxa.methods.families import Joint, Options
 from cotaxa.methods.grid import Grid
 from cotaxa.methods.pilot import pilot_fit
 from cotaxa.prepare.blocks import Block
-from cotaxa.stats.least_squares import unexplained
-
-PILOT_TAU = 0.5  # so that the first fit does not choose between correlated taxa
-LEAST_SIZE = 0.05  # as a share of the largest, so that a taxon that it missed can still enter
+from cotaxa.stats.least_squares import standardised_residuals
 
 
 def column_scales(blocks: list[Block], kind: Kind) -> list[Floats]:
-    """By study, taxa × responses. A larger column needs a smaller coefficient, and so pays less."""
-    # A ridge term suits one unit of the response.
-    left = np.vstack([np.multiply(*unexplained(block.W, block.Y)) for block in blocks])
-    spreads = np.sqrt((left**2).mean(axis=0))
+    """Return each study's factors for its columns, as taxa × responses.
+
+    A larger column needs a smaller coefficient, and so pays less penalty.
+    """
+    # The first fit has a ridge term, which suits a response with a spread of 1.
+    residuals = np.vstack([np.multiply(*standardised_residuals(b.W, b.Y)) for b in blocks])
+    spreads = np.sqrt((residuals**2).mean(axis=0))
     _, units = kind.origin_and_unit(0 * spreads, spreads)
     pilot = pilot_fit([replace(block, Y=block.Y / units) for block in blocks], kind, PILOT_TAU)
-    sizes = [np.abs(np.vstack(own)) for own in zip(pilot.B, pilot.C, strict=True)]
-    largest = np.vstack(sizes).max(axis=0, initial=0.0)
-    return [np.sqrt(own / np.where(largest > 0, largest, 1.0) + LEAST_SIZE) for own in sizes]
+    by_study = [np.abs(np.vstack([B, C])) for B, C in zip(pilot.B, pilot.C, strict=True)]
+    largest = np.vstack(by_study).max(axis=0, initial=0.0)
+    return [np.sqrt(sizes / np.where(largest > 0, largest, 1.0) + LEAST_SIZE) for sizes in by_study]
 
 
 class Adaptive:
-    """Each response has its own scales, and so its own joint problem and penalties."""
+    """A `Family` in which each response has its own column scales, and so its own problem."""
 
     fits_alone: ClassVar[bool] = False
 
-    def __init__(self, blocks: list[Block], grid: Grid, per_response: bool, kind: Kind) -> None:
-        self._scales, self._common = column_scales(blocks, kind), blocks[0].X.shape[1]
-        by_response = zip(*(self._scaled(*own) for own in enumerate(blocks)), strict=True)
-        self._fits = [Joint(list(own), grid, True, kind).without_data() for own in by_response]
-        self.gaps = np.hstack([fit.gaps for fit in self._fits])
+    def __init__(self, blocks: list[Block], grid: Grid, options: Options) -> None:
+        self._scales, self._common = column_scales(blocks, options.kind), blocks[0].X.shape[1]
+        by_response = zip(*(self._scaled(m, block) for m, block in enumerate(blocks)), strict=True)
+        self._fits = [Joint(list(scaled), grid, options).without_data() for scaled in by_response]
+        self.certificate = sum((fit.certificate for fit in self._fits), Certificate())
 
     def _scaled(self, study: int, block: Block) -> Iterator[Block]:
+        """Yield the block once for each response, with the columns scaled for it."""
         for k, scales in enumerate(self._scales[study].T):
             x, z = np.split(scales, [self._common])
             yield Block(block.X * x, block.Z * z, block.W, block.Y[:, k : k + 1])
@@ -53,7 +55,7 @@ class Adaptive:
 
     def predict(self, study: int, block: Block) -> Floats:
         pairs = zip(self._fits, self._scaled(study, block), strict=True)
-        return np.concatenate([fit.predict(study, own) for fit, own in pairs], axis=2)
+        return np.concatenate([fit.predict(study, scaled) for fit, scaled in pairs], axis=2)
 
     def average(self, weights: Floats) -> Linear:
         parts = [fit.average(weights[..., k : k + 1]) for k, fit in enumerate(self._fits)]

@@ -1,4 +1,8 @@
-"""The interface between a method and the validation around it."""
+"""The interface between a method and the validation around it.
+
+A method's learner takes a `Training` and returns a `Fit`, whose model predicts *shifts*: 0 stands
+for the study's training mean, and the unit is that of `Block.Y`, or log odds for classes.
+"""
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
@@ -20,7 +24,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Split:
-    """One inner fold, prepared from its own training samples."""
+    """One inner fold, prepared from its training samples alone. Lists are by study."""
 
     train: list[Block]
     test: list[Block]
@@ -31,13 +35,14 @@ class Split:
 class Training:
     """All that a method may learn from."""
 
-    blocks: list[Block]
-    split: Callable[[int], Split]
+    blocks: list[Block]  # by study
+    split: Callable[[int], Split]  # prepares the inner fold of that number
     n_splits: int
-    rule: str = "best"
+    rule: str = "best"  # the config's `validation.rule`
+    algorithm: str = "fast"  # the config's `solver.algorithm`
     seed: int = 0
     threads: int = 1
-    wanted: list[bool] | None = None  # the studies that will be predicted, when not all
+    wanted: list[bool] | None = None  # the studies that will be predicted; None for a final model
     kind: Kind = NUMERIC  # of all responses in `blocks`, by the time a learner sees them
     # For a method that reads `Block.profiles`:
     preparation: Preparation | None = None
@@ -45,22 +50,21 @@ class Training:
     inner: Sequence[Ints] = ()  # per study, the inner fold that holds each row out
 
     def predicting(self, wanted: list[bool]) -> "Training":
+        """Note which studies will be predicted, so that a method can skip needless work."""
         return replace(self, wanted=wanted)
 
     def of_kind(self, kind: Kind, responses: Ints) -> "Training":
-        """With only these responses, which are of one kind."""
-        if len(responses) == self.blocks[0].Y.shape[1]:
-            return replace(self, kind=kind)
+        """Keep only these responses, which are of one kind."""
 
         def split(index: int) -> Split:
             whole = self.split(index)
-            train, test = (with_responses(own, responses) for own in (whole.train, whole.test))
+            train, test = (with_responses(part, responses) for part in (whole.train, whole.test))
             return Split(train, test, whole.units[:, responses])
 
         return replace(self, blocks=with_responses(self.blocks, responses), split=split, kind=kind)
 
     def wanted_only(self) -> "Training":
-        """For a method that fits each study alone: the others' responses are blanked."""
+        """Blank the responses of studies that are not wanted, for a method that fits each alone."""
         if self.wanted is None or all(self.wanted):
             return self
         wanted = self.wanted
@@ -76,7 +80,7 @@ class Training:
         return replace(self, blocks=blank(self.blocks), split=split)
 
     def over_splits(self, work: Callable[[Split], T]) -> Iterator[T]:
-        """Results in fold order, so that the number of threads changes nothing."""
+        """Run `work` on every inner fold. Results come in fold order, whatever the threads."""
         if self.threads == 1:
             yield from (work(self.split(index)) for index in range(self.n_splits))
             return
@@ -90,17 +94,17 @@ def with_responses(blocks: list[Block], responses: Ints) -> list[Block]:
 
 class Predictor(Protocol):
     def predict(self, study: int, block: Block) -> Floats:
-        """Samples × responses, as shifts from the training mean. Must not read `block.Y`."""
+        """Return the shifts, as samples × responses. It must not read `block.Y`."""
 
 
 @dataclass(frozen=True)
 class Linear:
     """Coefficients by study, with one column per response."""
 
-    alpha: list[Floats]
-    B: list[Floats]  # of X
-    C: list[Floats]  # of Z
-    G: list[Floats]  # of W
+    alpha: list[Floats]  # intercepts
+    B: list[Floats]  # of the common taxa X
+    C: list[Floats]  # of the specific taxa Z
+    G: list[Floats]  # of the covariates W
 
     @classmethod
     def zeros(cls, blocks: list[Block]) -> "Linear":
@@ -113,12 +117,14 @@ class Linear:
         )
 
     def as_shifts(self, blocks: list[Block], kind: Kind) -> "Linear":
-        """From a fit to these blocks, to one that predicts 0 for each study's training mean."""
+        """Turn a fit to these blocks into one that predicts 0 for each study's training mean."""
         alpha, G = [], []
         for m, block in enumerate(blocks):
-            rest = block.X @ self.B[m] + block.Z @ self.C[m]
-            intercepts, slopes = kind.steadied(self.alpha[m], self.G[m], block.W, block.Y, rest)
-            alpha.append(intercepts - kind.offsets(block.Y))
+            from_taxa = block.X @ self.B[m] + block.Z @ self.C[m]
+            intercepts, slopes = kind.refit_if_separated(
+                self.alpha[m], self.G[m], block.W, block.Y, from_taxa
+            )
+            alpha.append(intercepts - kind.null_intercepts(block.Y))
             G.append(slopes)
         return replace(self, alpha=alpha, G=G)
 
@@ -129,57 +135,69 @@ class Linear:
 
 @dataclass(frozen=True)
 class Certificate:
-    """How well a number of penalised fits met the tolerance."""
+    """How well a number of penalised fits met their tolerance. Certificates add up."""
 
     fits: int = 0
     missed: int = 0
     largest_gap: float = 0.0
+    missed_ridges: int = 0  # of `missed`, the ensemble's ridge fits, which have no duality gap
+    paper_steps: int = 0  # the iterations of Algorithm 1
 
     @classmethod
-    def of(cls, gaps: Floats) -> "Certificate":
-        missed = np.count_nonzero(~(gaps <= TOLERANCE))
-        return cls(gaps.size, int(missed), float(gaps.max(initial=0.0)))
+    def of(cls, gaps: Floats, paper_steps: int = 0) -> "Certificate":
+        missed = int(np.count_nonzero(~(gaps <= TOLERANCE)))
+        return cls(gaps.size, missed, float(gaps.max(initial=0.0)), paper_steps=paper_steps)
 
     def __add__(self, other: "Certificate") -> "Certificate":
-        largest = float(np.maximum(self.largest_gap, other.largest_gap))
-        return Certificate(self.fits + other.fits, self.missed + other.missed, largest)
+        return Certificate(
+            self.fits + other.fits,
+            self.missed + other.missed,
+            float(np.maximum(self.largest_gap, other.largest_gap)),
+            self.missed_ridges + other.missed_ridges,
+            self.paper_steps + other.paper_steps,
+        )
 
     def log(self, subject: str, is_gap: bool = True) -> None:
         if self.missed:
             logger.warning("%s", self.complaint(subject, is_gap))
         elif self.fits:
-            measure = "gap" if is_gap else "distance from stationarity"
-            logger.info(
-                "%s: %d fits, largest %s %.2g", subject, self.fits, measure, self.largest_gap
-            )
+            logger.info("%s: %s", subject, self)
 
     def complaint(self, subject: str, is_gap: bool = True) -> str:
-        test = "duality gap" if is_gap else "stationarity test"
-        return (
-            f"{self.missed} of {self.fits} fits of {subject} missed the {test} of {TOLERANCE:g} "
-            f"(the largest is {self.largest_gap:.2g}), so they are not "
-            + ("certified." if is_gap else "finished.")
-        )
+        """Say which fits of `subject` missed. Without `is_gap` they end on a stationarity test."""
+        test, state = ("duality gap", "certified") if is_gap else ("stationarity test", "finished")
+        sentences = []
+        if missed := self.missed - self.missed_ridges:
+            sentences.append(
+                f"{missed} of {self.fits} fits of {subject} missed the {test} of {TOLERANCE:g} "
+                f"(the largest is {self.largest_gap:.2g}), so they are not {state}."
+            )
+        if self.missed_ridges:
+            sentences.append(
+                f"{self.missed_ridges} ridge fits of {subject} stopped short of their tolerance."
+            )
+        return " ".join(sentences)
 
 
 @dataclass(frozen=True)
 class Tuning:
-    """Arrays of grid points × studies × responses; an axis of length 1 is shared."""
+    """The grid search. Arrays are points × studies × responses; an axis of length 1 is shared."""
 
     errors: Floats
     weights: Floats  # of each point in the final model
     lam: Floats
     gamma: Floats  # NaN for a method with one penalty
+    algorithm: str  # that solved the fits, and that solves any later refit
 
 
 @dataclass(frozen=True)
 class Importance:
-    """Per taxon, for one response, from the inner folds' held-out samples."""
+    """Each taxon's permutation importance for one response, on the inner folds' test samples."""
 
     taxa: Ints  # positions in Dataset.taxa
     rise: Floats  # in squared error when it is shuffled, as a share of the response's variance
     standard_error: Floats
-    direction: Floats  # the sign of its tie to the prediction
+    direction: Floats  # 1 if more of the taxon raises the prediction, and -1 if it lowers it
 
 
 @dataclass(frozen=True)
@@ -188,7 +206,3 @@ class Fit:
     certificate: Certificate = field(default_factory=Certificate)
     tuning: Tuning | None = None
     importance: dict[int, Importance] = field(default_factory=dict)  # by response, if measured
-
-
-class Learner(Protocol):
-    def fit(self, training: Training) -> Fit: ...

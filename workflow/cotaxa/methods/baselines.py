@@ -1,4 +1,4 @@
-"""What can be predicted without taxa."""
+"""The baselines, which show what can be predicted without taxa."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -27,8 +27,8 @@ class Covariates:
 
 
 def _trend_and_interpolation(train: Block, test: Block, kind: Kind) -> Floats:
-    """The two candidates × samples × responses, on a linear model's scale."""
-    predicted = np.zeros((2, len(test.X), train.Y.shape[1])) + kind.offsets(train.Y)
+    """Return both candidates' predictions on a linear model's scale, as 2 × samples × responses."""
+    predicted = np.zeros((2, len(test.X), train.Y.shape[1])) + kind.null_intercepts(train.Y)
     if train.times is None or test.times is None or not len(train.times):
         return predicted
     scaling = Scaling.learn(train.times[:, None])
@@ -45,7 +45,7 @@ def _trend_and_interpolation(train: Block, test: Block, kind: Kind) -> Floats:
 
 
 def _held_out_deviances(split: Split, kind: Kind) -> Floats:
-    """Studies × the two candidates × responses."""
+    """Return the deviances of the trend and the interpolation, as studies × 2 × responses."""
     return np.array(
         [
             np.nansum(kind.deviance(test.Y, _trend_and_interpolation(train, test, kind), units), 1)
@@ -56,6 +56,8 @@ def _held_out_deviances(split: Split, kind: Kind) -> Floats:
 
 @dataclass(frozen=True)
 class Calendar:
+    """Predicts from the time alone, by a straight trend or by interpolating the training days."""
+
     train: list[Block]
     kind: Kind
     interpolates: Bools  # studies × responses
@@ -63,7 +65,8 @@ class Calendar:
     def predict(self, study: int, block: Block) -> Floats:
         train = self.train[study]
         trend, interpolation = _trend_and_interpolation(train, block, self.kind)
-        return np.where(self.interpolates[study], interpolation, trend) - self.kind.offsets(train.Y)
+        predicted = np.where(self.interpolates[study], interpolation, trend)
+        return predicted - self.kind.null_intercepts(train.Y)
 
 
 class Time:

@@ -6,16 +6,15 @@ from typing import ClassVar
 import numpy as np
 
 from cotaxa.arrays import Floats
-from cotaxa.kinds import Kind
 from cotaxa.methods.base import Linear
-from cotaxa.methods.families import Joint
+from cotaxa.methods.families import Joint, Options
 from cotaxa.methods.grid import Grid
 from cotaxa.prepare.blocks import Block
-from cotaxa.stats.least_squares import least_squares, unexplained
+from cotaxa.stats.least_squares import least_squares, standardised_residuals
 
 
 def blending_matrix(responses: Floats) -> Floats:
-    """2R(R + I)⁻¹, for the responses' correlations R: the identity if they are uncorrelated.
+    """Return 2R(R + I)⁻¹ for the responses' correlations R. It is I if they are uncorrelated.
 
     It strengthens, at most twofold, what the responses have in common, and weakens contrasts
     between near-equal responses, which are mostly noise.
@@ -27,20 +26,21 @@ def blending_matrix(responses: Floats) -> Floats:
 
 
 class Blended:
-    """Only the taxa's coefficients are blended. Intercepts and covariates are then fitted again."""
+    """A `Family` that blends the taxa's coefficients, and then refits intercepts and covariates."""
 
     fits_alone: ClassVar[bool] = False
 
-    def __init__(self, blocks: list[Block], grid: Grid, per_response: bool, kind: Kind) -> None:
+    def __init__(self, blocks: list[Block], grid: Grid, options: Options) -> None:
         self._blocks = blocks
-        standardised, self._spreads = zip(*(unexplained(b.W, b.Y) for b in blocks), strict=True)
+        by_study = (standardised_residuals(block.W, block.Y) for block in blocks)
+        standardised, self._spreads = zip(*by_study, strict=True)
         # Points that differ only in `blend` share one fit.
         keys = list(zip(grid.fraction, grid.ratio, grid.tau, grid.kappa, strict=True))
         first = [keys.index(key) for key in keys]
         distinct, self._fit_of_point = np.unique(first, return_inverse=True)
-        scaled = [replace(b, Y=b.Y / own) for b, own in zip(blocks, self._spreads, strict=True)]
-        self._joint = Joint(scaled, grid[distinct], per_response=False, kind=kind)
-        self.gaps = self._joint.gaps
+        scaled = [replace(b, Y=b.Y / unit) for b, unit in zip(blocks, self._spreads, strict=True)]
+        self._joint = Joint(scaled, grid[distinct], options._replace(per_response=False))
+        self.certificate = self._joint.certificate
         blend = blending_matrix(np.vstack(standardised))
         self._blends = np.where(grid.blend[:, None, None] > 0, blend, np.eye(len(blend)))
 
@@ -48,7 +48,7 @@ class Blended:
         return self._joint.penalties(grid)
 
     def _by_point(self, study: int, by_fit: Floats) -> Floats:
-        """From fits × anything × responses to points × the same, in the units of Y."""
+        """Blend an array of fits × anything × responses, for each point and in the units of Y."""
         is_fitted = np.isfinite(self._blocks[study].Y).any(axis=0)
         return by_fit[self._fit_of_point] @ self._blends * (self._spreads[study] * is_fitted)
 
@@ -58,18 +58,19 @@ class Blended:
 
     def predict(self, study: int, block: Block) -> Floats:
         train = self._blocks[study]
-        left = train.Y - self._taxa_part(study, train)
-        points, rows, responses = left.shape
-        side_by_side = left.transpose(1, 0, 2).reshape(rows, points * responses)
+        residuals = train.Y - self._taxa_part(study, train)
+        points, rows, responses = residuals.shape
+        side_by_side = residuals.transpose(1, 0, 2).reshape(rows, points * responses)
         intercepts, slopes = least_squares(train.W, side_by_side)
         rest = (intercepts + block.W @ slopes).reshape(len(block.W), points, responses)
         return self._taxa_part(study, block) + rest.transpose(1, 0, 2)
 
     def average(self, weights: Floats) -> Linear:
-        count, model = len(self.gaps), Linear.zeros(self._blocks)
+        count, model = self._fit_of_point.max() + 1, Linear.zeros(self._blocks)
         shape = (count, *weights.shape[1:])
         fits = [
-            self._joint.average(np.broadcast_to(one[:, None, None], shape)) for one in np.eye(count)
+            self._joint.average(np.broadcast_to(only[:, None, None], shape))
+            for only in np.eye(count)
         ]
         for study, block in enumerate(self._blocks):
             by_fit = np.array([np.vstack([fit.B[study], fit.C[study]]) for fit in fits])

@@ -1,4 +1,4 @@
-"""Turns the inner folds' errors into a weight for each grid point."""
+"""Chooses a grid point by the inner folds' errors."""
 
 from dataclasses import dataclass
 
@@ -22,7 +22,7 @@ class Errors:
         return np.asarray(self.by_fold.sum(axis=0))
 
     def standard_error(self, point: int) -> float:
-        """From the spread of the folds' own estimates, each weighted by its share."""
+        """Estimate it from the spread between the folds, each weighted by its share."""
         used = self.shares > 0
         if used.sum() < 2:
             return 0.0
@@ -31,19 +31,18 @@ class Errors:
         return float(np.sqrt(shares @ deviations**2 / (used.sum() - 1)))
 
 
-def one_point(errors: Errors, grid: Grid, rule: str) -> Floats:
+def choose_point(errors: Errors, grid: Grid, rule: str) -> int:
+    """Return the point with the least error, or the sparsest within a standard error of it."""
     total = errors.total
-    point = _largest_penalty(total <= total.min() * (1 + _TIE), grid)
-    if rule == "one-standard-error":
-        gamma = grid.fraction * grid.ratio
-        is_sparser = (grid.fraction >= grid.fraction[point]) & (gamma >= gamma[point])
-        is_close = total <= total[point] + errors.standard_error(point)
-        point = _largest_penalty(is_close & is_sparser & (grid.tau == grid.tau[point]), grid)
-    weights = np.zeros(len(grid))
-    weights[point] = 1
-    return weights
+    best = _largest_penalty(total <= total.min() * (1 + _TIE), grid)
+    if rule != "one-standard-error":
+        return best
+    gamma = grid.fraction * grid.ratio
+    is_sparser = (grid.fraction >= grid.fraction[best]) & (gamma >= gamma[best])
+    is_close = total <= total[best] + errors.standard_error(best)
+    return _largest_penalty(is_close & is_sparser & (grid.tau == grid.tau[best]), grid)
 
 
 def _largest_penalty(allowed: Bools, grid: Grid) -> int:
-    order = grid.largest_first()
+    order = np.lexsort((-grid.ratio, -grid.fraction))
     return int(order[np.argmax(allowed[order])])

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cotaxa.arrays import Floats
+from cotaxa.kinds import KINDS
 from cotaxa.methods.base import Split
+from cotaxa.methods.constants import CONCAVE_BINARY_TAU
 from cotaxa.methods.families import Family, Joint
 from cotaxa.methods.grid import RATIOS, Grid
 from cotaxa.methods.penalised import Penalised
-
-# These penalties leave a large coefficient free, so taxa that separate the classes need a ridge.
-BINARY_TAU = 0.2
 
 
 class JointMCP(Joint):
@@ -23,9 +22,9 @@ class JointSCAD(Joint):
 
 
 def tuned(family: type[Joint], kind: str) -> Penalised:
-    if kind == "binary":
-        # Labels hold so little information that a surcharge would often leave no taxon at all.
-        return Penalised(family, Grid.crossing(ratios=RATIOS, taus=(BINARY_TAU,)))
+    if KINDS[kind].has_classes:
+        # Labels hold so little information that a charge for size would often leave no taxon.
+        return Penalised(family, Grid.crossing(ratios=RATIOS, taus=(CONCAVE_BINARY_TAU,)))
     return ShortList(family, Grid.crossing(ratios=RATIOS))
 
 
@@ -36,7 +35,7 @@ class ShortList(Penalised):
     The error alone is nearly flat over small penalties, and so lets in taxa that add nothing.
     """
 
-    def _surcharge(self, solved: Family, split: Split) -> Floats:
+    def _size_factor(self, solved: Family, split: Split) -> Floats:
         assert isinstance(solved, Joint)
         values = sum(np.isfinite(block.Y).sum(axis=0) for block in split.train)
         return np.asarray(1 + 2 * solved.sizes()[:, None] / np.maximum(values, 1))

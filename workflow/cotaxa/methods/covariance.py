@@ -4,56 +4,54 @@ import numpy as np
 
 from cotaxa.arrays import Floats
 from cotaxa.kinds import Kind
+from cotaxa.methods.constants import EQUAL_SPREADS, LEAST_SHRINKAGE, SMALLEST_SPREAD
 from cotaxa.methods.families import Joint, problem_of
-from cotaxa.methods.grid import Grid
 from cotaxa.methods.pilot import pilot_fit
 from cotaxa.prepare.blocks import Block
 from cotaxa.solver import Problem
 
-# Weighting removes much of the noise, so smaller penalties than `joint`'s are of use.
-GRID = Grid.crossing(tuple(np.geomspace(1, 0.004, 24)), ratios=(0.7, 1.0, 1.4))
-LEAST_SHRINKAGE = 0.05  # keeps near-equal responses from making the precision singular
-SMALLEST_SPREAD = 0.1  # of a response's errors, as a share of its own spread
-ALIKE = np.log(1.3)  # spreads within this of the typical one count as equal
-
 
 class Weighted(Joint):
+    """Estimates each study's covariance from the residuals of a quick first fit."""
+
     def _pose(self, blocks: list[Block], kind: Kind) -> Problem:
         pilot = pilot_fit(blocks, kind)
         errors = [block.Y - pilot.predict(study, block) for study, block in enumerate(blocks)]
         spreads = np.maximum(_spreads(errors), SMALLEST_SPREAD * _spreads([b.Y for b in blocks]))
         spreads = _without_small_differences(spreads)
-        precision = [
-            np.linalg.inv(own) / np.outer(spreads, spreads) for own in correlations(errors)
-        ]
-        return problem_of(blocks, kind, precision=[(own + own.T) / 2 for own in precision])
+        inverses = [np.linalg.inv(R) / np.outer(spreads, spreads) for R in correlations(errors)]
+        precision = [(inverse + inverse.T) / 2 for inverse in inverses]
+        return problem_of(blocks, kind, precision=precision)
 
 
 def _spreads(by_study: list[Floats]) -> Floats:
-    """Each column's root mean square, or 1 if it has no values but 0."""
+    """Return each column's root mean square, or 1 if it has no values but 0."""
     values = np.vstack(by_study)
     squares = np.nansum(values**2, axis=0) / np.maximum(np.isfinite(values).sum(axis=0), 1)
     return np.where(squares > 0, np.sqrt(squares), 1.0)
 
 
 def _without_small_differences(spreads: Floats) -> Floats:
-    """Relative to their geometric mean. Where errors are alike, chance should weight none."""
-    logs = np.log(spreads) - np.log(spreads).mean()
-    return np.asarray(np.exp(logs - np.clip(logs, -ALIKE, ALIKE)))
+    """Divide spreads by their geometric mean, and shrink away what chance could explain."""
+    logs, tolerated = np.log(spreads) - np.log(spreads).mean(), np.log(EQUAL_SPREADS)
+    return np.asarray(np.exp(logs - np.clip(logs, -tolerated, tolerated)))
 
 
 def correlations(errors: list[Floats]) -> list[Floats]:
-    """Each study's are shrunk toward those of all studies, and those toward none.
+    """Return each study's correlations, shrunk toward those of all studies, and those toward 0.
 
     A missing value counts as an error of 0, which keeps every matrix positive definite.
     """
-    standardised = [np.nan_to_num(own / _spreads([own])) for own in errors]
+    standardised = [np.nan_to_num(study / _spreads([study])) for study in errors]
     pooled = _shrunk(np.vstack(standardised), np.eye(errors[0].shape[1]))
-    return [pooled if len(errors) == 1 else _shrunk(own, pooled) for own in standardised]
+    return [pooled if len(errors) == 1 else _shrunk(study, pooled) for study in standardised]
 
 
 def _shrunk(values: Floats, target: Floats) -> Floats:
-    """By the share of the distance to the target that chance explains (Schäfer and Strimmer)."""
+    """Return the columns' correlations, shrunk toward `target` as by Schäfer and Strimmer.
+
+    They move by the share of their distance from the target that chance explains.
+    """
     rows, lengths = len(values), np.linalg.norm(values, axis=0)
     unit = values / np.where(lengths > 0, lengths, 1.0)
     found, is_pair = unit.T @ unit, np.outer(lengths, lengths) * (1 - np.eye(len(target))) > 0

@@ -2,39 +2,55 @@
 
 from collections.abc import Sequence
 from itertools import chain
-from typing import Any, ClassVar, Protocol, Self
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 
 from cotaxa.arrays import Floats
 from cotaxa.kinds import Kind
-from cotaxa.methods.base import TOLERANCE, Linear
+from cotaxa.methods.base import TOLERANCE, Certificate, Linear
 from cotaxa.methods.grid import Grid
 from cotaxa.prepare.blocks import Block
 from cotaxa.solver import Path, Penalties, Problem
-from cotaxa.stats.least_squares import unexplained
+from cotaxa.stats.least_squares import standardised_residuals
+
+
+class Options(NamedTuple):
+    kind: Kind
+    per_response: bool = False  # whether each response's grid starts at its own largest penalty
+    algorithm: str = "fast"
 
 
 class Family(Protocol):
-    """One training set, solved at every point of a grid."""
+    """One training set, solved at every point of a grid. Making the object runs the solver."""
 
     fits_alone: ClassVar[bool]  # whether a study's fit is the same without the others
-    gaps: Floats
+    certificate: Certificate
 
-    def __init__(self, blocks: list[Block], grid: Grid, per_response: bool, kind: Kind) -> None: ...
+    def __init__(self, blocks: list[Block], grid: Grid, options: Options) -> None: ...
 
     def penalties(self, grid: Grid) -> tuple[Floats, Floats]:
-        """λ and γ at any grid's points, as points × studies (or 1) × responses (or 1)."""
+        """Return λ and γ at any grid's points, as points × studies (or 1) × responses (or 1)."""
 
     def predict(self, study: int, block: Block) -> Floats:
-        """Points × samples × responses. NaN where the study had nothing to fit."""
+        """Return points × samples × responses, with NaN where the study had nothing to fit."""
 
     def average(self, weights: Floats) -> Linear:
-        """`weights` is points × studies × responses."""
+        """Return the weighted sum of the fits. `weights` is points × studies × responses."""
 
 
-def _scale(largest: Floats, per_response: bool) -> Floats:
-    """The top of a grid. Where nothing can enter the model, any positive penalty will do."""
+def problem_of(blocks: Sequence[Block], kind: Kind, **more: Any) -> Problem:
+    X, Z, Y, W = ([getattr(block, name) for block in blocks] for name in "XZYW")
+    return Problem(X, Z, Y, W, loss=kind.loss, **more)
+
+
+def certificate_of(*paths: Path) -> Certificate:
+    each = (Certificate.of(path.gaps, path.steps.get("paper", 0)) for path in paths)
+    return sum(each, Certificate())
+
+
+def _top_of_grid(largest: Floats, per_response: bool) -> Floats:
+    """Return the largest penalty. Where nothing can enter the model, any positive one will do."""
     largest = largest if per_response else largest.max(keepdims=True)
     return np.where(largest > 0, largest, 1.0)
 
@@ -44,24 +60,16 @@ def _solve(
     lam: Floats,
     gamma: Floats,
     grid: Grid,
+    algorithm: str,
     spreads: Floats | float = 1,
-    **more: Any,
+    penalty: str = "lasso",
 ) -> Path:
-    """The grid's τ is for standardised responses. Others need their `spreads`."""
+    """Solve at every point. The grid's τ is for standardised responses; others need `spreads`."""
     shape = (len(grid), problem.responses)
     lam, gamma, tau = (np.broadcast_to(v, shape) for v in (lam, gamma, grid.tau[:, None] / spreads))
     lam1 = gamma * (grid.l1_share / grid.ratio)[:, None]
-    return problem.solve(Penalties(lam, gamma, tau, grid.kappa, lam1, **more), tol=TOLERANCE)
-
-
-def _one_penalty(grid: Grid, tops: Floats) -> tuple[Floats, Floats]:
-    lam = grid.fraction[:, None, None] * tops
-    return lam, np.full_like(lam, np.nan)
-
-
-def problem_of(blocks: Sequence[Block], kind: Kind, **more: Any) -> Problem:
-    X, Z, Y, W = ([getattr(block, name) for block in blocks] for name in "XZYW")
-    return Problem(X, Z, Y, W, loss=kind.loss, **more)
+    penalties = Penalties(lam, gamma, tau, grid.kappa, lam1, penalty)
+    return problem.solve(penalties, tol=TOLERANCE, algorithm=algorithm)
 
 
 class Joint:
@@ -70,20 +78,26 @@ class Joint:
     fits_alone: ClassVar[bool] = False
     penalty: ClassVar[str] = "lasso"
 
-    def __init__(self, blocks: list[Block], grid: Grid, per_response: bool, kind: Kind) -> None:
-        self._problem, self._per_response = self._pose(blocks, kind), per_response
-        self._column_max = _scale(self._problem.column_max, per_response)
-        self._tops: dict[float, Floats] = {}  # the largest λ, by κ
-        lam, gamma = (own[:, 0] for own in self.penalties(grid))
-        self._path = _solve(self._problem, lam, gamma, grid, penalty=self.penalty)
-        self.gaps = self._path.gaps
+    def __init__(self, blocks: list[Block], grid: Grid, options: Options) -> None:
+        self._problem, self._per_response = self._pose(blocks, options.kind), options.per_response
+        self._column_max = _top_of_grid(self._problem.column_max, options.per_response)
+        self._lambda_max: dict[float, Floats] = {}  # by κ
+        lam, gamma = self.penalties(grid)
+        self._path = _solve(
+            self._problem, lam[:, 0], gamma[:, 0], grid, options.algorithm, penalty=self.penalty
+        )
+        self.certificate = certificate_of(self._path)
 
     def _pose(self, blocks: list[Block], kind: Kind) -> Problem:
         return problem_of(blocks, kind)
 
     def penalties(self, grid: Grid) -> tuple[Floats, Floats]:
-        self._tops |= {own: self._largest_lambda(own) for own in {*grid.kappa} - {*self._tops}}
-        lam = grid.fraction[:, None] * np.array([self._tops[kappa] for kappa in grid.kappa])
+        for kappa in {*grid.kappa} - {*self._lambda_max}:
+            largest = self._problem.largest_lambda(kappa)
+            # With no common taxa, λ still sets the ridge on the specific ones.
+            largest = largest if largest.any() else self._problem.column_max
+            self._lambda_max[kappa] = _top_of_grid(largest, self._per_response)
+        lam = grid.fraction[:, None] * np.array([self._lambda_max[kappa] for kappa in grid.kappa])
         gamma = np.outer(grid.ratio * grid.fraction, self._column_max)
         return (lam * (1 - grid.l1_share[:, None]))[:, None], gamma[:, None]
 
@@ -92,26 +106,22 @@ class Joint:
         del self._problem
         return self
 
-    def _largest_lambda(self, kappa: float) -> Floats:
-        largest = self._problem.largest_lambda(kappa)
-        # With no common taxa, λ still sets the ridge on the specific ones.
-        return _scale(largest if largest.any() else self._problem.column_max, self._per_response)
-
     def predict(self, study: int, block: Block) -> Floats:
         return self._path.predict(study, block.X, block.Z, block.W)
 
     def sizes(self) -> Floats:
-        """Points × responses: how many coefficients are not zero, over all studies."""
-        sizes = np.zeros(self.gaps.shape)
+        """Count the coefficients that are not zero over all studies, as points × responses."""
+        sizes = np.zeros(self._path.gaps.shape)
         for piece in chain.from_iterable(self._path.pieces):
             sizes[piece.points, piece.response] += np.count_nonzero(piece.values, axis=0)
         return sizes
 
     def average(self, weights: Floats) -> Linear:
         model, mean = Linear([], [], [], []), None
-        for study, own in enumerate(weights.transpose(1, 0, 2)):
-            if mean is None or (own != weights[:, study - 1]).any():
-                mean = self._path.average(own)
+        for study in range(weights.shape[1]):
+            # Studies usually share their weights, and one average then serves them all.
+            if mean is None or (weights[:, study] != weights[:, study - 1]).any():
+                mean = self._path.average(weights[:, study])
             model.alpha.append(np.nan_to_num(mean.alpha[study]))
             model.B.append(mean.B[study])
             model.C.append(mean.C[study])
@@ -119,26 +129,31 @@ class Joint:
         return model
 
 
-class Separate:
-    """Each study alone, with an ℓ1 penalty on every coefficient."""
+class _EachStudyAlone:
+    """What the families with one problem and one penalty for each study share."""
 
     fits_alone: ClassVar[bool] = True
-
-    def __init__(self, blocks: list[Block], grid: Grid, per_response: bool, kind: Kind) -> None:
-        self._blocks = blocks
-        problems = [problem_of([Block(b.X[:, :0], b.taxa, b.W, b.Y)], kind) for b in blocks]
-        self._tops = np.array([_scale(problem.column_max, per_response) for problem in problems])
-        lam, _ = self.penalties(grid)
-        spreads = [
-            unexplained(block.W, block.Y)[1] if grid.tau.any() else np.ones(1) for block in blocks
-        ]
-        self._paths = [
-            _solve(own, lam[:, m], lam[:, m], grid, spreads[m]) for m, own in enumerate(problems)
-        ]
-        self.gaps = np.array([path.gaps for path in self._paths])
+    _lambda_max: Floats  # studies × responses (or 1)
 
     def penalties(self, grid: Grid) -> tuple[Floats, Floats]:
-        return _one_penalty(grid, self._tops)
+        lam = grid.fraction[:, None, None] * self._lambda_max
+        return lam, np.full_like(lam, np.nan)
+
+
+class Separate(_EachStudyAlone):
+    """Each study alone, with an ℓ1 penalty on every coefficient."""
+
+    def __init__(self, blocks: list[Block], grid: Grid, options: Options) -> None:
+        self._blocks = blocks
+        problems = [problem_of([Block(b.X[:, :0], b.taxa, b.W, b.Y)], options.kind) for b in blocks]
+        tops = (_top_of_grid(problem.column_max, options.per_response) for problem in problems)
+        self._lambda_max, self._paths = np.array(list(tops)), []
+        lam, _ = self.penalties(grid)
+        for m, (problem, block) in enumerate(zip(problems, blocks, strict=True)):
+            spreads = standardised_residuals(block.W, block.Y)[1] if grid.tau.any() else 1
+            path = _solve(problem, lam[:, m], lam[:, m], grid, options.algorithm, spreads)
+            self._paths.append(path)
+        self.certificate = certificate_of(*self._paths)
 
     def predict(self, study: int, block: Block) -> Floats:
         return self._paths[study].predict(0, block.X[:, :0], block.taxa, block.W)
@@ -152,29 +167,28 @@ class Separate:
         return model
 
 
-class AcrossResponses:
+class AcrossResponses(_EachStudyAlone):
     """Each study alone; a taxon's coefficients over the responses are a group.
 
     That is the joint problem with the responses in the place of studies.
     """
 
-    fits_alone: ClassVar[bool] = True
-
-    def __init__(self, blocks: list[Block], grid: Grid, per_response: bool, kind: Kind) -> None:
+    def __init__(self, blocks: list[Block], grid: Grid, options: Options) -> None:
         self._blocks = blocks
-        problems = [problem_of(self._by_response(block), kind) for block in blocks]
-        self._tops = np.array([_scale(problem.lambda_max, False) for problem in problems])
+        problems = [problem_of(self._by_response(block), options.kind) for block in blocks]
+        tops = (_top_of_grid(problem.lambda_max, per_response=False) for problem in problems)
+        self._lambda_max = np.array(list(tops))
         lam, _ = self.penalties(grid)
-        self._paths = [_solve(own, lam[:, m], lam[:, m], grid) for m, own in enumerate(problems)]
-        self.gaps = np.array([path.gaps for path in self._paths])
+        self._paths = [
+            _solve(problem, lam[:, m], lam[:, m], grid, options.algorithm)
+            for m, problem in enumerate(problems)
+        ]
+        self.certificate = certificate_of(*self._paths)
 
     @staticmethod
     def _by_response(block: Block) -> list[Block]:
         taxa = block.taxa
         return [Block(taxa, taxa[:, :0], block.W, column[:, None]) for column in block.Y.T]
-
-    def penalties(self, grid: Grid) -> tuple[Floats, Floats]:
-        return _one_penalty(grid, self._tops)
 
     def predict(self, study: int, block: Block) -> Floats:
         path, parts = self._paths[study], enumerate(self._by_response(block))

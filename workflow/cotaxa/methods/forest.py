@@ -28,11 +28,11 @@ class Forests:
 
     def predict(self, study: int, block: Block) -> Floats:
         predicted = np.zeros((len(block.X), self.train[study].Y.shape[1]))
-        for (own, response), forest in self.grown.items():
-            if own == study and len(block.X):
+        for (m, response), forest in self.grown.items():
+            if m == study and len(block.X):
                 trained_on = self.train[study].Y[:, [response]]
                 linear = self.kind.link(forest.predict(_columns(block)), trained_on)
-                predicted[:, response] = linear - self.kind.offsets(trained_on)
+                predicted[:, response] = linear - self.kind.null_intercepts(trained_on)
         return predicted
 
 

@@ -14,7 +14,10 @@ RATIOS = (0.5, 0.7, 1.0, 1.4, 2.0)
 
 @dataclass(frozen=True)
 class Grid:
-    """λ = fraction · λmax and γ = ratio · fraction · g."""
+    """At each point, λ = fraction · λmax and γ = ratio · fraction · g.
+
+    Here λmax is the smallest λ that selects no common taxon, and g is the largest |columnᵀy| / n.
+    """
 
     fraction: Floats
     ratio: Floats
@@ -33,7 +36,7 @@ class Grid:
         blends: Sequence[float] = (0.0,),
         l1_shares: Sequence[float] = (0.0,),
     ) -> "Grid":
-        """Every combination, in runs of falling penalty so that each fit starts from the last."""
+        """Return every combination, in runs of falling penalty so that warm starts work."""
         return cls(
             *np.array(list(product(l1_shares, blends, kappas, taus, ratios, fractions))).T[::-1]
         )
@@ -46,6 +49,3 @@ class Grid:
 
     def __add__(self, other: "Grid") -> "Grid":
         return Grid(*(np.r_[values, vars(other)[name]] for name, values in vars(self).items()))
-
-    def largest_first(self) -> Ints:
-        return np.lexsort((-self.ratio, -self.fraction))

@@ -4,17 +4,16 @@ import numpy as np
 
 from cotaxa.kinds import Kind
 from cotaxa.methods.base import Linear
-from cotaxa.methods.families import Joint
+from cotaxa.methods.constants import PILOT_FRACTIONS
+from cotaxa.methods.families import Joint, Options
 from cotaxa.methods.grid import Grid
 from cotaxa.prepare.blocks import Block
 
-FRACTIONS = tuple(np.geomspace(1, 0.02, 12))
-
 
 def pilot_fit(blocks: list[Block], kind: Kind, tau: float = 0.0) -> Linear:
-    """The joint model. Generalised cross-validation picks each response's penalty."""
-    grid = Grid.crossing(FRACTIONS, taus=(tau,))
-    solved = Joint(blocks, grid, True, kind)
+    """Fit the joint model, with each response's penalty chosen by generalised cross-validation."""
+    grid = Grid.crossing(PILOT_FRACTIONS, taus=(tau,))
+    solved = Joint(blocks, grid, Options(kind, per_response=True))
     deviances = sum(
         np.nansum(kind.deviance(block.Y, solved.predict(study, block)), axis=1)
         for study, block in enumerate(blocks)

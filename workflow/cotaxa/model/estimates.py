@@ -49,7 +49,7 @@ def in_new_study(
 ) -> dict[str, ResponseValues]:
     """Numbers come in standard deviations of that study's response."""
     responses, usable = form.document["signature"]["responses"], np.isfinite(totals)
-    shifts, model = np.full((len(totals), len(responses)), np.nan), form.traveller()
+    shifts, model = np.full((len(totals), len(responses)), np.nan), form.for_new_study()
     shifts[usable] = (model.in_batch if in_batch else model.alone)(values[usable], totals[usable])
     doubts, estimates = form.doubts(values[usable], totals[usable], in_batch), {}
     for (name, own), column in zip(responses.items(), shifts.T, strict=True):

@@ -14,7 +14,7 @@ _DECIMALS = 12
 
 
 def verdicts(prevalence: Floats, abundance: Floats, samples: int, settings: Preparation) -> Ints:
-    """For each taxon, KEPT or the first test that it fails."""
+    """Return, for each taxon, KEPT or the first test that it fails."""
     abundance = abundance.round(_DECIMALS)
     verdict = np.full(len(prevalence), KEPT)
     verdict[abundance < settings.min_abundance] = SCARCE
@@ -29,6 +29,7 @@ def verdicts(prevalence: Floats, abundance: Floats, samples: int, settings: Prep
 
 
 def reason(verdict: int, samples: int, settings: Preparation) -> str:
+    """Say why a taxon was dropped from a study of this many samples."""
     needed = settings.prevalence_needed(samples)
     is_count = settings.min_prevalence == "auto" and AUTO_SHARE < needed < AUTO_LARGEST_SHARE
     least = f"{AUTO_SAMPLES} samples" if is_count else f"{needed:.4g} of the samples"
@@ -51,7 +52,7 @@ class Transform:
 
     @classmethod
     def learn(cls, name: str, values: Floats, totals: Floats) -> tuple["Transform", Floats]:
-        """The transform, and its result on these samples. `totals` include dropped taxa."""
+        """Return the transform, and its result on these samples. `totals` count dropped taxa."""
         proportions = values / totals[:, None]
         zero_replacement = float(np.min(proportions, where=proportions > 0, initial=1.0)) / 2
         transformed = _transformed(name, values, totals, zero_replacement)

@@ -10,7 +10,7 @@ from cotaxa.prepare.profiles import Profiles
 
 @dataclass(frozen=True)
 class Block:
-    """Some samples of one study."""
+    """Some samples of one study, standardised, with the paper's names for the matrices."""
 
     X: Floats  # common taxa; a zero column where this study dropped the taxon
     Z: Floats  # study-specific taxa

@@ -16,7 +16,7 @@ class Scaling:
 
     @classmethod
     def learn(cls, values: Floats) -> "Scaling":
-        """NaN marks a missing value."""
+        """Measure each column, leaving out the values that are NaN."""
         missing = np.isnan(values)
         counts = len(values) - missing.sum(axis=0)
         with np.errstate(invalid="ignore"):
@@ -26,5 +26,5 @@ class Scaling:
         return cls(means, np.where(spreads > _ROUNDING * np.abs(means), spreads, 0.0))
 
     def apply(self, values: Floats) -> Floats:
-        """A column that was constant in training becomes zero."""
+        """Standardise the columns. One that was constant in training becomes zero."""
         return (values - self.means) / np.where(self.spreads > 0, self.spreads, np.inf)

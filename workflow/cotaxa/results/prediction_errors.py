@@ -9,10 +9,9 @@ from cotaxa.kinds import KINDS, NUMERIC
 from cotaxa.kinds.numeric import TRANSFORMS
 from cotaxa.model.forms import Document
 from cotaxa.results.outcomes import Outcomes
-from cotaxa.validate.left_out import experiments
+from cotaxa.validate.left_out import LeftOut, experiments
 from cotaxa.validate.nested import study_slices
 from cotaxa.validate.scores import mean_of_known
-from cotaxa.validate.transfer import LeftOut
 from cotaxa.validate.transfer_scores import on_own_scale
 
 COVERAGE = 0.9

@@ -18,9 +18,8 @@ from cotaxa.prepare.profiles import Profiles
 from cotaxa.prepare.scaling import Scaling
 from cotaxa.results import prediction_errors
 from cotaxa.results.outcomes import Outcomes
-from cotaxa.results.transfer import left_out_studies, signature_studies
-from cotaxa.validate import transfer
 from cotaxa.validate.same_units import as_one_study
+from cotaxa.validate.transfer import RELEASED_METHOD, left_out_studies, released_studies
 
 
 def saved_model(outcomes: Outcomes, method: str) -> Document:
@@ -105,19 +104,19 @@ def _covariates(outcomes: Outcomes, study: StudyData) -> list[Document]:
 
 
 def _in_new_study(outcomes: Outcomes, method: str, k: int) -> Document:
-    left_out = left_out_studies(outcomes, method)
+    left_out = left_out_studies(outcomes.transfers, method)
     errors = partial(prediction_errors.in_new_study, outcomes, method, k)
     means = np.array([study.responses.means[k] for study in outcomes.recipe.studies])
     mean = np.nanmean(means, keepdims=True) if np.isfinite(means).any() else np.array([0.5])
     origin, _ = KINDS[outcomes.dataset.kinds[k]].origin_and_unit(mean, np.ones(1))
-    in_batch = errors([(own.study, own.new.in_batch) for own in left_out])
-    if method == transfer.METHOD:  # its RMSE is that of transfer.tsv, linked studies or not
-        stated = errors([(own.study, own.new.in_batch) for own in signature_studies(outcomes)])
+    in_batch = errors([(own.study, own.in_batch) for own in left_out])
+    if method == RELEASED_METHOD:  # its RMSE is that of transfer.tsv, linked studies or not
+        stated = errors([(own.study, own.in_batch) for own in released_studies(outcomes.transfers)])
         in_batch["rmse"] = stated["rmse"]
     return {
         "mean": float((mean - origin)[0]),  # 0 for a number; else the usual share of positives
         **in_batch,
-        "alone": errors([(own.study, own.new.alone) for own in left_out]),
+        "alone": errors([(own.study, own.alone) for own in left_out]),
     }
 
 
@@ -125,7 +124,7 @@ def _same_units(outcomes: Outcomes, model: Document, final: FinalFit) -> Documen
     names, method = outcomes.config["same_units"], final.fitted.method
     preparer = as_one_study(outcomes.procedure, names, final.preparer.all_rows()).preparer
     recipe, _ = preparer.learn(preparer.all_rows())
-    left_out = left_out_studies(outcomes, method)
+    left_out = left_out_studies(outcomes.transfers, method)
 
     def errors(study: int, column: int) -> Document:
         k = outcomes.dataset.responses.index(names[column])

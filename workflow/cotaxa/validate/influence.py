@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from cotaxa import methods
 from cotaxa.arrays import Floats
-from cotaxa.methods.base import Certificate
 from cotaxa.validate.left_out import TrainingStudies, left_out_sets
-from cotaxa.validate.nested import Certificates
+from cotaxa.validate.nested import Certificates, add_up
 from cotaxa.validate.procedure import Procedure
 from cotaxa.validate.units import rows_apart_from
 
@@ -26,27 +27,26 @@ class Influence:
 
 
 def chosen_method(names: Sequence[str]) -> str | None:
-    """One method only, since every pair of studies takes a fit."""
+    """Choose only one method, since every pair of studies takes a fit."""
     # Sorted, since a job does not know the config's order.
     return methods.lead(sorted(methods.travelling(names)))
 
 
 def influence_on(procedure: Procedure, place: int, most_sets: int | None) -> Influence:
+    """Predict the set of studies at this place once without each of the other studies."""
     method = chosen_method(procedure.settings.methods)
     sets = left_out_sets(procedure, most_sets, by_link=True)
     if method is None or place >= len(sets):
         return Influence([], {})
     left_out = sets[place]
     rows = rows_apart_from(procedure.dataset, left_out)
-    predictions, certificate = [], Certificate()
-    for removed in (study for study, own in enumerate(rows) if len(own)):
+    predictions, certificates = [], []
+    for removed in np.flatnonzero(list(map(len, rows))).tolist():
         others = TrainingStudies(
-            procedure, [own[:0] if m == removed else own for m, own in enumerate(rows)]
+            procedure, [*rows[:removed], rows[removed][:0], *rows[removed + 1 :]]
         )
-        if others.studies:
-            for study in left_out:
-                predictions.append(
-                    PredictionWithout(study, removed, others.predict_new(method, study)[0])
-                )
-            certificate += others.certificate(method)
-    return Influence(predictions, {method: certificate})
+        for study in left_out if others.studies else ():
+            predicted = others.predict_new(method, study).in_batch
+            predictions.append(PredictionWithout(study, removed, predicted))
+        certificates.append(others.certificates)
+    return Influence(predictions, add_up(certificates))

@@ -26,18 +26,21 @@ class FoldResult:
 
 
 def outer_places(procedure: Procedure) -> Iterator[tuple[int, int]]:
+    """Yield the repeat and the number of every outer fold."""
     for repeat in range(procedure.settings.repeats):
         for fold in range(procedure.outer_folds(repeat).count):
             yield repeat, fold
 
 
 def fit_fold(procedure: Procedure, repeat: int, fold: int) -> FoldResult:
+    """Prepare, tune and fit every method without one outer fold, and predict that fold."""
     train_rows, test_rows = procedure.outer_folds(repeat).split(fold)
     positions = positions_of(procedure.dataset, test_rows)
     if not len(positions):  # samples that are held out together can leave fewer folds than asked
-        nothing, names = np.empty((0, len(procedure.dataset.responses))), procedure.settings.methods
-        by_method = dict.fromkeys(names, nothing), dict.fromkeys(names, Certificate())
-        return FoldResult(repeat, fold, positions, *by_method)
+        nothing = np.empty((0, len(procedure.dataset.responses)))
+        return FoldResult(
+            repeat, fold, positions, dict.fromkeys(procedure.settings.methods, nothing), {}
+        )
     recipe, training = procedure.training(train_rows, repeat, fold)
     held_out = procedure.preparer.apply(recipe, test_rows)
     training = training.predicting([len(rows) > 0 for rows in test_rows])
@@ -62,7 +65,7 @@ def fit_final(procedure: Procedure, prepared: Prepared | None = None) -> dict[st
 
 
 def fit_optimistic(procedure: Procedure, finals: Mapping[str, Fitted]) -> list[FoldResult]:
-    """The folds again, at the penalties that were tuned once on all samples.
+    """Fit the folds again, at the penalties that were tuned once on all samples.
 
     This leaks the held-out responses on purpose, as many published figures do.
     """
@@ -74,31 +77,31 @@ def fit_optimistic(procedure: Procedure, finals: Mapping[str, Fitted]) -> list[F
         predicted, certificates = {}, {}
         for name, final in with_coefficients(finals).items():
             fit = final.refit(blocks)
-            predicted[name], certificates[name] = (
-                predictions(fit, recipe, held_out),
-                fit.certificate,
-            )
+            predicted[name] = predictions(fit, recipe, held_out)
+            certificates[name] = fit.certificate
         positions = positions_of(procedure.dataset, test_rows)
         results.append(FoldResult(repeat, fold, positions, predicted, certificates))
     return results
 
 
 def with_coefficients(finals: Mapping[str, Fitted]) -> dict[str, Fitted]:
-    return {name: own for name, own in finals.items() if methods.get(name).has_coefficients}
+    return {name: fit for name, fit in finals.items() if methods.get(name).has_coefficients}
 
 
 def study_slices(dataset: Dataset) -> list[slice]:
+    """Return where each study's samples lie among all studies' samples in a row."""
     ends = np.cumsum([len(study.samples) for study in dataset.studies])
     return [slice(end - len(s.samples), end) for end, s in zip(ends, dataset.studies, strict=True)]
 
 
 def positions_of(dataset: Dataset, rows: Rows) -> Ints:
+    """Turn each study's rows into positions among all studies' samples in a row."""
     pairs = zip(study_slices(dataset), rows, strict=True)
-    return np.concatenate([part.start + own for part, own in pairs])
+    return np.concatenate([part.start + study_rows for part, study_rows in pairs])
 
 
 def pool(dataset: Dataset, results: Iterable[FoldResult]) -> dict[str, Floats]:
-    """By method, the out-of-fold predictions as repeats × samples × responses."""
+    """Return each method's out-of-fold predictions, as repeats × samples × responses."""
     results = list(results)
     repeats = 1 + max(result.repeat for result in results)
     shape = (repeats, study_slices(dataset)[-1].stop, len(dataset.responses))
@@ -110,7 +113,7 @@ def pool(dataset: Dataset, results: Iterable[FoldResult]) -> dict[str, Floats]:
 
 
 def folds_of_samples(dataset: Dataset, results: Sequence[FoldResult]) -> Ints:
-    """Repeats × samples: the fold that held each out."""
+    """Return the fold that held each sample out, as repeats × samples."""
     repeats = 1 + max(result.repeat for result in results)
     folds = np.zeros((repeats, study_slices(dataset)[-1].stop), dtype=np.int64)
     for result in results:

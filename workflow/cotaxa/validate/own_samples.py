@@ -6,61 +6,59 @@ from dataclasses import replace
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.methods.base import Certificate
-from cotaxa.methods.signature import portable_units
+from cotaxa.methods.new_study import portable_units
 from cotaxa.prepare.recipe import MIN_TRAINING_VALUES, Rows
 from cotaxa.prepare.scaling import Scaling
 from cotaxa.validate.intervals import units_of_samples
 from cotaxa.validate.left_out import TrainingStudies
+from cotaxa.validate.nested import Certificates, add_up
 from cotaxa.validate.procedure import Procedure, Stream
 
 DRAWS = 3
 FEWEST_SCORED = 8
-_TRIES = 30
+_TRIES = 30  # for each draw, to find samples that vary
 
 
 def with_own_samples(
     procedure: Procedure, methods: Sequence[str], others: Rows, study: int, count: int
-) -> dict[str, tuple[Floats, Certificate]]:
-    """By method: draws × samples × responses, NaN for the samples that a draw does not score.
+) -> tuple[dict[str, Floats], Certificates]:
+    """Add `count` samples of a study to the rows `others`, and predict the study's other samples.
 
-    Values are centred and in the units of a new study's, and the study's covariates play no
-    part, so that they compare with the prediction made without any of its samples.
+    Each method's shifts are draws × samples × responses, with NaN where a draw scores nothing.
+    They are centred, in a new study's units and made without the study's covariates, so that they
+    compare with the prediction that saw none of its samples.
     """
     procedure = _without_covariates(procedure, study)
     responses = procedure.dataset.studies[study].responses
     predicted = {name: np.full((DRAWS, *responses.shape), np.nan) for name in methods}
-    certificates = dict.fromkeys(methods, Certificate())
-    units = units_of_samples(procedure)[study]
+    units, certificates = units_of_samples(procedure)[study], []
     has_others = any(len(rows) >= MIN_TRAINING_VALUES for rows in others)
     for draw in range(DRAWS if has_others and count >= MIN_TRAINING_VALUES else 0):
         rng = procedure.settings.rng(Stream.OWN_SAMPLES, study, draw)
         splits = (_split(units, count, rng) for _ in range(_TRIES))
-        own, scored = max(splits, key=lambda split: _usefulness(responses, *split))
+        labelled, scored = max(splits, key=lambda split: _usefulness(responses, *split))
         if len(scored) < FEWEST_SCORED:
             continue
-        source = TrainingStudies(
-            procedure, [own if m == study else rows for m, rows in enumerate(others)]
-        )
+        source = TrainingStudies(procedure, [*others[:study], labelled, *others[study + 1 :]])
         recipe = source.recipe.studies[source.studies.index(study)]
-        scale = recipe.response_units / portable_units(recipe.kinds, recipe.responses)
+        scale = recipe.response_units / portable_units(recipe)
         for name in methods:
             shifts = source.predict_known(name, study, scored) * scale
             predicted[name][draw, scored] = shifts - shifts.mean(axis=0)
-            certificates[name] += source.certificate(name)
-    return {name: (predicted[name], certificates[name]) for name in methods}
+        certificates.append(source.certificates)
+    return predicted, add_up(certificates)
 
 
 def _split(units: Ints, count: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
-    """`count` samples of a few subjects or stretches of time, and all samples of the others."""
+    """Return `count` samples of a few subjects or stretches of time, and all of the others."""
     order = np.argsort(rng.permutation(units.max() + 1)[units], kind="stable")
-    own = np.sort(order[:count])
-    return own, np.flatnonzero(~np.isin(units, units[own]))
+    labelled = np.sort(order[:count])
+    return labelled, np.flatnonzero(~np.isin(units, units[labelled]))
 
 
-def _usefulness(responses: Floats, own: Ints, scored: Ints) -> tuple[bool, int]:
-    """Someone who labels samples sees to it that they are not all controls, or all alike."""
-    varies = [Scaling.learn(responses[rows]).spreads > 0 for rows in (own, scored)]
+def _usefulness(responses: Floats, labelled: Ints, scored: Ints) -> tuple[bool, int]:
+    """Rank a split. Someone who labels samples sees to it that they are not all alike."""
+    varies = [Scaling.learn(responses[rows]).spreads > 0 for rows in (labelled, scored)]
     return len(scored) >= FEWEST_SCORED, int((varies[0] & varies[1]).sum())
 
 
@@ -68,5 +66,4 @@ def _without_covariates(procedure: Procedure, index: int) -> Procedure:
     studies = list(procedure.dataset.studies)
     nothing = studies[index].covariates[:, :0]
     studies[index] = replace(studies[index], covariate_columns=(), covariates=nothing)
-    dataset = replace(procedure.dataset, studies=tuple(studies))
-    return Procedure(dataset, procedure.settings, procedure.threads)
+    return procedure.on(replace(procedure.dataset, studies=tuple(studies)))

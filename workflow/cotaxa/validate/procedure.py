@@ -13,7 +13,7 @@ from cotaxa.arrays import Floats
 from cotaxa.data.dataset import Dataset
 from cotaxa.methods.base import Predictor, Split, Training
 from cotaxa.prepare.blocks import Block
-from cotaxa.prepare.recipe import Prepared, Preparer, Recipe, Rows
+from cotaxa.prepare.recipe import Prepared, Preparer, Recipe, Rows, StudyRecipe
 from cotaxa.prepare.settings import Preparation
 from cotaxa.validate.folds import Folds, make_folds
 
@@ -29,6 +29,8 @@ class Stream(IntEnum):
 
 @dataclass(frozen=True)
 class Settings:
+    """The config keys that decide how a model is fitted and validated."""
+
     preparation: Preparation
     inner_folds: int | str
     rule: str
@@ -46,19 +48,28 @@ class Settings:
 
     @classmethod
     def of_keys(cls, keys: Mapping[str, Any]) -> "Settings":
+        """Pick the fields from one flat mapping of config keys."""
+
         def given(record: type) -> dict[str, Any]:
             return {field.name: keys[field.name] for field in fields(record) if field.name in keys}
 
         return cls(Preparation(**given(Preparation)), **given(cls))
 
     def rng(self, stream: Stream, *place: int) -> np.random.Generator:
+        """Return the generator for one purpose and one place, such as a repeat and a fold."""
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(stream, *place)))
 
 
 class Procedure:
+    """A dataset with the settings by which its samples are split, prepared and fitted."""
+
     def __init__(self, dataset: Dataset, settings: Settings, threads: int = 1) -> None:
         self.dataset, self.settings, self.threads = dataset, settings, threads
         self.preparer = Preparer(dataset, settings.preparation)
+
+    def on(self, dataset: Dataset) -> "Procedure":
+        """Return the same procedure for other data."""
+        return Procedure(dataset, self.settings, self.threads)
 
     def outer_folds(self, repeat: int) -> Folds:
         rng = self.settings.rng(Stream.OUTER, repeat)
@@ -79,17 +90,19 @@ class Procedure:
         @lru_cache(_CACHED_SPLITS)
         def split(fold: int) -> Split:
             train_rows, test_rows = inner.split(fold)
-            own, train = self.preparer.learn(train_rows)
-            return Split(train, self.preparer.apply(own, test_rows), _units(own) / _units(recipe))
+            inner_recipe, train = self.preparer.learn(train_rows)
+            test = self.preparer.apply(inner_recipe, test_rows)
+            return Split(train, test, _units(inner_recipe) / _units(recipe))
 
         seed = int(rng.integers(2**31))
         return recipe, Training(
             blocks,
             split,
             inner.count,
-            self.settings.rule,
-            seed,
-            self.threads,
+            rule=self.settings.rule,
+            algorithm=self.settings.algorithm,
+            seed=seed,
+            threads=self.threads,
             preparation=self.settings.preparation,
             shareable=self.dataset.shareable,
             inner=inner.of_rows,
@@ -101,10 +114,6 @@ def _units(recipe: Recipe) -> Floats:
 
 
 def predictions(model: Predictor, recipe: Recipe, blocks: list[Block]) -> Floats:
-    """Every study's rows, stacked, on the responses' own scale. NaN with no training value."""
-    return np.vstack(
-        [
-            own.original_scale(model.predict(study, block))
-            for study, (own, block) in enumerate(zip(recipe.studies, blocks, strict=True))
-        ]
-    )
+    """Predict all studies' rows, stacked, on the responses' scale; NaN with no training value."""
+    shifts = (model.predict(study, block) for study, block in enumerate(blocks))
+    return np.vstack(list(map(StudyRecipe.original_scale, recipe.studies, shifts)))

@@ -7,16 +7,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, eye_array, vstack
 
 from cotaxa import methods
 from cotaxa.arrays import Floats
 from cotaxa.data.dataset import Dataset, StudyData
-from cotaxa.methods.base import Certificate
 from cotaxa.methods.fitted import Fitted, fit_method
 from cotaxa.prepare.recipe import Rows
 from cotaxa.validate.left_out import TrainingStudies, experiments
-from cotaxa.validate.nested import positions_of
+from cotaxa.validate.nested import Certificates, positions_of, study_slices
 from cotaxa.validate.procedure import Procedure
 
 STUDY = "all studies"
@@ -24,7 +23,7 @@ FEWEST_TO_TUNE_ACROSS = 3  # experiments
 
 
 def fit_in_units(procedure: Procedure, responses: Sequence[str]) -> dict[str, Fitted]:
-    """The final fits, for the saved models."""
+    """Make the final fits of these responses, for the saved models."""
     merged = as_one_study(procedure, responses, procedure.preparer.all_rows())
     _, training = merged.training(merged.preparer.all_rows())
     names = methods.travelling(procedure.settings.methods)
@@ -35,25 +34,20 @@ def fit_in_units(procedure: Procedure, responses: Sequence[str]) -> dict[str, Fi
 
 def predict_in_units(
     procedure: Procedure, responses: Sequence[str], others: Rows, left_out: Sequence[int]
-) -> dict[str, tuple[list[Floats], Certificate]]:
-    """By method, each left-out study's samples × these responses."""
-    dataset, every = procedure.dataset, procedure.preparer.all_rows()
-    source = TrainingStudies(
-        as_one_study(procedure, responses, others), [positions_of(dataset, others)]
-    )
-    found = {}
+) -> tuple[dict[tuple[str, int], Floats], Certificates]:
+    """Train on the rows `others`, and return the predicted values by method and left-out study."""
+    dataset, predicted = procedure.dataset, {}
+    merged = as_one_study(procedure, responses, others)
+    source = TrainingStudies(merged, [positions_of(dataset, others)])
     for name in methods.travelling(procedure.settings.methods) if source.studies else ():
-        predicted = []
         for study in left_out:
-            rows = [own if m == study else own[:0] for m, own in enumerate(every)]
-            shifts = source.predict_known(name, 0, positions_of(dataset, rows))
-            predicted.append(source.recipe.studies[0].original_scale(shifts))
-        found[name] = predicted, source.certificate(name)
-    return found
+            shifts = source.predict_known(name, 0, np.r_[study_slices(dataset)[study]])
+            predicted[name, study] = source.recipe.studies[0].original_scale(shifts)
+    return predicted, source.certificates
 
 
 def as_one_study(procedure: Procedure, responses: Sequence[str], training: Rows) -> Procedure:
-    """All samples in a row. Inner folds hold out whole experiments, if `training` has enough."""
+    """Merge the studies. Inner folds hold out whole experiments, if `training` has enough."""
     dataset = procedure.dataset
     studies, columns = dataset.studies, [dataset.responses.index(name) for name in responses]
     names = experiments(dataset)
@@ -78,20 +72,18 @@ def as_one_study(procedure: Procedure, responses: Sequence[str], training: Rows)
         link=STUDY,
     )
     kinds = tuple(dataset.kinds[k] for k in columns)
-    one = replace(dataset, studies=(merged,), responses=tuple(responses), kinds=kinds)
-    return Procedure(one, procedure.settings, procedure.threads)
+    return procedure.on(
+        replace(dataset, studies=(merged,), responses=tuple(responses), kinds=kinds)
+    )
 
 
 def _transform(dataset: Dataset, response: int) -> str:
-    """The config is refused if the studies that have the response transform it differently."""
+    """Return the response's transform. Reading the config made sure that the studies agree."""
     having = (study for study in dataset.studies if np.isfinite(study.responses[:, response]).any())
     return next(having, dataset.studies[0]).response_transforms[response]
 
 
 def _stacked(dataset: Dataset) -> csr_array:
-    tables = [study.abundances for study in dataset.studies]
-    lengths = np.concatenate([np.diff(table.indptr) for table in tables])
-    values = np.concatenate([table.data for table in tables])
-    taxa = np.concatenate([study.taxa[study.abundances.indices] for study in dataset.studies])
-    shape = len(lengths), len(dataset.shareable)
-    return csr_array((values, taxa, np.r_[0, np.cumsum(lengths)]), shape=shape)
+    """Stack the studies' tables, with a column for every taxon of the dataset."""
+    columns = eye_array(len(dataset.shareable), format="csr")
+    return csr_array(vstack([study.abundances @ columns[study.taxa] for study in dataset.studies]))

@@ -16,7 +16,7 @@ from cotaxa.validate.units import resampling_units
 
 @dataclass(frozen=True)
 class Selections:
-    """Counts of subsamples, per study, as its taxa × responses."""
+    """How many subsamples gave a coefficient each sign. Each study has its taxa × responses."""
 
     positive: list[Ints]
     negative: list[Ints]
@@ -32,7 +32,7 @@ class Stability:
 def run_subsamples(
     procedure: Procedure, finals: Mapping[str, Fitted], subsamples: int
 ) -> Stability:
-    """Each subsample is prepared anew, and fitted at the final model's grid points."""
+    """Prepare each subsample anew, and fit it at the grid points that the final model chose."""
     dataset, finals = procedure.dataset, with_coefficients(finals)
 
     def zeros() -> list[Ints]:
@@ -47,15 +47,15 @@ def run_subsamples(
             fit = final.refit(blocks)
             model = fit.linear()
             certificates.append({name: fit.certificate})
-            for study, own in enumerate(recipe.studies):
+            for study, learned in enumerate(recipe.studies):
                 coefficients = recipe.by_kept_taxon(study, model.B[study], model.C[study])
-                selections[name].positive[study][own.kept] += coefficients > 0
-                selections[name].negative[study][own.kept] += coefficients < 0
+                selections[name].positive[study][learned.kept] += coefficients > 0
+                selections[name].negative[study][learned.kept] += coefficients < 0
     return Stability(subsamples, selections, add_up(certificates))
 
 
 def subsample(procedure: Procedure, number: int) -> list[Ints]:
-    """Half of the units. Larger subsamples overlap so much that chance correlates look stable."""
+    """Draw half of the units. Larger draws overlap so much that chance correlates look stable."""
     rng = procedure.settings.rng(Stream.SUBSAMPLE, number)
     rows: dict[int, Ints] = {}
     dataset, every = procedure.dataset, procedure.preparer.all_rows()
@@ -65,5 +65,5 @@ def subsample(procedure: Procedure, number: int) -> list[Ints]:
             is_kept = deal(dataset, every, units, 2, rng) == number % 2
         else:
             is_kept = rng.permutation(units.count) < math.ceil(units.count / 2)
-        rows |= {study: np.flatnonzero(is_kept[own]) for study, own in units.of_rows.items()}
+        rows |= {study: np.flatnonzero(is_kept[unit]) for study, unit in units.of_rows.items()}
     return [rows[study] for study in range(len(rows))]

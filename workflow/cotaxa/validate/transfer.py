@@ -1,47 +1,51 @@
 """Leaves whole studies out, and predicts them from the others."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from types import SimpleNamespace
 
 from cotaxa import methods
-from cotaxa.arrays import Floats
-from cotaxa.methods.base import Certificate
-from cotaxa.validate.left_out import NewStudy, TrainingStudies, left_out_sets
+from cotaxa.validate.left_out import LeftOut, TrainingStudies, is_within_experiment, left_out_sets
 from cotaxa.validate.nested import Certificates, add_up
 from cotaxa.validate.own_samples import with_own_samples
 from cotaxa.validate.procedure import Procedure
 from cotaxa.validate.same_units import predict_in_units
 from cotaxa.validate.units import rows_apart_from
 
-METHOD = "consensus"  # of transfer.tsv, which leaves a study out even from its linked studies
-
-
-@dataclass
-class LeftOut:
-    """One method's predictions of one study."""
-
-    study: int
-    training_studies: int
-    new: NewStudy
-    with_own: dict[int, Floats] = field(default_factory=dict)  # by the number of own samples
-    in_units: Floats | None = None  # samples × the responses of `same_units`
-
-
-@dataclass
-class MethodTransfer:
-    studies: list[LeftOut]
-    certificate: Certificate
+RELEASED_METHOD = "consensus"  # transfer.tsv has always shown it, whatever the config's methods
 
 
 @dataclass(frozen=True)
 class Transfer:
-    signature: MethodTransfer
-    by_method: dict[str, MethodTransfer]
+    """The result of one job, which leaves out one set of studies."""
+
+    predictions: list[LeftOut]  # a study's whole experiment was left out with it
+    singly: list[LeftOut]  # its linked studies stayed in training, which is a weaker test
+    certificates: Certificates
 
     @property
-    def certificates(self) -> Certificates:
-        each = {name: own.certificate for name, own in self.by_method.items()}
-        return add_up([{METHOD: self.signature.certificate}, each])
+    def signature(self) -> SimpleNamespace:
+        return SimpleNamespace(studies=released_studies([self]))
+
+    @property
+    def by_method(self) -> dict[str, SimpleNamespace]:
+        names = {left_out.method for left_out in self.predictions}
+        return {name: SimpleNamespace(studies=left_out_studies([self], name)) for name in names}
+
+
+def left_out_studies(jobs: Iterable[Transfer], method: str, singly: bool = False) -> list[LeftOut]:
+    """Gather a method's predictions from all jobs, in the order of the studies.
+
+    Those made `singly` exist where `is_within_experiment`, since no other test is possible there.
+    """
+    every = (left_out for job in jobs for left_out in (job.singly if singly else job.predictions))
+    of_method = (left_out for left_out in every if left_out.method == method)
+    return sorted(of_method, key=lambda left_out: left_out.study)
+
+
+def released_studies(jobs: Iterable[Transfer]) -> list[LeftOut]:
+    """Gather the predictions behind transfer.tsv, which leaves a study out from linked ones too."""
+    return left_out_studies(jobs, RELEASED_METHOD, singly=True)
 
 
 def transfer_to(
@@ -51,34 +55,32 @@ def transfer_to(
     own_samples: Sequence[int] = (),
     same_units: Sequence[str] = (),
 ) -> Transfer:
-    """Leaves out the set at this place. Where links make fewer sets, later places have none."""
-    dataset = procedure.dataset
-    plain = left_out_sets(procedure, most_sets, by_link=False)[place]
-    others = TrainingStudies(procedure, rows_apart_from(dataset, plain))
-    signature = _predict(others, METHOD, plain)
+    """Leave out the set of studies at this place, and predict it with every method that travels."""
+    dataset, names = procedure.dataset, methods.travelling(procedure.settings.methods)
+    single_set = left_out_sets(procedure, most_sets, by_link=False)[place]
+    others = TrainingStudies(procedure, rows_apart_from(dataset, single_set))
+    single_names = dict.fromkeys([RELEASED_METHOD, *names * is_within_experiment(dataset)])
+    singly = [others.predict_new(name, study) for name in single_names for study in single_set]
+
     linked_sets = left_out_sets(procedure, most_sets, by_link=True)
-    if place >= len(linked_sets):
-        return Transfer(signature, {})
-    left_out, names = linked_sets[place], methods.travelling(procedure.settings.methods)
-    if left_out != plain:
+    if place >= len(linked_sets):  # links make fewer sets than there are jobs
+        return Transfer([], singly, others.certificates)
+    left_out, certificates = linked_sets[place], []
+    if left_out != single_set:
+        certificates.append(others.certificates)
         others = TrainingStudies(procedure, rows_apart_from(dataset, left_out))
-    by_method = {name: _predict(others, name, left_out) for name in names}
-    if left_out == plain and METHOD in by_method:
-        by_method[METHOD].certificate = Certificate()  # the signature's fit, counted there
-    for at, study in enumerate(left_out):
+    predicted = {(name, m): others.predict_new(name, m) for name in names for m in left_out}
+    certificates.append(others.certificates)
+
+    for study in left_out:
         for count in sorted(set(own_samples) - {0}):
-            found = with_own_samples(procedure, names, others.rows, study, count)
-            for name, (predicted, certificate) in found.items():
-                by_method[name].studies[at].with_own[count] = predicted
-                by_method[name].certificate += certificate
-    in_units = predict_in_units(procedure, same_units, others.rows, left_out) if same_units else {}
-    for name, (by_study, certificate) in in_units.items():
-        by_method[name].certificate += certificate
-        for own, predicted in zip(by_method[name].studies, by_study, strict=True):
-            own.in_units = predicted
-    return Transfer(signature, by_method)
-
-
-def _predict(others: TrainingStudies, method: str, left_out: Sequence[int]) -> MethodTransfer:
-    studies = [LeftOut(m, len(others.studies), others.predict_new(method, m)) for m in left_out]
-    return MethodTransfer(studies, others.certificate(method))
+            by_method, certificate = with_own_samples(procedure, names, others.rows, study, count)
+            certificates.append(certificate)
+            for name, shifts in by_method.items():
+                predicted[name, study].with_own_samples[count] = shifts
+    if same_units:
+        in_units, certificate = predict_in_units(procedure, same_units, others.rows, left_out)
+        certificates.append(certificate)
+        for key, values in in_units.items():
+            predicted[key].in_units = values
+    return Transfer(list(predicted.values()), singly, add_up(certificates))

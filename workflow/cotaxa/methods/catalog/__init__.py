@@ -1,1 +1,1 @@
-"""One file per method."""
+"""Each method is declared in one file here, which is named after it."""

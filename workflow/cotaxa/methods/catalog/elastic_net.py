@@ -1,16 +1,11 @@
 """Each study and response alone, with the penalty and the ℓ1 share both tuned."""
 
-from typing import TYPE_CHECKING
-
-from cotaxa.methods import Method
-
-if TYPE_CHECKING:
-    from cotaxa.methods.base import Learner
+from cotaxa.methods import Learner, Method
 
 L1_SHARES = (1.0, 0.9, 0.5, 0.2, 0.1, 0.05, 0.01)  # glmnet's alpha, scikit-learn's l1_ratio
 
 
-def learner(kind: str) -> "Learner":
+def learner(kind: str) -> Learner:
     from cotaxa.methods.families import Separate
     from cotaxa.methods.grid import Grid
     from cotaxa.methods.penalised import Penalised

@@ -1,14 +1,9 @@
 """Joint linear fits and pooled trees, averaged: the method to predict with."""
 
-from typing import TYPE_CHECKING
-
-from cotaxa.methods import Method
-
-if TYPE_CHECKING:
-    from cotaxa.methods.base import Learner
+from cotaxa.methods import Learner, Method
 
 
-def learner(kind: str) -> "Learner":
+def learner(kind: str) -> Learner:
     from cotaxa.methods.pooled.ensemble import learn
     from cotaxa.methods.pooled.learner import PooledLearner
 

@@ -1,18 +1,15 @@
 """The joint model in which responses with correlated errors borrow from each other."""
 
-from typing import TYPE_CHECKING
-
-from cotaxa.methods import Method
-
-if TYPE_CHECKING:
-    from cotaxa.methods.base import Learner
+from cotaxa.methods import Learner, Method
 
 
-def learner(kind: str) -> "Learner":
-    from cotaxa.methods.covariance import GRID, Weighted
+def learner(kind: str) -> Learner:
+    from cotaxa.methods.constants import COVARIANCE_FRACTIONS, VARIANT_RATIOS
+    from cotaxa.methods.covariance import Weighted
+    from cotaxa.methods.grid import Grid
     from cotaxa.methods.penalised import Penalised
 
-    return Penalised(Weighted, GRID)
+    return Penalised(Weighted, Grid.crossing(COVARIANCE_FRACTIONS, VARIANT_RATIOS))
 
 
 METHOD = Method.linear(

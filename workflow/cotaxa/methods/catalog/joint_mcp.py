@@ -1,14 +1,9 @@
 """The joint model with MCP, a penalty that spares large coefficients."""
 
-from typing import TYPE_CHECKING
-
-from cotaxa.methods import Method
-
-if TYPE_CHECKING:
-    from cotaxa.methods.base import Learner
+from cotaxa.methods import Learner, Method
 
 
-def learner(kind: str) -> "Learner":
+def learner(kind: str) -> Learner:
     from cotaxa.methods.concave import JointMCP, tuned
 
     return tuned(JointMCP, kind)

@@ -1,14 +1,9 @@
 """The paper's UR: the joint model, with one (λ, γ) per response."""
 
-from typing import TYPE_CHECKING
-
-from cotaxa.methods import Method
-
-if TYPE_CHECKING:
-    from cotaxa.methods.base import Learner
+from cotaxa.methods import Learner, Method
 
 
-def learner(kind: str) -> "Learner":
+def learner(kind: str) -> Learner:
     from cotaxa.methods.families import Joint
     from cotaxa.methods.grid import RATIOS, Grid
     from cotaxa.methods.penalised import Penalised

@@ -1,14 +1,9 @@
 """Each study alone, with one λ per study and response."""
 
-from typing import TYPE_CHECKING
-
-from cotaxa.methods import Method
-
-if TYPE_CHECKING:
-    from cotaxa.methods.base import Learner
+from cotaxa.methods import Learner, Method
 
 
-def learner(kind: str) -> "Learner":
+def learner(kind: str) -> Learner:
     from cotaxa.methods.families import Separate
     from cotaxa.methods.grid import Grid
     from cotaxa.methods.penalised import Penalised

@@ -1,14 +1,9 @@
 """The training mean: what a method must beat to have learned anything."""
 
-from typing import TYPE_CHECKING
-
-from cotaxa.methods import Method
-
-if TYPE_CHECKING:
-    from cotaxa.methods.base import Learner
+from cotaxa.methods import Learner, Method
 
 
-def learner(kind: str) -> "Learner":
+def learner(kind: str) -> Learner:
     from cotaxa.methods.baselines import Mean
 
     return Mean()

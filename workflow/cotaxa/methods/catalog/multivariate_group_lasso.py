@@ -1,14 +1,9 @@
 """The paper's mglasso: each study alone, selecting a taxon for all responses or none."""
 
-from typing import TYPE_CHECKING
-
-from cotaxa.methods import Method
-
-if TYPE_CHECKING:
-    from cotaxa.methods.base import Learner
+from cotaxa.methods import Learner, Method
 
 
-def learner(kind: str) -> "Learner":
+def learner(kind: str) -> Learner:
     from cotaxa.methods.families import AcrossResponses
     from cotaxa.methods.grid import Grid
     from cotaxa.methods.penalised import Penalised

@@ -1,14 +1,9 @@
 """The paper's mlasso, as we read it: each study alone, with one λ for all its responses."""
 
-from typing import TYPE_CHECKING
-
-from cotaxa.methods import Method
-
-if TYPE_CHECKING:
-    from cotaxa.methods.base import Learner
+from cotaxa.methods import Learner, Method
 
 
-def learner(kind: str) -> "Learner":
+def learner(kind: str) -> Learner:
     from cotaxa.methods.families import Separate
     from cotaxa.methods.grid import Grid
     from cotaxa.methods.penalised import Penalised

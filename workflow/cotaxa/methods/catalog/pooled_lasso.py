@@ -1,14 +1,9 @@
 """A lasso on all studies as one table: a baseline for a study never seen."""
 
-from typing import TYPE_CHECKING
-
-from cotaxa.methods import Method
-
-if TYPE_CHECKING:
-    from cotaxa.methods.base import Learner
+from cotaxa.methods import Learner, Method
 
 
-def learner(kind: str) -> "Learner":
+def learner(kind: str) -> Learner:
     from cotaxa.methods.pooled.lasso import learn
     from cotaxa.methods.pooled.learner import PooledLearner
 

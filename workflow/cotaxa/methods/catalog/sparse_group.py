@@ -1,24 +1,16 @@
 """The joint model in which a common taxon can be zero in some studies."""
 
-from typing import TYPE_CHECKING
-
-from cotaxa.methods import Method
-
-if TYPE_CHECKING:
-    from cotaxa.methods.base import Learner
-
-RATIOS = (0.7, 1.0, 1.4)
-L1_SHARE = 0.8  # with less, a taxon is seldom zero where it does not act
+from cotaxa.methods import Learner, Method
 
 
-def learner(kind: str) -> "Learner":
+def learner(kind: str) -> Learner:
     from cotaxa.methods.adaptive import Adaptive
+    from cotaxa.methods.constants import L1_SHARE, VARIANT_RATIOS
     from cotaxa.methods.grid import Grid
     from cotaxa.methods.penalised import Penalised
 
-    return Penalised(
-        Adaptive, Grid.crossing(ratios=RATIOS, l1_shares=(L1_SHARE,)), per_response=True
-    )
+    grid = Grid.crossing(ratios=VARIANT_RATIOS, l1_shares=(L1_SHARE,))
+    return Penalised(Adaptive, grid, per_response=True)
 
 
 METHOD = Method.linear(

@@ -1,14 +1,9 @@
 """The calendar alone: a straight trend or the nearest dates, whichever the inner folds prefer."""
 
-from typing import TYPE_CHECKING
-
-from cotaxa.methods import Method
-
-if TYPE_CHECKING:
-    from cotaxa.methods.base import Learner
+from cotaxa.methods import Learner, Method
 
 
-def learner(kind: str) -> "Learner":
+def learner(kind: str) -> Learner:
     from cotaxa.methods.baselines import Time
 
     return Time()

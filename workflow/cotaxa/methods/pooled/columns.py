@@ -7,22 +7,20 @@ from typing import Any
 import numpy as np
 
 from cotaxa.arrays import Bools, Floats, Ints
+from cotaxa.methods.pooled.constants import FEWEST_SAMPLES, LARGEST_Z, SHARE_OF_ALL, SHARE_OF_ONE
 from cotaxa.prepare.abundance import KEPT, Transform, verdicts
 from cotaxa.prepare.profiles import Profiles
 from cotaxa.prepare.scaling import Scaling
 from cotaxa.prepare.settings import Preparation
 
-# A taxon must be in a share of all samples, or of one study's, and in a few samples at least.
-SHARE_OF_ALL, SHARE_OF_ONE, FEWEST_SAMPLES = 0.02, 0.2, 3
 MOST_TAXA, MOST_CELLS = 3000, 15_000_000  # the most prevalent are kept, which bounds memory
-LIMIT = 3.0  # in standard deviations, so that a bloom or a rare taxon cannot decide a prediction
 _NO_FILTER: dict[str, Any] = {"min_prevalence": 0.0, "min_abundance": 0.0, "max_taxa": None}
 
 
 def choose_taxa(
     studies: Sequence[Profiles], shareable: Sequence[bool], settings: Preparation
 ) -> Ints:
-    """Positions in Dataset.taxa. A filter that the user set must be passed in some study."""
+    """Return positions in Dataset.taxa. A taxon must pass the user's filter in some study."""
     asked = {key: value for key, value in settings.wide_filter.items() if value is not None}
     user = replace(settings, **(_NO_FILTER | asked))
     samples, largest_share, abundances, holders, passes = np.zeros((5, len(shareable)))
@@ -35,8 +33,9 @@ def choose_taxa(
         passes[study.taxa] += verdicts(prevalence, abundance, count, user) == KEPT
     total = sum(len(study.totals) for study in studies)
     is_seen = (samples >= SHARE_OF_ALL * total) | (largest_share >= SHARE_OF_ONE)
-    is_one_thing = np.array(shareable, dtype=bool) | (holders == 1)
-    taxa = np.flatnonzero(is_seen & (samples >= FEWEST_SAMPLES) & (passes > 0) & is_one_thing)
+    # A feature that must not be shared may be another organism in each study that holds it.
+    is_same_taxon = np.array(shareable, dtype=bool) | (holders == 1)
+    taxa = np.flatnonzero(is_seen & (samples >= FEWEST_SAMPLES) & (passes > 0) & is_same_taxon)
     best_first = np.lexsort((-abundances[taxa].round(12), -samples[taxa]))
     return np.sort(taxa[best_first[: min(MOST_TAXA, MOST_CELLS // max(total, 1))]])
 
@@ -54,7 +53,7 @@ class PooledColumns:
 
     @staticmethod
     def transform_for(name: str) -> str:
-        """From the config's `taxa.transform`. Logs need no reference that studies must share."""
+        """Replace the config's `taxa.transform` by logs, which need no shared reference taxa."""
         return "none" if name == "none" else "log"
 
     @classmethod
@@ -62,13 +61,13 @@ class PooledColumns:
         cls, name: str, values: Sequence[Floats], totals: Sequence[Floats]
     ) -> "PooledColumns":
         name = cls.transform_for(name)
-        own = [Transform.learn(name, *study)[0] for study in zip(values, totals, strict=True)]
-        variances = np.nan_to_num([transform.scaling.spreads**2 for transform in own])
+        learned = [Transform.learn(name, *study)[0] for study in zip(values, totals, strict=True)]
+        variances = np.nan_to_num([transform.scaling.spreads**2 for transform in learned])
         sizes = np.array([len(study) for study in totals])
         spreads = np.sqrt(sizes @ variances / max(sizes.sum(), 1))
         studies = (
-            _blended(_without(transform, (study != 0).sum(axis=0) < FEWEST_SAMPLES), spreads)
-            for transform, study in zip(own, values, strict=True)
+            _halfway_to(_as_absent(transform, (study != 0).sum(axis=0) < FEWEST_SAMPLES), spreads)
+            for transform, study in zip(learned, values, strict=True)
         )
         return cls(spreads, tuple(studies))
 
@@ -77,26 +76,28 @@ class PooledColumns:
         return self.studies[0].name == "none"
 
     def abundances(self, values: Floats, totals: Floats) -> Floats:
-        """What the trees read: proportions, which mean the same in every study."""
+        """Return what the trees read: proportions, which mean the same in every study."""
         return values if self.is_as_given else values / totals[:, None]
 
     def in_study(self, study: int, values: Floats, totals: Floats) -> Floats:
-        return self.studies[study].apply(values, totals).clip(-LIMIT, LIMIT)
+        return self.studies[study].apply(values, totals).clip(-LARGEST_Z, LARGEST_Z)
 
     def in_batch(self, values: Floats, totals: Floats) -> Floats:
-        """For a new study, which is standardised by its own samples."""
-        own, _ = Transform.learn(self.studies[0].name, values, totals)
-        return _blended(own, self.spreads).apply(values, totals).clip(-LIMIT, LIMIT)
+        """Standardise a new study by the means and spreads of these samples."""
+        transform, _ = Transform.learn(self.studies[0].name, values, totals)
+        return (
+            _halfway_to(transform, self.spreads).apply(values, totals).clip(-LARGEST_Z, LARGEST_Z)
+        )
 
 
-def _without(transform: Transform, is_rare: Bools) -> Transform:
-    """As if these taxa were absent: their mean and spread would give away single samples."""
+def _as_absent(transform: Transform, is_rare: Bools) -> Transform:
+    """Treat these taxa as absent, since their mean and spread would give away single samples."""
     absent = 0.0 if transform.name == "none" else np.log(transform.zero_replacement)
     means, spreads = transform.scaling.means, transform.scaling.spreads
     scaling = Scaling(np.where(is_rare, absent, means), np.where(is_rare, 0.0, spreads))
     return replace(transform, scaling=scaling)
 
 
-def _blended(transform: Transform, spreads: Floats) -> Transform:
+def _halfway_to(transform: Transform, spreads: Floats) -> Transform:
     halfway = np.sqrt((transform.scaling.spreads**2 + spreads**2) / 2)
     return replace(transform, scaling=Scaling(transform.scaling.means, halfway))

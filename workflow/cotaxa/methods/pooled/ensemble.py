@@ -5,50 +5,37 @@ from scipy.optimize import nnls
 
 from cotaxa.arrays import Floats
 from cotaxa.kinds import NUMERIC
+from cotaxa.methods.base import Certificate
+from cotaxa.methods.pooled import constants
 from cotaxa.methods.pooled.importance import importance
-from cotaxa.methods.pooled.lasso import FRACTIONS, tuned_lasso
+from cotaxa.methods.pooled.lasso import tuned_lasso
 from cotaxa.methods.pooled.learner import Learned, PooledTask
-from cotaxa.methods.pooled.members import JointFit, extra_trees, joint_fits
+from cotaxa.methods.pooled.members import extra_trees, ridge_members
+from cotaxa.methods.pooled.ridge import RidgeFits
 from cotaxa.methods.pooled.trees import Trees
-
-# Each member's weight in a known study and in a new one, before the held-out samples move it.
-WEIGHTS = {
-    "broad": (0.20, 0.35),
-    "flexible": (0.22, 0.0),
-    "weighted": (0.13, 0.13),
-    "selective": (0.11, 0.12),
-    "sparse": (0.0, 0.0),
-    "lasso": (0.0, 0.0),
-    "trees": (0.50, 0.40),
-}
-# Weights learned from a noisy response do harm, so they move only where little is left unexplained.
-FIRMNESS, POWER = 300.0, 4
-CARRIED_OVER = 0.92  # of the correlation within known studies, what a new study is expected to show
-# A low correlation in few samples is partly bad luck. It is drawn up as if by so many more.
-USUAL_CORRELATION, USUAL_SAMPLES = 0.2, 100
-LEAST_CORRELATION = 0.02  # so that samples are still ranked
-SPREAD_POWER = 0.3
-LASSO_FRACTIONS = FRACTIONS[2:12:2]
 
 
 def learn(task: PooledTask) -> Learned:
-    response, values = task.target.without_outliers(), np.concatenate(task.target.values)
-    lasso, certificate = tuned_lasso(task, response, NUMERIC, LASSO_FRACTIONS)
-    everywhere = np.broadcast_to(lasso, (len(task.sizes), *lasso.shape))
-    fits = joint_fits(task, response) | {"lasso": JointFit(lasso, everywhere)}
+    """Fit every member, and weight them once for the known studies and once for a new one."""
+    response = np.concatenate([task.kind.without_outliers(s.residuals) for s in task.studies])
+    fits, missed = ridge_members(task, response)
+    # Residuals are numbers whatever the kind, so this lasso has a squared loss.
+    lasso, certificate = tuned_lasso(task, response, NUMERIC, constants.ENSEMBLE_LASSO_FRACTIONS)
+    fits["lasso"] = RidgeFits(lasso, np.broadcast_to(lasso, (len(task.studies), *lasso.shape)))
     forests, from_trees = extra_trees(task, response), np.zeros(len(response))
     for fold, forest in enumerate(forests):
         from_trees[task.folds == fold] = forest.predict(task.abundances[task.folds == fold])
 
-    def held_out(members: Floats) -> Floats:
-        linear = [task.score(own, trees=0.0).held_out for own in members]
+    def held_out(linear_members: Floats) -> Floats:
+        """Return the held-out scores as samples × members, with the trees last."""
+        linear = [task.score(member, trees=0.0).held_out for member in linear_members]
         return task.centred(np.column_stack([*linear, from_trees]))
 
     by_study = np.array([fit.by_study for fit in fits.values()])
     shared = np.broadcast_to([[fit.shared] for fit in fits.values()], by_study.shape)
-    if_known, if_new = np.array([WEIGHTS[name] for name in [*fits, "trees"]]).T
-    if_known = _stacked(held_out(by_study), values, if_known)
-    if_new = _for_a_new_study(held_out(shared), values, if_new)
+    if_known, if_new = np.array([constants.WEIGHTS[name] for name in [*fits, "trees"]]).T
+    if_known = _stacking_weights(held_out(by_study), task.residuals, if_known)
+    if_new = _new_study_weights(held_out(shared), task.residuals, if_new)
     by_fit = np.tensordot(if_known[:-1], by_study, 1)
     known = task.score(by_fit, float(if_known[-1]))
     return Learned(
@@ -56,41 +43,40 @@ def learn(task: PooledTask) -> Learned:
         task.score(np.tensordot(if_new[:-1], shared, 1), float(if_new[-1])),
         Trees.joined(forests),
         from_trees,
-        spread_power=SPREAD_POWER,
+        spread_power=constants.SPREAD_POWER,
         importance=importance(task, known, by_fit, forests, from_trees) if task.is_final else None,
-        certificate=certificate,
+        certificate=certificate + Certificate(missed=missed, missed_ridges=missed),
     )
 
 
-def _stacked(members: Floats, values: Floats, prior: Floats) -> Floats:
-    """Non-negative least squares on the held-out scores, drawn toward the prior weights."""
+def _stacking_weights(members: Floats, values: Floats, prior: Floats) -> Floats:
+    """Regress the values on the members' scores, with weights ≥ 0 that are drawn to `prior`."""
     if not values.any():
         return prior
     unexplained = nnls(members, values)[1] ** 2 / (values @ values)
-    pull = np.sqrt(FIRMNESS * values.var() * unexplained**POWER)
+    pull = np.sqrt(constants.PRIOR_STRENGTH * values.var() * unexplained**constants.PRIOR_POWER)
     rows = np.vstack([members, pull * np.eye(len(prior))])
     return np.asarray(nnls(rows, np.r_[values, pull * prior])[0])
 
 
-def _for_a_new_study(members: Floats, values: Floats, shares: Floats) -> Floats:
-    """The prior shares are of members brought to one spread."""
+def _new_study_weights(members: Floats, values: Floats, shares: Floats) -> Floats:
+    """Weight the members for a new study. `shares` is the prior for members of equal spread."""
     spreads = members.std(axis=0)
-    prior = _scaled(members, values, shares / np.where(spreads > 1e-9, spreads, np.inf), 1.0)
-    weights = _stacked(members, values, prior)
-    return _scaled(members, values, weights if weights.any() else prior, CARRIED_OVER)
+    prior = _rescaled(members, values, shares / np.where(spreads > 1e-9, spreads, np.inf), 1.0)
+    weights = _stacking_weights(members, values, prior)
+    return _rescaled(members, values, weights if weights.any() else prior, constants.CARRIED_OVER)
 
 
-def _scaled(members: Floats, values: Floats, weights: Floats, share: float) -> Floats:
-    """The best prediction's spread is its correlation with the values, times their spread."""
+def _rescaled(members: Floats, values: Floats, weights: Floats, share: float) -> Floats:
+    """Scale the weights so that the score has this share of the best spread.
+
+    The best spread of a prediction is its correlation with the values, times their spread.
+    """
     mean = members @ weights
-    if not (correlation := _correlation(mean, values)):
+    if not (mean.any() and values.any()):
         return np.zeros_like(weights)
+    found = np.corrcoef(mean, values)[0, 1]
+    doubt = constants.USUAL_SAMPLES / (constants.USUAL_SAMPLES + len(values))
+    expected = found + doubt * max(constants.USUAL_CORRELATION - found, 0)
+    correlation = max(expected, constants.LEAST_CORRELATION)
     return np.asarray(weights * share * correlation * values.std() / mean.std())
-
-
-def _correlation(scores: Floats, values: Floats) -> float:
-    """What to expect of these held-out scores in further samples; 0 if either is constant."""
-    if not (scores.any() and values.any()):
-        return 0.0
-    found, doubt = np.corrcoef(scores, values)[0, 1], USUAL_SAMPLES / (USUAL_SAMPLES + len(values))
-    return float(max(found + doubt * max(USUAL_CORRELATION - found, 0), LEAST_CORRELATION))

@@ -11,7 +11,7 @@ TREES = 300
 
 
 def learn(task: PooledTask) -> Learned:
-    values = np.concatenate(task.target.values)
+    values = task.residuals
 
     def grow(rows: Bools, trees: int) -> Trees:
         forest = RandomForestRegressor(
@@ -27,6 +27,6 @@ def learn(task: PooledTask) -> Learned:
     for fold in range(task.n_folds):
         rows = task.folds == fold
         held_out[rows] = grow(~rows, TREES // 10).predict(task.abundances[rows])
-    coefficients = np.zeros((len(task.sizes), task.columns.shape[1]))
+    coefficients = np.zeros((len(task.studies), task.columns.shape[1]))
     score = TaxaScore(coefficients, 1.0, np.zeros(len(values)))
     return Learned(score, score, grow(task.folds >= 0, TREES), held_out)

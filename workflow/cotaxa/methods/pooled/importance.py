@@ -1,4 +1,4 @@
-"""Which taxa the ensemble leans on: how much worse held-out samples fare with one shuffled."""
+"""Permutation importance, which says which taxa the ensemble leans on."""
 
 from collections.abc import Sequence
 
@@ -15,8 +15,12 @@ MOST_SHUFFLES, ENOUGH_SWAPS = 4, 4000  # a large table needs fewer shuffles
 def importance(
     task: PooledTask, score: TaxaScore, by_fit: Floats, forests: Sequence[Trees], from_trees: Floats
 ) -> Importance:
-    """`by_fit` holds the score's coefficients without each inner fold: studies × taxa × fits."""
-    values = np.concatenate(task.target.values)
+    """Measure how much each taxon's shuffling raises the squared error on held-out samples.
+
+    `by_fit` holds the score's coefficients without each inner fold, as studies × taxa × fits.
+    `forests` holds the trees without each fold, and `from_trees` their held-out predictions.
+    """
+    values = task.residuals
     errors = task.centred(score.held_out + score.trees * from_trees) - values
     rng = np.random.default_rng(task.seed)
     count = np.clip(ENOUGH_SWAPS // len(values), 1, MOST_SHUFFLES)
@@ -24,7 +28,7 @@ def importance(
     sums, squares, direction = np.zeros((3, task.columns.shape[1]))
     for fold, forest in enumerate(forests):
         rows = np.flatnonzero(task.folds == fold)
-        coefficients = by_fit[task.studies[rows], :, fold]
+        coefficients = by_fit[task.study_of_row[rows], :, fold]
         rises = np.zeros_like(coefficients)
         for others in (shuffle[rows] for shuffle in shuffles):
             moves = task.columns[others] - task.columns[rows]
@@ -40,4 +44,4 @@ def importance(
 
 
 def _shuffle_within_studies(task: PooledTask, rng: np.random.Generator) -> Ints:
-    return np.lexsort((rng.random(len(task.folds)), task.studies))
+    return np.lexsort((rng.random(len(task.folds)), task.study_of_row))

@@ -1,6 +1,5 @@
 """The learners in the ensemble. Each is fitted without every inner fold in turn."""
 
-from dataclasses import dataclass
 from itertools import cycle, islice
 
 import numpy as np
@@ -8,87 +7,92 @@ from sklearn import config_context
 from sklearn.tree import ExtraTreeRegressor
 
 from cotaxa.arrays import Bools, Floats
+from cotaxa.methods.pooled.constants import (
+    DETECTION,
+    FEWEST_TREES,
+    FULL_PREVALENCE,
+    MOST_PER_SPLIT,
+    MOST_TREES,
+    PRIOR_VARIANCES,
+    REFINEMENTS,
+    SHALLOW_LEAF,
+    SHARE_PER_SPLIT,
+    TREES_IN_ALL,
+    WEAK_EVIDENCE,
+)
 from cotaxa.methods.pooled.learner import PooledTask
-from cotaxa.methods.pooled.ridge import fit_ridges
+from cotaxa.methods.pooled.ridge import RidgeFits, fit_ridges
 from cotaxa.methods.pooled.trees import Trees, smallest_leaf
 
-# Trees for one response. With many responses each gets fewer, which bounds time and file size.
-MOST_TREES, FEWEST_TREES, TREES_IN_ALL = 200, 30, 3000
-SHARE_PER_SPLIT, MOST_PER_SPLIT = 0.15, 80  # of the taxa, in a deep tree
-SHALLOW_LEAF = 8  # samples
-# Proportions under this are much alike, so that deep and shallow studies meet the same splits.
-DETECTION = 1e-4
-FULL_PREVALENCE = 0.1  # a rarer taxon may take less of a ridge fit
-REFINEMENTS = 2
 
+def ridge_members(task: PooledTask, response: Floats) -> tuple[dict[str, RidgeFits], int]:
+    """Fit ridges from many small effects to a few large ones, and count those that missed.
 
-@dataclass(frozen=True)
-class JointFit:
-    """The last axis is the inner fold that was held out, and then the fit to all samples."""
-
-    shared: Floats  # taxa × fits
-    by_study: Floats  # studies × taxa × fits: the shared part and the study's own
-
-
-def joint_fits(task: PooledTask, response: Floats) -> dict[str, JointFit]:
-    """Ridge fits, from many small effects to a few large ones.
-
-    A taxon's allowance, the a and b of `ridge`, follows the evidence for it in the fit's own
-    training samples. Their sums are the share of variance that a fit expects to explain.
+    The members differ in how they share their prior variance out among the taxa: evenly, or by
+    the evidence in each fit's training samples. A member's fits are those without each inner fold
+    in turn, and then the fit to all samples.
     """
-    studies = task.by_study(task.columns)
     is_used = task.folds[:, None] != np.arange(task.n_folds + 1)
-    agreeing, anywhere = _evidence(task, response, is_used)
+    in_all, in_any = _evidence(task, response, is_used)
     prevalence = (task.abundances != 0).mean(axis=0)[:, None]
-    even = np.sqrt(np.minimum(prevalence / FULL_PREVALENCE, 1)) * np.ones_like(agreeing)
+    even = np.sqrt(np.minimum(prevalence / FULL_PREVALENCE, 1)) * np.ones_like(in_all)
     levels = task.abundances.mean(axis=0)[:, None]
     well_measured = even * (np.sqrt(levels / (levels + DETECTION)) if task.are_proportions else 1)
-    strong = [even * np.maximum(own - 2, 0) ** 2 for own in (agreeing, anywhere)]
+    members: dict[str, RidgeFits] = {}
 
-    def fit(allowances: dict[str, tuple[Floats, Floats]]) -> dict[str, JointFit]:
-        count = len(allowances)
-        shared, own = map(np.hstack, zip(*allowances.values(), strict=True))
-        fits = fit_ridges(studies, response, np.tile(is_used, count), shared, own)
-        parts = (np.split(whole, count, -1) for whole in (fits.shared, fits.shared + fits.own))
-        return dict(zip(allowances, map(JointFit, *parts), strict=True))
+    def fit(**weights: list[Floats]) -> int:
+        """Add members, each from the taxa's weights in the shared part and in the departures."""
+        a, b = (
+            np.hstack(
+                [_share(PRIOR_VARIANCES[name][part], weights[name][part]) for name in weights]
+            )
+            for part in (0, 1)
+        )
+        count, studies = len(weights), task.by_study(task.columns)
+        fits, missed = fit_ridges(studies, response, np.tile(is_used, count), a, b)
+        parts = np.split(fits.shared, count, -1), np.split(fits.by_study, count, -1)
+        members.update(zip(weights, map(RidgeFits, *parts), strict=True))
+        return missed
 
-    fits = fit(
-        {
-            "broad": (_share(0.04, well_measured), _share(0.02, well_measured)),
-            "flexible": (_share(1, well_measured), _share(1, well_measured)),
-            "weighted": (_share(0.12, even * agreeing), _share(0.04, even * anywhere)),
-            "selective": (_share(0.35, strong[0]), _share(0.35, strong[1])),
-        }
+    missed = fit(
+        broad=[well_measured, well_measured],
+        flexible=[well_measured, well_measured],
+        weighted=[even * in_all, even * in_any],
+        selective=[even * np.maximum(z2 - WEAK_EVIDENCE, 0) ** 2 for z2 in (in_all, in_any)],
     )
-    # Allowances in proportion to the last fit's squares drive most taxa to zero in all studies.
-    last = fits["selective"]
+    # Variances in proportion to the last fit's squares drive most taxa to zero in all studies.
+    members["sparse"] = members["selective"]
     for _ in range(REFINEMENTS):
-        squares = (last.by_study**2).mean(axis=0)
-        last = fit({"sparse": (_share(0.7, squares), _share(0.35, squares))})["sparse"]
-    return fits | {"sparse": last}
+        squares = (members["sparse"].by_study ** 2).mean(axis=0)
+        missed += fit(sparse=[squares, squares])
+    return members, missed
 
 
 def _evidence(task: PooledTask, response: Floats, is_used: Bools) -> tuple[Floats, Floats]:
-    """Taxa × fits: the squared z of one slope for all studies, and that plus their own excess."""
+    """Return, as taxa × fits, the evidence for one slope in all studies, and for any slopes.
+
+    The first is a squared z. The second adds how far the studies' own squared z exceed chance.
+    """
     products, variances = [], []
     parts = map(task.by_study, (task.columns, response, is_used.astype(float)))
-    for columns, own, used in zip(*parts, strict=True):
-        products.append(columns.T @ (used * own[:, None]))
-        variances.append((columns**2).T @ used * own.var())
-    agreeing = np.sum(products, axis=0) ** 2 / (np.sum(variances, axis=0) + 1e-3)
-    each = np.square(products) / (np.array(variances) + 1e-3)
-    excess = np.maximum(each.sum(axis=0) - len(each), 0) / np.sqrt(len(each))
-    return agreeing, agreeing + excess
+    for columns, values, used in zip(*parts, strict=True):
+        products.append(columns.T @ (used * values[:, None]))
+        variances.append((columns**2).T @ used * values.var())
+    in_all = np.sum(products, axis=0) ** 2 / (np.sum(variances, axis=0) + 1e-3)
+    by_study = np.square(products) / (np.array(variances) + 1e-3)
+    excess = np.maximum(by_study.sum(axis=0) - len(by_study), 0) / np.sqrt(len(by_study))
+    return in_all, in_all + excess
 
 
 def _share(total: float, weights: Floats) -> Floats:
+    """Divide a total among the taxa, in proportion to their weights."""
     return np.asarray(total * (weights + 1e-9) / (weights + 1e-9).sum(axis=0))
 
 
 def extra_trees(task: PooledTask, response: Floats) -> list[Trees]:
-    """For each inner fold, trees that never saw it. Together they are the final forest.
+    """Grow, for each inner fold, trees that never saw it. Together they are the final forest.
 
-    Half are deep, which suits a known study. Half are shallow and more random, and travel better.
+    Half are deep, which suits a known study. Half are shallow and more random, which suits a new.
     """
     in_all = np.clip(TREES_IN_ALL // task.responses, FEWEST_TREES, MOST_TREES)
     table = np.log(task.abundances + DETECTION) if task.are_proportions else task.abundances
@@ -101,12 +105,12 @@ def extra_trees(task: PooledTask, response: Floats) -> list[Trees]:
     forests, rng = [], np.random.RandomState(task.seed)
     for fold in range(task.n_folds):
         rows = task.folds != fold
-        columns, values = np.asfortranarray(table[rows], dtype=np.float32), response[rows]
+        X, y = np.asfortranarray(table[rows], dtype=np.float32), response[rows]
         # On a small table, scikit-learn's checks and its forest's set-up outlast the growing.
         with config_context(skip_parameter_validation=True):
             grown = [
-                ExtraTreeRegressor(**own, random_state=rng).fit(columns, values, check_input=False)
-                for own in islice(cycle(shapes), in_all // task.n_folds)
+                ExtraTreeRegressor(**shape, random_state=rng).fit(X, y, check_input=False)
+                for shape in islice(cycle(shapes), in_all // task.n_folds)
             ]
         forests.append(Trees.of(grown, _proportion if task.are_proportions else np.asarray))
     return forests

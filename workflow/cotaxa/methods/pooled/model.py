@@ -1,18 +1,32 @@
 """What every pooled method fits: a linear part and trees, for known studies and for a new one."""
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, cast
+from dataclasses import dataclass
 
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
 from cotaxa.methods.pooled.columns import PooledColumns
-from cotaxa.methods.pooled.spread import SpreadRule
 from cotaxa.methods.pooled.trees import Trees
 from cotaxa.prepare.blocks import Block
 
-if TYPE_CHECKING:
-    from cotaxa.methods.fitted import Fitted
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class SpreadRule:
+    """Centres one response's scores in a new study, and scales them by their spread there."""
+
+    spread: float | None = None  # of the shifts, if the scores vary as they did in training
+    spread_power: float = 0.0  # how far the shifts follow scores that vary more, or less
+
+    def apply(self, scores: Floats) -> Floats:
+        shifts, found = scores - scores.mean(), float(scores.std())
+        if found < _ROUNDING or not self.spread:
+            return np.asarray(shifts)
+        # The power acts on the ratio of signal to noise, so the result stays under 1.
+        signal = self.spread * (found / self.spread) ** self.spread_power
+        wanted = signal / np.sqrt(signal**2 + max(1 - self.spread**2, 0))
+        return np.asarray(shifts * wanted / found)
 
 
 @dataclass(frozen=True)
@@ -39,18 +53,11 @@ class ResponseModel:
 
 @dataclass(frozen=True)
 class PooledModel:
+    """Predicts the training studies and, as a `NewStudyModel`, any other."""
+
     taxa: Ints
     columns: PooledColumns
     responses: tuple[ResponseModel | None, ...]  # None where no study could fit it
-
-    @classmethod
-    def of(cls, fitted: "Fitted") -> "PooledModel":
-        """The responses of all kinds. They share their taxa and columns."""
-        responses: dict[int, ResponseModel | None] = {}
-        for part in fitted.parts:
-            model = cast(PooledModel, part.fit.model)
-            responses.update(zip(part.responses.tolist(), model.responses, strict=True))
-        return replace(model, responses=tuple(responses[k] for k in sorted(responses)))
 
     def predict(self, study: int, block: Block) -> Floats:
         assert block.profiles is not None
@@ -62,7 +69,7 @@ class PooledModel:
         return predicted
 
     def in_study(self, study: int, values: Floats, totals: Floats) -> Floats:
-        """The taxa's part of a known study's shifts, as samples × responses."""
+        """Return the taxa's part of a known study's shifts, as samples × responses."""
         columns = self.columns.in_study(study, values, totals)
         abundances = self.columns.abundances(values, totals)
         predicted = np.zeros((len(values), len(self.responses)))

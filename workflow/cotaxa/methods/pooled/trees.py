@@ -22,7 +22,10 @@ def smallest_leaf(samples: int) -> int:
 
 @dataclass(frozen=True)
 class Trees:
-    """The nodes of all trees in a row. A walk only ever moves forward, and so it ends."""
+    """The nodes of all trees in a row.
+
+    A *walk* takes one sample from one tree's root to a leaf. It only moves forward, and so it ends.
+    """
 
     roots: Ints
     taxa: Ints  # the column that a node asks about, or LEAF
@@ -38,8 +41,8 @@ class Trees:
     def of(
         cls, grown: Sequence[Any], to_abundance: Callable[[Floats], Floats] = np.asarray
     ) -> "Trees":
-        """From scikit-learn's trees, grown depth first, where a left child follows its parent."""
-        trees = [one.tree_ for one in grown]
+        """Convert scikit-learn's trees, in which a left child directly follows its parent."""
+        trees = [estimator.tree_ for estimator in grown]
         taxa, thresholds, leaves, skips = map(
             np.concatenate,
             (
@@ -68,7 +71,7 @@ class Trees:
         )
 
     def predict(self, abundances: Floats) -> Floats:
-        """The mean of the trees for each sample; 0 with no tree."""
+        """Return the mean of the trees for each sample, or 0 if there is no tree."""
         predicted = np.zeros(len(abundances))
         for rows, nodes in self._starts(len(abundances)):
             leaves, _ = self._walk(nodes, _reader(abundances, rows))
@@ -76,7 +79,7 @@ class Trees:
         return predicted / max(len(self.roots), 1)
 
     def changes(self, abundances: Floats, others: Floats) -> Floats:
-        """Samples × taxa: how a prediction moves when that one taxon is read from `others`."""
+        """Return samples × taxa: how a prediction moves when that taxon is read from `others`."""
         changes = np.zeros(abundances.shape)
         for rows, nodes in self._starts(len(abundances)):
             self._add_changes(changes, rows, nodes, abundances, others)
@@ -85,7 +88,7 @@ class Trees:
     def _add_changes(
         self, changes: Floats, rows: Ints, roots: Ints, abundances: Floats, others: Floats
     ) -> None:
-        """Only a taxon that a walk asks about can change where it ends."""
+        """Walk again for each taxon that a walk asks about, since no other can change its end."""
         width = abundances.shape[1]
         leaves, steps = self._walk(roots, _reader(abundances, rows))
         asked = np.concatenate([rows[:0], *(walks * width + taxa for walks, taxa in steps)])
@@ -101,14 +104,14 @@ class Trees:
         np.add.at(changes, (row, swapped), self.values[ends] - self.values[leaves[walk]])
 
     def _starts(self, samples: int) -> Iterator[tuple[Ints, Ints]]:
-        """The sample and the root of every walk, for a few samples at a time."""
+        """Yield the sample and the root of every walk, for a few samples at a time."""
         step = max(_WALKS_AT_ONCE // max(len(self.roots), 1), 1)
         for first in range(0, samples, step):
             rows = np.arange(first, min(first + step, samples))
             yield np.repeat(rows, len(self.roots)), np.tile(self.roots, len(rows))
 
     def _walk(self, roots: Ints, look_up: LookUp) -> tuple[Ints, list[tuple[Ints, Ints]]]:
-        """Each walk's leaf and, step by step, the moving walks and the taxa they asked about."""
+        """Return each walk's leaf and, for each step, the moving walks and the taxa they read."""
         nodes, steps = roots.copy(), []
         walks = np.flatnonzero(self.taxa[nodes] != LEAF)
         while len(walks):
@@ -125,7 +128,7 @@ def _reader(abundances: Floats, rows: Ints) -> LookUp:
 
 
 def _rounded(thresholds: Floats) -> Floats:
-    """To a few significant digits, which keeps files small and no sample's abundance exact."""
+    """Keep a few significant digits, so that files are small and hold no exact abundance."""
     size = np.floor(np.log10(np.maximum(np.abs(thresholds), 1e-15)))
     scale = 10.0 ** (_THRESHOLD_DIGITS - 1 - size)
     return np.asarray((thresholds * scale).round() / scale)

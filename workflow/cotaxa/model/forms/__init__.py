@@ -13,7 +13,7 @@ import numpy as np
 
 from cotaxa.arrays import Floats, Ints
 from cotaxa.methods.fitted import Fitted
-from cotaxa.methods.travel import Traveller
+from cotaxa.methods.new_study import NewStudyModel
 from cotaxa.prepare.abundance import Transform
 from cotaxa.prepare.recipe import Preparer, Recipe
 from cotaxa.prepare.scaling import Scaling
@@ -60,7 +60,7 @@ class Form(ABC):
         """By response, the taxa's part of each sample's shift."""
 
     @abstractmethod
-    def traveller(self) -> Traveller:
+    def for_new_study(self) -> NewStudyModel:
         """It predicts the signature's responses, in their order."""
 
     @abstractmethod

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cotaxa.arrays import Floats
-from cotaxa.methods.signature import Signature
+from cotaxa.methods.new_study import Signature
 from cotaxa.model.forms import Document, FinalFit, Form, transform_fields, transform_of
 from cotaxa.prepare.settings import Preparation
 
@@ -74,7 +74,7 @@ class LinearForm(Form):
         # Row sums, not a matrix product, whose last digits would depend on the batch.
         return {k: (columns * own).sum(axis=1) for k, own in self._coefficients(study).items()}
 
-    def traveller(self) -> Signature:
+    def for_new_study(self) -> Signature:
         settings, taxa = Preparation(**self.document["preparation"]), self.taxa(None)
         place = {taxon: at for at, taxon in enumerate(taxa)}
         studies = [
@@ -88,7 +88,7 @@ class LinearForm(Form):
         return Signature(np.arange(len(taxa)), coefficients, settings, studies)
 
     def doubts(self, values: Floats, totals: Floats, in_batch: bool) -> dict[str, str]:
-        kept = self.traveller().kept_in(values, totals) if in_batch else values.any(axis=0)
+        kept = self.for_new_study().kept_in(values, totals) if in_batch else values.any(axis=0)
         doubts = {}
         for name, coefficients in self._coefficients(None).items():
             weights = np.abs(coefficients)

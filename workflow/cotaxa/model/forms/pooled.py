@@ -8,8 +8,7 @@ import numpy as np
 
 from cotaxa.arrays import Floats
 from cotaxa.methods.pooled.columns import PooledColumns
-from cotaxa.methods.pooled.model import Formula, PooledModel, ResponseModel
-from cotaxa.methods.pooled.spread import SpreadRule
+from cotaxa.methods.pooled.model import Formula, PooledModel, ResponseModel, SpreadRule
 from cotaxa.methods.pooled.trees import LEAF, Trees
 from cotaxa.model.forms import Document, FinalFit, Form, transform_fields, transform_of
 
@@ -21,7 +20,7 @@ _LARGEST = 1e100  # of any number, so that sums and squares of them stay finite
 class PooledForm(Form):
     @staticmethod
     def fields(final: FinalFit) -> Document:
-        model, dataset = PooledModel.of(final.fitted), final.preparer.dataset
+        model, dataset = final.fitted.pooled(), final.preparer.dataset
         zero = Formula(0.0, np.zeros(len(model.taxa)), 0.0, np.empty(0))
         responses = {
             name: own or ResponseModel(Trees.none(), {}, zero, SpreadRule())
@@ -102,7 +101,7 @@ class PooledForm(Form):
         shifts = self._model.in_study(list(self.document["studies"]).index(study), values, totals)
         return dict(zip(self.document["signature"]["responses"], shifts.T, strict=True))
 
-    def traveller(self) -> PooledModel:
+    def for_new_study(self) -> PooledModel:
         return self._model
 
     def doubts(self, values: Floats, totals: Floats, in_batch: bool) -> dict[str, str]:
