@@ -31,11 +31,11 @@ def make_dataset(sizes=(24, 20), seed=0, signal=1.0):
     studies = []
     for index, n in enumerate(sizes):
         counts, responses = draw(rng, n, signal)
-        first_own, name = SHARED + OWN * index, f"study{index}"
+        first_specific, name = SHARED + OWN * index, f"study{index}"
         study = StudyData(
             name=name,
             samples=tuple(f"{name}-{row:03d}" for row in range(n)),
-            taxa=np.r_[:SHARED, first_own : first_own + OWN],
+            taxa=np.r_[:SHARED, first_specific : first_specific + OWN],
             abundances=csr_array(counts),
             depths=counts.sum(axis=1),
             responses=responses,
@@ -55,8 +55,10 @@ def with_classes(dataset, columns=(0, 1), share=0.5):
     """These responses become 1 in the top `share` of each study's values, and otherwise 0."""
 
     def classes(study):
-        responses, own = study.responses.copy(), list(columns)
-        responses[:, own] = responses[:, own] > np.quantile(responses[:, own], 1 - share, axis=0)
+        responses, chosen = study.responses.copy(), list(columns)
+        responses[:, chosen] = responses[:, chosen] > np.quantile(
+            responses[:, chosen], 1 - share, axis=0
+        )
         return {"responses": responses}
 
     kinds = tuple("binary" if k in columns else "numeric" for k in range(len(dataset.responses)))

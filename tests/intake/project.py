@@ -8,6 +8,7 @@ import pytest
 from cotaxa.config import resolve_config
 from cotaxa.errors import InputError
 from cotaxa.intake import load_studies
+from cotaxa.stats.reads import Reads
 
 SAMPLES = [f"s{number:02}" for number in range(10)]
 LACHNO = "k__Bacteria;p__Firmicutes;c__Clostridia;o__Clostridiales;f__Lachnospiraceae"
@@ -60,7 +61,9 @@ class Project:
         self.counts[name] = np.asarray(counts)
         ids = samples if ids is None else ids
         fields = {"y": [number + 0.5 for number in range(len(ids))]} | (fields or {})
-        table = [[one, *row] for one, row in zip(features, self.counts[name].T, strict=True)]
+        table = [
+            [feature, *row] for feature, row in zip(features, self.counts[name].T, strict=True)
+        ]
         rows = zip(ids, *fields.values(), strict=True)
         study = {
             "table": self.write(f"{name}.tsv", [["#OTU ID", *samples], *table]),
@@ -70,7 +73,9 @@ class Project:
             pairs = zip(features, lineages, strict=True)
             study["taxonomy"] = self.write(f"{name}.taxa.tsv", [["Feature ID", "Taxon"], *pairs])
         if fasta:
-            records = [[f">{one}\n{text}"] for one, text in zip(features, fasta, strict=True)]
+            records = [
+                [f">{feature}\n{text}"] for feature, text in zip(features, fasta, strict=True)
+            ]
             study["sequences"] = self.write(f"{name}.fasta", records)
         self.studies[name] = study | settings
         return self
@@ -104,7 +109,9 @@ def abundances(intake, study=0):
     """One study's values by taxon id."""
     data = intake.dataset.studies[study]
     columns = data.abundances.toarray().T.tolist()
-    return {intake.dataset.taxa[at].id: one for at, one in zip(data.taxa, columns, strict=True)}
+    return {
+        intake.dataset.taxa[at].id: column for at, column in zip(data.taxa, columns, strict=True)
+    }
 
 
 def dropped(intake):
@@ -115,9 +122,13 @@ def fingerprint(intake):
     """Everything in the dataset, with arrays as their bytes."""
 
     def plain(value):
+        if isinstance(value, Reads):
+            return list(map(plain, vars(value).values()))
         value = value.toarray() if hasattr(value, "toarray") else value
         return (value.shape, value.tobytes()) if isinstance(value, np.ndarray) else value
 
     dataset = intake.dataset
-    studies = [{key: plain(one) for key, one in vars(study).items()} for study in dataset.studies]
+    studies = [
+        {key: plain(value) for key, value in vars(study).items()} for study in dataset.studies
+    ]
     return studies, dataset.taxa, dataset.shareable, intake.level_reason, intake.matching

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from cotaxa.errors import InputError
 from cotaxa.intake import Study, place_features, studies_from_frames
-from cotaxa.intake.logs import fit_logs
+from cotaxa.intake.logarithms import fit_logs
 from cotaxa.intake.values import guess_values
 from cotaxa.read import read_table
 from intake.project import LACHNO, SAMPLES, abundances, dropped

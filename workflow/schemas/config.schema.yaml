@@ -89,6 +89,9 @@ properties:
               time: *optional_name
               window: {type: number, minimum: 0, default: 0, expects: a number from 0}
               sheet: *optional_name
+              decimal: &decimal {type: [string, "null"], enum: [point, comma, null], default: null}
+              date_order: &date_order
+                {type: [string, "null"], enum: [day-first, month-first, null], default: null}
         response_table:
           type: [object, "null"]
           default: null
@@ -126,8 +129,8 @@ properties:
         label: *optional_name
         orientation:
           {type: [string, "null"], enum: [samples-in-rows, samples-in-columns, null], default: null}
-        decimal: {type: [string, "null"], enum: [point, comma, null], default: null}
-        date_order: {type: [string, "null"], enum: [day-first, month-first, null], default: null}
+        decimal: *decimal
+        date_order: *date_order
   output: {type: string, minLength: 1, default: results, expects: the path of a folder}
   covariates: &names
     {type: array, items: *name, uniqueItems: true, default: [],

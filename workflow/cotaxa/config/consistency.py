@@ -14,7 +14,7 @@ from cotaxa.data.declared import (
     declared_transform,
     listed_responses,
 )
-from cotaxa.errors import examples, suggestion
+from cotaxa.errors import examples, is_misspelling, name_suggestion, suggestion
 
 
 def inconsistencies(config: dict[str, Any], needs_studies: bool) -> Iterator[Problem]:
@@ -141,8 +141,8 @@ def _check_names(config: dict[str, Any]) -> Iterator[Problem]:
         used = [*responses, *config["covariates"], validation["group"], validation["time"]]
         unmapped = [column for column in used if column and column not in study["columns"]]
         for key in study["columns"]:
-            advice = suggestion(key, unmapped, cutoff=0.85)
-            if key not in used and advice.startswith("Did you mean"):
+            if key not in used and any(is_misspelling(key, column) for column in unmapped):
+                advice = name_suggestion(key, unmapped)
                 yield (
                     ("studies", name, "columns", key),
                     f"{key!r} is no response, covariate, group or time. {advice}",
@@ -165,9 +165,10 @@ def _check_classes(config: dict[str, Any]) -> Iterator[Problem]:
     for keys, section in _sections(config).items():
         yield from _unknown((*keys, "classes"), section["classes"], responses, "response")
         for name, entry in section["classes"].items():
-            for first, second in combinations(entry.get("levels", entry).values(), 2):
-                for label in sorted(set(first) & set(second)):
-                    problem = f"{label!r} is in two classes. Remove it from one."
+            labels = entry.get("levels", entry)
+            for first, second in combinations(labels, 2):
+                for label in sorted(set(labels[first]) & set(labels[second])):
+                    problem = f"{label!r} is in both classes, {first} and {second}. Keep one."
                     yield (*keys, "classes", name), problem
         for name in with_classes:
             transforms = section["response_transform"]
@@ -219,6 +220,7 @@ def _check_units(config: dict[str, Any]) -> Iterator[Problem]:
 
 
 def _unknown(keys: Keys, given: list[str], known: list[str], kind: str) -> Iterator[Problem]:
+    suggest = name_suggestion if kind == "response" else suggestion
     for name in given:
         if name not in known:
-            yield keys, f"there is no {kind} {name!r}. {suggestion(name, known)}"
+            yield keys, f"there is no {kind} {name!r}. {suggest(name, known)}".strip()

@@ -1,6 +1,5 @@
 """Reads YAML with every value as text, since YAML itself turns `no` to false and `010` to 8."""
 
-import codecs
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,6 +9,7 @@ from typing import Any, ClassVar
 import yaml
 
 from cotaxa.errors import InputError
+from cotaxa.files.decoding import decode
 
 Keys = tuple[str | int, ...]
 MAX_BYTES = 5_000_000
@@ -26,6 +26,8 @@ _LAYOUT = re.compile(
 
 @dataclass(frozen=True)
 class Document:
+    """The settings of one file, with the line of each key for messages."""
+
     values: Any
     folder: Path
     source: str
@@ -85,11 +87,7 @@ def _read_text(path: Path) -> str:
         ) from None
     if len(content) > MAX_BYTES:
         raise InputError(f"{path}: over {MAX_BYTES:,} bytes is too large for a config.")
-    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return content.decode("utf-16" if is_wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+    return decode(content)
 
 
 def _key_lines(root: yaml.Node, path: Path) -> dict[Keys, int]:

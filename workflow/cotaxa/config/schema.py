@@ -112,13 +112,18 @@ def _explain(error: ValidationError) -> Iterator[Problem]:
         for key in node["required"]:
             if key not in value:
                 yield keys, f"the key {key!r} is missing. Add {node['properties'][key]['expects']}."
-    elif error.validator == "oneOf" and isinstance(value, dict) and len(value) == 1:
-        yield keys, f"this must be {node['expects']}. It has only `{next(iter(value))}`."
+    elif error.validator == "oneOf" and _has_one_class(value):
+        lacking = "negative" if "positive" in value else "positive"
+        yield keys, f"the key {lacking!r} is missing. Add {node['properties'][lacking]['expects']}."
     elif "enum" in node:
         choices = [choice for choice in node["enum"] if choice]
         yield keys, f"{_shown(value)} is not a choice here. {suggestion(str(value), choices)}"
     else:
         yield keys, f"this must be {node['expects']}, not {_shown(value)}."
+
+
+def _has_one_class(entry: Any) -> bool:
+    return isinstance(entry, dict) and list(entry) in (["positive"], ["negative"])
 
 
 def _advice(key: str, node: Node) -> str:

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from cotaxa.arrays import Floats, Ints
 from cotaxa.data.caution import Caution
+from cotaxa.stats.reads import Reads
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ class StudyData:
     # One per response, if forecasts are asked for. They must use these and not `responses`,
     # since a value that is joined from a log may have been measured after the sample.
     series: tuple[Series, ...] = ()
+    reads: Reads | None = None  # recovered from a processed table; None for plain counts
 
     @property
     def is_time_series(self) -> bool:
@@ -81,6 +83,7 @@ class StudyData:
             groups=None if self.groups is None else tuple(self.groups[row] for row in rows),
             times=cut(self.times),
             dependence_ids=cut(self.dependence_ids),
+            reads=self.reads and self.reads.with_rows(rows),
         )
 
     def declared_units(self) -> tuple[tuple[str, str], np.ndarray]:

@@ -1,23 +1,28 @@
 """From a config's files, or from data frames, to the matched studies."""
 
 from cotaxa.intake.assemble import ExcludedTaxon, Intake
+from cotaxa.intake.column_settings import ColumnSettings
 from cotaxa.intake.covariates import read_covariates
+from cotaxa.intake.fates import SampleRow
 from cotaxa.intake.files import load_studies
 from cotaxa.intake.frames import (
     Study,
     metadata_from_frame,
     sequences_from_frame,
     studies_from_frames,
+    study_section,
     table_from_frame,
     taxonomy_from_frame,
 )
+from cotaxa.intake.new_samples import NewColumns, read_new_columns
 from cotaxa.intake.place import Placed, place_features
-from cotaxa.intake.samples import SampleRow
 from cotaxa.taxa.saved import trim_matching
 
 __all__ = [
+    "ColumnSettings",
     "ExcludedTaxon",
     "Intake",
+    "NewColumns",
     "Placed",
     "SampleRow",
     "Study",
@@ -25,8 +30,10 @@ __all__ = [
     "metadata_from_frame",
     "place_features",
     "read_covariates",
+    "read_new_columns",
     "sequences_from_frame",
     "studies_from_frames",
+    "study_section",
     "table_from_frame",
     "taxonomy_from_frame",
     "trim_matching",

@@ -25,7 +25,10 @@ def as_abundances(
     findings: Findings,
     expected: Scale | None = None,
 ) -> tuple[FeatureTable, Scale]:
-    """`declared` is what the user says the numbers are, `expected` what they were in training."""
+    """Returns the table with logs undone and totals of other rows removed, and what it held.
+
+    `declared` is what the user says the numbers are, and `expected` what they were in training.
+    """
     source, lineages = base_name(table.source), taxonomy.lineages if taxonomy else None
     # Parents are taken out first, since with them no sample of proportions adds up to 1.
     are_logs = declared in LOGGED or are_logs_again(table.values, declared, expected)
@@ -44,7 +47,7 @@ def as_abundances(
 def with_abundances(
     inputs: Mapping[str, StudyInputs], config: Mapping[str, Any], findings: Findings
 ) -> dict[str, StudyInputs]:
-    """The studies whose tables are usable. Those that shared a table still do."""
+    """Converts each table once, and returns the studies whose tables are usable."""
     readers: dict[int, list[str]] = {}
     for study, read in inputs.items():
         readers.setdefault(id(read.table), []).append(study)
@@ -65,5 +68,5 @@ def with_abundances(
                 is_as_given(config),
                 findings,
             )
-            usable |= {one: replace(inputs[one], table=table, scale=scale) for one in studies}
+            usable |= {study: replace(inputs[study], table=table, scale=scale) for study in studies}
     return dict(sorted(usable.items()))

@@ -19,7 +19,7 @@ from cotaxa.taxa.rules import Rules
 def annotations(
     table: FeatureTable, taxonomy: Taxonomy | None, sequences: Mapping[str, str] | None
 ) -> tuple[dict[str, str], dict[str, str], list[str]]:
-    """Lineages and sequences by feature id, and warnings. A side file overrules the table."""
+    """Returns lineages and sequences by feature, and warnings. A side file overrules the table."""
     ids, warnings = sorted(table.feature_ids), []
 
     def joined(entries: Mapping[str, str], source: str, known: Mapping[str, str]) -> dict[str, str]:
@@ -51,11 +51,11 @@ def describe_tables(
     settings: Mapping[str, Any],
     findings: Findings,
 ) -> list[Features]:
-    """One description for all the studies that read a table in the same way."""
+    """Describes each table's features, once for all the studies that read it in the same way."""
     readers = defaultdict(list)
     for study, read in inputs.items():
-        own_rules = tuple(sorted(mapping.by_study.get(study, {}).items()))
-        readers[id(read.table), id(read.taxonomy), id(read.sequences), own_rules].append(study)
+        study_rules = tuple(sorted(mapping.by_study.get(study, {}).items()))
+        readers[id(read.table), id(read.taxonomy), id(read.sequences), study_rules].append(study)
     texts_of: dict[tuple[str, ...], dict[str, str]] = {}
     # A feature has one sequence, whichever of its table's studies names the file.
     sequences_of: dict[str, dict[str, str]] = defaultdict(dict)
@@ -100,7 +100,7 @@ def _idle_rules(
     tables: Sequence[Features], mapping: MappingTable, exclude: Sequence[str]
 ) -> list[str]:
     warnings = []
-    if idle := set(exclude).difference(*(one.rules.used_exclusions for one in tables)):
+    if idle := set(exclude).difference(*(features.rules.used_exclusions for features in tables)):
         warnings.append(f"`taxa.exclude` names {examples(sorted(idle))}, found in no lineage.")
     for features in tables:
         if exclude and not features.excluded and not any(map(any, features.lineages)):
@@ -108,7 +108,7 @@ def _idle_rules(
                 f"Study {features.name} has no lineages, so `taxa.exclude` removes nothing there."
             )
     entries = set(mapping.general).union(*mapping.by_study.values())
-    if idle := entries.difference(*(one.rules.used_mappings for one in tables)):
+    if idle := entries.difference(*(features.rules.used_mappings for features in tables)):
         warnings.append(
             f"{base_name(mapping.source)} maps {examples(sorted(idle))}, found in no table."
         )

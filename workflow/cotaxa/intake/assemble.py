@@ -1,7 +1,7 @@
 """From what was read to the matched studies."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,16 +9,20 @@ from scipy.sparse import csr_array
 
 from cotaxa.arrays import Floats, Ints
 from cotaxa.data.dataset import Dataset, StudyData, Taxon
-from cotaxa.data.declared import declared_kind
+from cotaxa.data.declared import declared_kind, listed_responses
 from cotaxa.intake.abundances import is_as_given, with_abundances
 from cotaxa.intake.annotate import describe_tables
+from cotaxa.intake.column_settings import ColumnSettings
+from cotaxa.intake.fates import SampleRow, counted_once
 from cotaxa.intake.findings import Findings
 from cotaxa.intake.links import check_links, link_studies, with_dependence
-from cotaxa.intake.mapping import MappingTable
+from cotaxa.intake.mapping import load_guilds, load_mapping
 from cotaxa.intake.place import with_scales
-from cotaxa.intake.responses import ClassCounts, unused_labels
-from cotaxa.intake.samples import SampleRow, SampleSelector, Selection
+from cotaxa.intake.response_tables import choose_responses
+from cotaxa.intake.responses import ClassCounts, count_classes, unused_labels
+from cotaxa.intake.samples import SampleSelector, Selection
 from cotaxa.intake.tables import SortedTable, StudyInputs, sort_tables, sum_columns
+from cotaxa.stats.reads import Reads, recover_reads
 from cotaxa.taxa.features import Assignment, Features, feature_taxon
 from cotaxa.taxa.levels import match_tables, rank_of_ids
 from cotaxa.taxa.ranks import RANKS
@@ -33,6 +37,8 @@ class ExcludedTaxon(NamedTuple):
 
 @dataclass(frozen=True)
 class Intake:
+    """The matched studies, with the record of how they were read."""
+
     dataset: Dataset
     samples: tuple[SampleRow, ...]  # every sample in any input of each study
     excluded_taxa: tuple[ExcludedTaxon, ...]  # left out before the prevalence filter
@@ -43,77 +49,118 @@ class Intake:
     matching: Matching  # places a new table's features on the same taxa
     classes: dict[str, dict[str, ClassCounts]]  # by study and binary response
     unnamed_reads: dict[str, float]  # by study, the share without a name at the level's rank
+    column_settings: dict[str, ColumnSettings]  # by study; they read new samples in the same way
 
 
 def assemble(
-    config: Mapping[str, Any],
-    inputs: Mapping[str, StudyInputs],
-    mapping: MappingTable,
-    findings: Findings,
+    config: Mapping[str, Any], inputs: Mapping[str, StudyInputs], findings: Findings
 ) -> Intake:
-    """`inputs` lacks the studies that could not be read: `findings` has those problems."""
-    inputs = with_abundances(dict(sorted(inputs.items())), config, findings)
+    """Selects each study's samples, and matches the studies' features to shared taxa.
+
+    `inputs` lacks the studies that could not be read. `findings` holds those problems already.
+    """
+    mapping, guilds = load_mapping(config, findings), load_guilds(config, findings)
+    as_read, inputs = inputs, with_abundances(dict(sorted(inputs.items())), config, findings)
     table_of, tables = sort_tables(inputs)
+    study_tables = {study: tables[table_of[study]] for study in inputs}
     described = describe_tables(inputs, table_of, mapping, config["taxa"], findings)
     features_of = {study: features for features in described for study in features.studies}
-    selections: dict[str, Selection] = {}
-    for study, read in inputs.items():
-        with findings.collecting(study):
-            table = tables[table_of[study]]
-            reads = _kept(table, features_of.get(study)).sum(axis=1)
-            if selection := SampleSelector(study, config, read, table, findings).select(reads):
-                selections[study] = selection
+    selections = _select_samples(config, inputs, study_tables, features_of, findings)
     check_links(selections, table_of, config["validation"]["linked"], findings)
-    if len(selections) == len(config["studies"]):
-        _check_observed(config["responses"], selections, findings)
     if len(features_of) < len(config["studies"]):
         findings.raise_problems()
     with findings.collecting():
         weights = [
-            _mean_proportions(one, one.studies, tables[one.table], selections) for one in described
+            _mean_proportions(features, features.studies, tables[features.table], selections)
+            for features in described
         ]
         # A config without classes keeps the level, and so the numbers, that it always had.
-        has_classes = any(own["classes"] for own in config["studies"].values())
+        has_classes = any(section["classes"] for section in config["studies"].values())
         assignment, reason = match_tables(described, weights, config["taxa"]["level"], has_classes)
     findings.raise_problems()
     dataset, excluded = _gather(config, described, assignment, tables, selections)
-    classes = {study: own.classes for study, own in selections.items() if own.classes}
-    findings.warnings.extend(unused_labels(config["studies"], classes))
-    own_tables = {study: tables[table_of[study]] for study in selections}
+    dataset = with_dependence(replace(dataset, guilds=guilds), config, selections, study_tables)
+    labelled = {study: (kept.labels, kept.settings) for study, kept in selections.items()}
+    findings.warnings.extend(unused_labels(list(labelled.values())))
     unnamed_reads = _unnamed_reads(described, assignment.level, tables, selections, findings)
-    matching = save_matching(described, assignment, mapping.general)
     return Intake(
-        dataset=with_dependence(dataset, config, selections, own_tables),
-        samples=tuple(sorted(row for one in selections.values() for row in one.report)),
+        dataset=dataset,
+        samples=counted_once((row for kept in selections.values() for row in kept.report), as_read),
         excluded_taxa=excluded,
         level=assignment.level,
         level_reason=reason,
         notes=tuple(dict.fromkeys(findings.notes + assignment.notes)),
         warnings=tuple(dict.fromkeys(findings.warnings + assignment.warnings)),
         matching=with_scales(
-            matching, [tables[one.table] for one in described], is_as_given(config)
+            save_matching(described, assignment, mapping.general),
+            [tables[features.table] for features in described],
+            is_as_given(config),
         ),
-        classes=classes,
+        classes={
+            study: count_classes(labels, settings)
+            for study, (labels, settings) in labelled.items()
+            if labels
+        },
         unnamed_reads=unnamed_reads,
+        column_settings={study: kept.settings for study, kept in selections.items()},
     )
 
 
+def _select_samples(
+    config: Mapping[str, Any],
+    inputs: Mapping[str, StudyInputs],
+    tables: Mapping[str, SortedTable],
+    features_of: Mapping[str, Features],
+    findings: Findings,
+) -> dict[str, Selection]:
+    """Returns the usable samples of each study that has no problem."""
+    selectors = []
+    for study, read in inputs.items():
+        with findings.collecting(study):
+            reads = _kept(tables[study], features_of.get(study)).sum(axis=1)
+            selectors.append(SampleSelector(study, config, read, tables[study], reads, findings))
+    responses = listed_responses(config)
+    if not responses:
+        findings.raise_problems()  # the choice needs every study
+        offered = [
+            (selector.response_table, set(selector.samples))
+            for selector in selectors
+            if selector.response_table
+        ]
+        responses = choose_responses(offered, config["responses"]["min_studies"], findings)
+        findings.raise_problems()
+    selections = {}
+    for selector in selectors:
+        with findings.collecting(selector.study):
+            if selection := selector.select(ColumnSettings.of(config, selector.study, responses)):
+                selections[selector.study] = selection
+    if len(selections) == len(config["studies"]):
+        _check_observed(list(selections.values()), findings)
+    return selections
+
+
 def _kept(table: SortedTable, features: Features | None) -> csr_array:
-    """The table less its excluded features."""
+    """Returns the table without its excluded features."""
     if features is None or not features.excluded:
         return table.values
     return table.values[:, table.positions(features.ids)]
 
 
-def _check_observed(
-    responses: Sequence[str], selections: Mapping[str, Selection], findings: Findings
-) -> None:
-    values = np.vstack([selection.responses for selection in selections.values()])
-    for response, column in zip(responses, values.T, strict=True):
-        if np.isnan(column).all():
+def _check_observed(selections: Sequence[Selection], findings: Findings) -> None:
+    values = np.vstack([selection.responses for selection in selections])
+    modelled = selections[0].settings.modelled()
+    for (name, response), column in zip(modelled.items(), values.T, strict=True):
+        if not np.isnan(column).all():
+            continue
+        if name == response:
             findings.refuse(
                 f"No study has a value for the response {response!r}. Remove it from `responses`, "
                 "or name its column under a study's `columns`."
+            )
+        else:
+            findings.refuse(
+                f"No study has samples of both classes of {name!r}, so they cannot be told apart. "
+                "Check their labels under `levels`, or remove a class."
             )
 
 
@@ -123,7 +170,7 @@ def _mean_proportions(
     table: SortedTable,
     selections: Mapping[str, Selection],
 ) -> Floats:
-    """Over the used samples, or over all where problems leave those unknown."""
+    """Returns each feature's mean share of the used samples, or of all if those are unknown."""
     values = _kept(table, features)
     if all(study in selections for study in studies):
         values = values[np.concatenate([selections[study].rows for study in studies])]
@@ -139,7 +186,8 @@ def _unnamed_reads(
     selections: Mapping[str, Selection],
     findings: Findings,
 ) -> dict[str, float]:
-    """Of an average sample. Single features have no rank to lack, unless they are names of one."""
+    """Returns, by study, the share of an average sample that has no name at the level's rank."""
+    # Single features have no rank to lack, unless their ids are names of one rank.
     rank = RANKS.index(level) if level in RANKS else rank_of_ids(described)
     if rank is None:
         return {}
@@ -154,6 +202,14 @@ def _unnamed_reads(
     return dict(sorted(shares.items()))
 
 
+def _recovered_reads(table: SortedTable, rows: Ints) -> Reads | None:
+    """Returns the reads behind these rows of a processed table, or None for plain counts."""
+    values, scale = table.values[rows], table.scale
+    from_logs = bool(scale.logs and scale.logs.unit == "unknown")
+    reads = recover_reads(values, scale.are_counts, from_logs)
+    return None if scale.are_counts and not (reads.counts != values).nnz else reads
+
+
 def _gather(
     config: Mapping[str, Any],
     described: Sequence[Features],
@@ -161,33 +217,43 @@ def _gather(
     tables: Mapping[str, SortedTable],
     selections: Mapping[str, Selection],
 ) -> tuple[Dataset, tuple[ExcludedTaxon, ...]]:
+    """Sums each study's features into the matched taxa, and lists the taxa that it leaves out."""
     ids = sorted(assignment.taxa)
     number = {taxon: at for at, taxon in enumerate(ids)}
     summed: dict[str, tuple[Ints, csr_array]] = {}
+    recovered: dict[str, Reads] = {}
     excluded = []
     for features, taxon_ids in zip(described, assignment.taxon_ids, strict=True):
         table = tables[features.table]
         columns = table.positions(features.ids)
         targets = np.array([number[taxon] for taxon in taxon_ids], dtype=np.int64)
         for study in features.studies:
-            values = sum_columns(table.values[selections[study].rows], columns, targets, len(ids))
+            rows = selections[study].rows
+            values = sum_columns(table.values[rows], columns, targets, len(ids))
             if table.scale.logs and is_as_given(config):
                 values = table.scale.logs.redo(values)
             present = np.flatnonzero(np.bincount(values.indices, minlength=len(ids)))
             summed[study] = present, values[:, present]
+            if reads := _recovered_reads(table, rows):
+                counts = sum_columns(reads.counts, columns, targets, len(ids))[:, present]
+                recovered[study] = replace(reads, counts=counts)
             excluded += [
                 ExcludedTaxon(study, assignment.taxa[ids[at]], "no reads in the samples used")
                 for at in np.setdiff1d(targets, present)
             ]
             excluded += [
                 ExcludedTaxon(
-                    study, feature_taxon(one, one, lineage), f"excluded by `taxa.exclude`: {entry}"
+                    study,
+                    feature_taxon(feature, feature, lineage),
+                    f"excluded by `taxa.exclude`: {entry}",
                 )
-                for one, (lineage, entry) in features.excluded.items()
+                for feature, (lineage, entry) in features.excluded.items()
             ]
     seen = np.unique(np.concatenate([present for present, _ in summed.values()]))
     table_of = {study: features.table for features in described for study in features.studies}
     link = link_studies(table_of, config["validation"]["linked"])
+    settings = next(iter(selections.values())).settings  # all studies have the same responses
+    modelled = settings.modelled()
     studies = tuple(
         StudyData(
             name=study,
@@ -196,23 +262,25 @@ def _gather(
             abundances=summed[study][1],
             depths=tables[table_of[study]].depths[selection.rows],
             responses=selection.responses,
-            response_transforms=tuple(
-                config["studies"][study]["response_transform"][one] for one in config["responses"]
-            ),
+            response_transforms=tuple(map(selection.settings.transform, modelled.values())),
             covariate_columns=selection.covariate_columns,
             covariates=selection.covariates,
             groups=selection.groups,
             times=selection.times,
             link=link[study],
+            has_dates=selection.has_dates,
+            series=selection.series,
+            reads=recovered.get(study),
         )
         for study, selection in selections.items()
     )
     any_study = config["studies"][studies[0].name]
     dataset = Dataset(
         studies=studies,
-        responses=tuple(config["responses"]),
+        responses=tuple(modelled),
         shareable=tuple(ids[at] not in assignment.unshareable for at in seen),
         taxa=tuple(assignment.taxa[ids[at]] for at in seen),
-        kinds=tuple(declared_kind(any_study, one) for one in config["responses"]),
+        kinds=tuple(declared_kind(any_study, response) for response in modelled.values()),
+        levels={response: tuple(classes) for response, classes in settings.levels.items()},
     )
     return dataset, tuple(sorted(excluded, key=lambda row: (row.study, row.taxon.id, row.reason)))

@@ -1,4 +1,8 @@
-"""Finds the samples that are one specimen, from their profiles alone."""
+"""Finds the samples that are copies of a specimen, from their profiles alone.
+
+Each sample's nearest neighbours are found on a sketch of the most abundant features, and
+specimens.py weighs the evidence for each such pair.
+"""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -12,15 +16,16 @@ from cotaxa.intake.specimens import (
 )
 from cotaxa.intake.values import are_square_roots
 
-# Evidence, in natural logs of odds.
-CERTAIN = 7.0  # plus the log of the number of samples, it suffices for one pair by itself
+# Thresholds of evidence, in natural logs of odds. They and the constants of specimens.py were set
+# on the planted copies and the real collections of benchmarks/dependence/copies.py.
+CERTAIN = 7.0  # plus the log of the number of samples, it suffices for a pair by itself
 PROBABLE = 7.0  # suffices beside a few certain pairs
 LIKELY = 4.5  # when a quarter of a study has this, every best match that is plausible counts
 PLAUSIBLE = 1.0
 _FEWEST_FEATURES = 4
-_OWN_COLUMNS, _POOLED_COLUMNS = 96, 32
+_SINGLE_COLUMNS, _POOLED_COLUMNS = 96, 32  # of a sketch
 _CANDIDATES, _BACKGROUND = 5, 4  # nearest samples that may be copies, and the next ones
-_CELLS = 4_000_000  # of one block of similarities
+_CELLS = 4_000_000  # of a block of similarities
 _PAIRS = 2000  # weighed at once
 
 Evidence = dict[tuple[int, int], float]  # by the rows of two samples
@@ -37,11 +42,11 @@ class StudyProfiles:
         self.weights = np.bincount(self.reads.indices, roots, len(features)) / len(samples)
 
     def sketch(self, columns: Ints) -> Floats:
-        """Reads of these columns, the later ones pooled. Sums of counts are counts still."""
-        width = min(len(columns), _OWN_COLUMNS + _POOLED_COLUMNS)
+        """Returns the reads of these columns, with the later ones pooled to keep it narrow."""
+        width = min(len(columns), _SINGLE_COLUMNS + _POOLED_COLUMNS)
         ranks = np.arange(len(columns))
         target = np.full(len(self.features), width)
-        pooled = _OWN_COLUMNS + ranks % _POOLED_COLUMNS
+        pooled = _SINGLE_COLUMNS + ranks % _POOLED_COLUMNS
         target[columns] = np.where(ranks < width, ranks, pooled)
         cells = self.rows * (width + 1) + target[self.reads.indices]
         sums = np.bincount(cells, self.reads.data, len(self.samples) * (width + 1))
@@ -49,15 +54,15 @@ class StudyProfiles:
 
 
 def find_copies(first: StudyProfiles, second: StudyProfiles) -> list[tuple[int, int]]:
-    """The numbers of the samples that are copies, between two studies or within one."""
+    """Returns the pairs of samples that are copies, between two studies or within a study."""
     _, ours, theirs = np.intersect1d(first.features, second.features, True, return_indices=True)
     weights = np.minimum(first.weights[ours], second.weights[theirs])
     order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)]
     if len(order) < _FEWEST_FEATURES:
         return []
-    one = _SharedFeatures(first, ours[order])
-    other = one if first is second else _SharedFeatures(second, theirs[order])
-    evidence = _mutual_evidence(one, other)
+    left = _SharedFeatures(first, ours[order])
+    right = left if first is second else _SharedFeatures(second, theirs[order])
+    evidence = _mutual_evidence(left, right)
     certain = CERTAIN + np.log(len(first.samples) + len(second.samples))
     copies = {pair for pair, weight in evidence.items() if weight >= certain}
     best = _best_matches(evidence)
@@ -65,18 +70,18 @@ def find_copies(first: StudyProfiles, second: StudyProfiles) -> list[tuple[int, 
     likely = sum(weight >= LIKELY for weight in best.values())
     if likely >= max(6, min(len(first.samples), len(second.samples)) / 4):
         copies |= best.keys()
-    elif len(copies) >= 3 * (1 + (one is other)):  # within a study, each pair is there twice
+    elif len(copies) >= 3 * (1 + (left is right)):  # within a study, each pair is there twice
         copies |= {pair for pair, weight in best.items() if weight >= PROBABLE}
-    if one is other:
-        copies |= _repeated(one.sketch, certain)
+    if left is right:
+        copies |= _repeated(left.sketch, certain)
     return [(int(first.samples[i]), int(second.samples[j])) for i, j in sorted(copies)]
 
 
 def _repeated(sketch: Floats, needed: float) -> set[tuple[int, int]]:
-    """Equal profiles. One that occurs many times has only itself for neighbours to compare with."""
+    """Finds equal profiles. A frequent profile has no other neighbours to stand out from."""
     seen: dict[bytes, int] = {}
     first = np.array(
-        [seen.setdefault(own.tobytes(), row) for row, own in enumerate(sketch.round(3))]
+        [seen.setdefault(reads.tobytes(), row) for row, reads in enumerate(sketch.round(3))]
     )
     rows = np.flatnonzero(first != np.arange(len(first)))
     rows = rows[evidence_of_equality(sketch[rows]) >= needed]
@@ -85,7 +90,7 @@ def _repeated(sketch: Floats, needed: float) -> set[tuple[int, int]]:
 
 
 def _best_matches(evidence: Evidence) -> Evidence:
-    """The pairs in which each is the other's best match."""
+    """Returns the pairs in which each is the other's best match."""
     ours: dict[int, int] = {}
     theirs: dict[int, int] = {}
     for i, j in sorted(evidence, key=evidence.__getitem__, reverse=True):
@@ -107,41 +112,41 @@ class _SharedFeatures:
         return self._study.reads[rows][:, self._columns]
 
 
-def _mutual_evidence(one: _SharedFeatures, other: _SharedFeatures) -> Evidence:
-    """Each must stand out among the other's neighbours, unless one is part of the other's reads."""
-    forth, rarefied = _weigh_nearest(one, other)
-    back, also_rarefied = (forth, rarefied) if one is other else _weigh_nearest(other, one)
+def _mutual_evidence(left: _SharedFeatures, right: _SharedFeatures) -> Evidence:
+    """Takes the weaker of a pair's two directions, unless a sample was rarefied from the other."""
+    forth, rarefied = _weigh_nearest(left, right)
+    back, also_rarefied = (forth, rarefied) if left is right else _weigh_nearest(right, left)
     evidence = {(i, j): min(forth[i, j], back[j, i]) for i, j in forth if (j, i) in back}
     for pair, weight in [*rarefied.items(), *(((i, j), w) for (j, i), w in also_rarefied.items())]:
         evidence[pair] = max(evidence.get(pair, 0), weight)
     return evidence
 
 
-def _weigh_nearest(one: _SharedFeatures, other: _SharedFeatures) -> tuple[Evidence, Evidence]:
-    """That a sample is one specimen with one of its nearest, and that it was rarefied from it."""
-    nearest, distances = _nearest(one.roots, other.roots, skip_own=one is other)
+def _weigh_nearest(left: _SharedFeatures, right: _SharedFeatures) -> tuple[Evidence, Evidence]:
+    """Returns the evidence that a sample copies a neighbour, and that it was rarefied from it."""
+    nearest, distances = _nearest(left.roots, right.roots, skip_self=left is right)
     background = nearest[:, -_BACKGROUND:]
     near, further = distances[:, :-_BACKGROUND], distances[:, -_BACKGROUND, None]
     candidates = nearest[:, :-_BACKGROUND]
     # A cheap first sieve: counting noise adds about noise / 8 per column to a distance.
-    noise = 1 / one.depths[:, None] + 1 / other.depths[candidates]
-    is_close = near <= noise * (one.sketch.shape[1] + 30) / 4
-    rows, ranks = np.nonzero(is_close | (near <= further * (0.7 if one is not other else 0.05)))
+    noise = 1 / left.depths[:, None] + 1 / right.depths[candidates]
+    is_close = near <= noise * (left.sketch.shape[1] + 30) / 4
+    rows, ranks = np.nonzero(is_close | (near <= further * (0.7 if left is not right else 0.05)))
     evidence: Evidence = {}
     rarefied: Evidence = {}
     for start in range(0, len(rows), _PAIRS):
         i = rows[start : start + _PAIRS]
         j = candidates[i, ranks[start : start + _PAIRS]]
-        pairs = ProfilePairs(one.sketch[i], other.sketch[j], other.sketch[background[i]])
+        pairs = ProfilePairs(left.sketch[i], right.sketch[j], right.sketch[background[i]])
         weight = pairs.evidence_of_one_specimen()
-        if one is not other:
+        if left is not right:
             weight = np.maximum(weight, pairs.evidence_of_reprocessing())
         evidence |= _plausible(i, j, weight)
-        is_part = pairs.is_within_noise() & (one.sketch[i] <= other.sketch[j] + 0.5).all(axis=1)
+        is_part = pairs.is_within_noise() & (left.sketch[i] <= right.sketch[j] + 0.5).all(axis=1)
         # Comparing all features is slow, so it is kept for the pairs that are still in doubt.
         if (doubtful := is_part & (weight < 4 * CERTAIN)).any():
             i, j = i[doubtful], j[doubtful]
-            sides = one.reads(i), other.reads(j), other.reads(background[i, 0])
+            sides = left.reads(i), right.reads(j), right.reads(background[i, 0])
             rarefied |= _plausible(i, j, evidence_of_rarefying(*sides))
     return evidence, rarefied
 
@@ -151,17 +156,17 @@ def _plausible(first: Ints, second: Ints, weights: Floats) -> Evidence:
     return {(i, j): weight for i, j, weight in rows if weight >= PLAUSIBLE}
 
 
-def _nearest(ours: Floats, theirs: Floats, skip_own: bool) -> tuple[Ints, Floats]:
-    """For each of our rows, their nearest rows in order, and the squared Hellinger distances."""
-    count = min(_CANDIDATES + _BACKGROUND, len(theirs) - skip_own)
+def _nearest(ours: Floats, theirs: Floats, skip_self: bool) -> tuple[Ints, Floats]:
+    """Returns for each of our rows their nearest rows, and the squared Hellinger distances."""
+    count = min(_CANDIDATES + _BACKGROUND, len(theirs) - skip_self)
     step = max(_CELLS // len(theirs), 1)
     nearest, distances = np.empty((len(ours), count), dtype=np.int64), np.empty((len(ours), count))
     for start in range(0, len(ours), step):
         block = ours[start : start + step] @ theirs.T
         rows = np.arange(len(block))
-        if skip_own:
+        if skip_self:
             block[rows, start + rows] = -1
-        # For so few, one pass each is quicker than a partition.
+        # For so few, a pass each is quicker than a partition.
         for rank in range(count):
             nearest[start + rows, rank] = best = block.argmax(axis=1)
             distances[start + rows, rank] = 1 - block[rows, best]

@@ -10,6 +10,7 @@ from cotaxa.arrays import Floats
 from cotaxa.data.dataset import Covariate
 from cotaxa.errors import InputError, examples, suggestion
 from cotaxa.intake.findings import Findings
+from cotaxa.intake.sample_ids import as_number
 from cotaxa.intake.sheets import Column, JoinedMetadata, near_twins
 from cotaxa.read.cells import parse_numbers
 from cotaxa.read.tables import Metadata
@@ -18,22 +19,27 @@ _NUMERIC = re.compile(r"[<>≤≥]?\s*[+\-−]?[.,]?\d[\d.,' \u00a0\u202f]*([eE]
 
 
 def learn_covariate(
-    name: str, column: Column, samples: Sequence[str], decimal: str | None
+    name: str, column: Column, samples: Sequence[str], decimal: str | None, is_categorical: bool
 ) -> tuple[Covariate, ...]:
-    """The columns that stand for a covariate in one study: none if it is constant there."""
+    """Returns the columns that stand for a covariate in one study: none if it is constant."""
     texts = [column.cells[sample].text for sample in samples]
     are_numbers = 2 * sum(_NUMERIC.fullmatch(text) is not None for text in texts) > len(texts)
-    if are_numbers and not column.is_categorical:
+    if are_numbers and not (is_categorical or column.is_categorical):
         values = column.parsed(samples, partial(parse_numbers, decimal=decimal))
         return (Covariate(name),) if np.ptp(values) else ()
-    levels = sorted(set(texts))
+    # As labels, 1 and 1.0 are one category. It takes the shortest of its spellings.
+    spellings = {as_number(text): text for text in sorted(texts, key=_longest_first)}
+    levels = sorted(spellings.values() if is_categorical else set(texts))
     place = f"{column.cells[samples[0]].sheet.source}, column {column.name!r}"
     if len(levels) == len(samples):
-        declared = " The file declares it categorical, by `#q2:types` or as a factor." * are_numbers
+        fix = "Remove it from `covariates`, or make it a number."
+        if is_categorical:
+            fix = "Remove it from `categorical`."
+        elif are_numbers:
+            fix = f"The file declares it categorical, by `#q2:types` or as a factor. {fix}"
         raise InputError(
             f"{place}: every sample has a category of its own ({examples(levels, 3)}), so this "
-            f"covariate would explain everything.{declared} Remove it from `covariates`, or make "
-            "it a number."
+            f"covariate would explain everything. {fix}"
         )
     if twins := near_twins(levels):
         raise InputError(
@@ -43,20 +49,28 @@ def learn_covariate(
     return tuple(Covariate(name, level) for level in levels) if len(levels) > 1 else ()
 
 
+def _longest_first(text: str) -> tuple[int, str]:
+    return -len(text), text
+
+
 def encode_covariate(
     terms: Sequence[Covariate], column: Column, samples: Sequence[str], decimal: str | None
 ) -> Floats:
-    """Samples × terms, for the terms of one covariate."""
+    """Returns samples × terms, for the terms of one covariate."""
     if terms[0].level is None:
         return column.parsed(samples, partial(parse_numbers, decimal=decimal))[:, None]
     levels = [str(term.level) for term in terms]
-    cells = [column.cells[sample] for sample in samples]
-    if unseen := next((cell for cell in cells if cell.text not in levels), None):
-        raise InputError(
-            f"{unseen.place}: the model was not trained on the category {unseen.text!r}. "
-            + suggestion(unseen.text, levels)
-        )
-    return np.array([[cell.text == level for level in levels] for cell in cells], dtype=np.float64)
+    position: dict[object, int] = {as_number(level): at for at, level in enumerate(levels)}
+    position |= {level: at for at, level in enumerate(levels)}
+    encoded = np.zeros((len(samples), len(levels)))
+    for row, cell in enumerate(column.cells[sample] for sample in samples):
+        if (at := position.get(cell.text, position.get(as_number(cell.text)))) is None:
+            raise InputError(
+                f"{cell.place}: the model was not trained on the category {cell.text!r}. "
+                + suggestion(cell.text, levels)
+            )
+        encoded[row, at] = 1
+    return encoded
 
 
 def read_covariates(
@@ -91,8 +105,8 @@ def read_covariates(
             column = joined.column(names.get(name) or name)
             if absent := [sample for sample in sample_ids if sample not in column.cells]:
                 raise InputError(
-                    f"{joined.sources}, column {column.name!r}: the covariate is missing for "
-                    f"{examples(absent)}. Fill it in, or remove those samples from the table."
+                    f"{joined.headers.sources}, column {column.name!r}: the covariate is missing "
+                    f"for {examples(absent)}. Fill it in, or remove those samples from the table."
                 )
             positions = [at for at, term in enumerate(columns) if term.name == name]
             terms = [columns[at] for at in positions]

@@ -2,15 +2,16 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from cotaxa.intake.assemble import Intake, assemble
 from cotaxa.intake.findings import Findings
-from cotaxa.intake.mapping import MappingTable, parse_mapping
 from cotaxa.intake.tables import StudyInputs
+from cotaxa.intake.values import LOGGED
 from cotaxa.read import DataFile, read_sheet
-from cotaxa.read.tables import FileKind
+from cotaxa.read.tables import FileKind, Metadata
 
 
 class _Files:
@@ -18,6 +19,7 @@ class _Files:
 
     def __init__(self, studies: Mapping[str, Any], findings: Findings) -> None:
         self._findings = findings
+        self._sheets: dict[tuple[Path, str | None], Metadata | None] = {}
         self._contents: dict[tuple, Any] = {}
         self._open: dict[Path, DataFile] = {}
         # A parsed file can be large, so it is kept only until its last use.
@@ -54,6 +56,15 @@ class _Files:
             self._open.pop(place, None)
         return self._contents[key]
 
+    def sheet(self, path: str, name: str | None = None) -> Any:
+        """Returns the plain cells of a log, a response table or a map of names."""
+        key = Path(path).resolve(), name
+        if key not in self._sheets:
+            self._sheets[key] = None
+            with self._findings.collecting():
+                self._sheets[key] = read_sheet(path, sheet=name)
+        return self._sheets[key]
+
 
 def load_studies(config: Mapping[str, Any]) -> Intake:
     """Reads, checks and matches a config's studies. One InputError lists all problems found."""
@@ -81,25 +92,35 @@ def load_studies(config: Mapping[str, Any]) -> Intake:
         table_path = Path(study["table"]).resolve()
         hints = {"sample_ids": sample_hints[table_path], "feature_ids": feature_hints[table_path]}
         options = {key: study[key] for key in ("sheet", "label", "orientation", "decimal")}
-        options["allow_negative"] = holds_logs(study)
+        options["allow_negative"] = holds_logarithms(study)
         table = files.read("table", study["table"], study["object"], hints, **options)
         sequences = files.read("sequences", study["sequences"], study["object"])
-        sides = ((study["taxonomy"], taxonomy[name]), (study["sequences"], sequences))
-        sheets = list(filter(None, metadata[name]))
-        all_read = all(path is None or content is not None for path, content in sides)
-        if table and all_read and len(sheets) == len(metadata[name]):
+        logs = [
+            [files.sheet(path, log["sheet"]) for path in log["file"]]
+            for log in study["measurements"]
+        ]
+        wide = study["response_table"] or {"names": None}
+        responses = files.sheet(wide["file"], wide["sheet"]) if "file" in wide else None
+        names = wide["names"] and files.sheet(wide["names"]["file"])
+        optional = [
+            (study["taxonomy"], taxonomy[name]),
+            (study["sequences"], sequences),
+            (study["response_table"], responses),
+            (wide["names"], names),
+        ]
+        needed = [content for is_named, content in optional if is_named]
+        if all([table, *metadata[name], *chain(*logs), *needed]):
             inputs[name] = StudyInputs(
-                table, sheets, taxonomy[name], sequences and sequences.sequences
+                table,
+                metadata[name],
+                taxonomy[name],
+                sequences and sequences.sequences,
+                logs,
+                responses,
+                names,
             )
-    return assemble(config, inputs, load_mapping(config, findings), findings)
+    return assemble(config, inputs, findings)
 
 
-def holds_logs(study: Mapping[str, Any]) -> bool:
-    return study["values"] in ("log", "clr")
-
-
-def load_mapping(config: Mapping[str, Any], findings: Findings) -> MappingTable:
-    if path := config["taxa"]["mapping"]:
-        with findings.collecting():
-            return parse_mapping(read_sheet(Path(path)), config["studies"])
-    return MappingTable()
+def holds_logarithms(study: Mapping[str, Any]) -> bool:
+    return study["values"] in LOGGED

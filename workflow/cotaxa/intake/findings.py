@@ -10,6 +10,8 @@ from cotaxa.errors import InputError, examples
 
 @dataclass
 class Findings:
+    """Problems stop the run. Warnings and notes are only passed on."""
+
     problems: list[tuple[InputError, str | None]] = field(default_factory=list)  # with the study
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -26,7 +28,7 @@ class Findings:
         self.problems.append((InputError(problem), study))
 
     def raise_problems(self) -> None:
-        """Studies that share a file share its problems, and each is told once."""
+        """Raises one error with all problems. Those of a file that studies share are told once."""
         distinct: list[tuple[InputError, set[str | None]]] = []
         for problem, study in self.problems:
             for at, (known, holders) in enumerate(distinct):
@@ -45,5 +47,5 @@ class Findings:
 
 
 def base_name(source: str) -> str:
-    """A file's name without its folder, so that results do not depend on where the data lie."""
+    """Returns a file's name without its folder, so that no result depends on where it lies."""
     return PurePath(source).name if PurePath(source).is_absolute() else source

@@ -12,7 +12,7 @@ from scipy.sparse import csc_array, csr_array
 
 from cotaxa.errors import InputError, examples
 from cotaxa.intake.assemble import Intake, assemble
-from cotaxa.intake.files import holds_logs, load_mapping
+from cotaxa.intake.files import holds_logarithms
 from cotaxa.intake.findings import Findings
 from cotaxa.intake.tables import StudyInputs
 from cotaxa.read.cells.matrix import check_values
@@ -27,21 +27,57 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """One study in memory. The last five fields are the config keys of the same names."""
+    """One study in memory, for `cotaxa.analyse`.
 
-    table: "DataFrame"  # samples in rows, dense or sparse
-    metadata: "DataFrame"  # indexed by sample id
-    taxonomy: "DataFrame | Series | Mapping[str, str] | None" = None  # lineages, or rank columns
+    Parameters
+    ----------
+    table
+        Abundances, dense or sparse, with samples in rows and features in columns.
+    metadata
+        Responses, covariates, groups and times, indexed by sample id.
+    taxonomy
+        A lineage for each feature id, or a frame with a column for each rank.
+    sequences
+        A DNA sequence for each feature id.
+    columns, where, response_transform, values, classes, detection_limits
+        The study's config keys of the same names.
+    measurements
+        A log by date. Its times are in a column named like the metadata's, or are its index.
+    window
+        How far from a sample's time an entry of the log may lie, in days or the time's unit.
+    response_table
+        A wide table of responses, indexed by sample id, with the names that the studies share.
+    """
+
+    table: "DataFrame"
+    metadata: "DataFrame"
+    taxonomy: "DataFrame | Series | Mapping[str, str] | None" = None
     sequences: "Series | Mapping[str, str] | None" = None
     columns: Mapping[str, str | None] | None = None
     where: Mapping[str, Any] | None = None
     response_transform: str | Mapping[str, str] | None = None
     values: str | None = None
     classes: Mapping[str, Mapping[str, Any]] | None = None
+    detection_limits: Mapping[str, float] | None = None
+    measurements: "DataFrame | None" = None
+    window: float = 0
+    response_table: "DataFrame | None" = None
+
+
+def study_section(name: str, study: Study) -> dict[str, Any]:
+    """Returns the study's section of a config, with its name in place of every path."""
+    keys = ("columns", "where", "response_transform", "classes", "detection_limits")
+    return {key: getattr(study, key) for key in keys} | {
+        "table": name,
+        "metadata": name,
+        "values": study.values or "auto",
+        "measurements": [{"file": name, "window": study.window}] * (study.measurements is not None),
+        "response_table": None if study.response_table is None else name,
+    }
 
 
 def studies_from_frames(frames: Mapping[str, Study], config: Mapping[str, Any]) -> Intake:
-    """As `load_studies`, but the config's paths of studies are not read."""
+    """Does what `load_studies` does, with frames in place of the studies' files."""
     findings = Findings()
     converted: dict[tuple[int, str], Any] = {}
 
@@ -55,20 +91,27 @@ def studies_from_frames(frames: Mapping[str, Study], config: Mapping[str, Any]) 
     inputs, settings = {}, {}
     for name, study in sorted(frames.items()):
         settings[name] = config["studies"][name]
-        as_table = partial(table_from_frame, allow_negative=holds_logs(settings[name]))
+        as_table = partial(table_from_frame, allow_negative=holds_logarithms(settings[name]))
         table = convert(as_table, study.table, "table", name)
         metadata = convert(metadata_from_frame, study.metadata, "metadata", name)
         taxonomy = convert(taxonomy_from_frame, study.taxonomy, "taxonomy", name)
         sequences = convert(sequences_from_frame, study.sequences, "sequences", name)
+        log = convert(metadata_from_frame, study.measurements, "measurements", name)
+        responses = convert(metadata_from_frame, study.response_table, "response table", name)
+        optional = (
+            (study.taxonomy, taxonomy),
+            (study.measurements, log),
+            (study.response_table, responses),
+        )
         if table and metadata and _is_transposed(table, metadata):
             findings.refuse("the table has its samples in columns. Pass `table.T`.", name)
-        elif table and metadata and (taxonomy or study.taxonomy is None):
-            inputs[name] = StudyInputs(table, [metadata], taxonomy, sequences)
+        elif table and metadata and all(read or given is None for given, read in optional):
+            logs = [[log]] if log else []
+            inputs[name] = StudyInputs(table, [metadata], taxonomy, sequences, logs, responses)
             settings[name] = settings[name] | {"sample_column": metadata.columns[0]}
         elif study.table is None or study.metadata is None:
             findings.refuse("both a table and metadata are needed.", name)
-    mapping = load_mapping(config, findings)
-    return assemble({**config, "studies": settings}, inputs, mapping, findings)
+    return assemble({**config, "studies": settings}, inputs, findings)
 
 
 def _is_transposed(table: FeatureTable, metadata: Metadata) -> bool:
@@ -79,7 +122,7 @@ def _is_transposed(table: FeatureTable, metadata: Metadata) -> bool:
 def table_from_frame(
     frame: "DataFrame", source: str = "the table", *, allow_negative: bool = False
 ) -> FeatureTable:
-    """A frame with samples in rows."""
+    """Converts a frame with samples in rows."""
     import pandas as pd
 
     _require_frame(frame, source)
@@ -103,21 +146,21 @@ def table_from_frame(
 
 def _sparse_values(frame: "DataFrame", source: str) -> csr_array:
     arrays = [column.array for _, column in frame.items()]
-    if fills := {str(one.fill_value) for one in arrays if one.sp_index.ngaps} - {"0", "0.0"}:
+    if fills := {str(array.fill_value) for array in arrays if array.sp_index.ngaps} - {"0", "0.0"}:
         raise InputError(
             f"In {source}, the cells that the sparse frame does not store stand for {min(fills)}. "
             "If they are zeros, pass `table.fillna(0)`."
         )
-    rows = np.concatenate([one.sp_index.indices for one in arrays])
-    data = np.concatenate([one.sp_values for one in arrays]).astype(np.float64)
-    starts = np.cumsum([0, *(one.npoints for one in arrays)])
+    rows = np.concatenate([array.sp_index.indices for array in arrays])
+    data = np.concatenate([array.sp_values for array in arrays]).astype(np.float64)
+    starts = np.cumsum([0, *(array.npoints for array in arrays)])
     values = csr_array(csc_array((data, rows, starts), shape=frame.shape))
     values.eliminate_zeros()
     return values
 
 
 def metadata_from_frame(frame: "DataFrame", source: str = "the metadata") -> Metadata:
-    """A frame indexed by sample id. The index becomes the first column."""
+    """Converts a frame indexed by sample id. The index becomes the first column."""
     _require_frame(frame, source)
     columns = tuple(map(_text, frame.columns))
     index = _text(frame.index.name) or "sample-id"
@@ -131,7 +174,7 @@ def metadata_from_frame(frame: "DataFrame", source: str = "the metadata") -> Met
 def taxonomy_from_frame(
     taxonomy: "DataFrame | Series | Mapping[str, str]", source: str = "the taxonomy"
 ) -> Taxonomy:
-    """Lineages by feature id, or a frame indexed by feature id with rank columns."""
+    """Converts lineages by feature id, or a frame indexed by feature id with rank columns."""
     import pandas as pd
 
     if isinstance(taxonomy, pd.DataFrame):
@@ -139,8 +182,10 @@ def taxonomy_from_frame(
     else:
         ids, lineages = _pairs(taxonomy, source)
     texts = [
-        join_names(map(_text, one)) if isinstance(one, list | tuple) else clean_lineage(_text(one))
-        for one in lineages
+        join_names(map(_text, names))
+        if isinstance(names, list | tuple)
+        else clean_lineage(_text(names))
+        for names in lineages
     ]
     by_id = dict(zip(_ids(ids, "feature", source), texts, strict=True))
     return Taxonomy(source, "data frame", by_id, {})
@@ -189,7 +234,7 @@ def _require_frame(frame: object, source: str) -> None:
 
 def _ids(labels: Iterable[object], kind: str, source: str) -> tuple[str, ...]:
     ids = tuple(map(_text, labels))
-    if wrong := [one for one, count in Counter(ids).items() if count > 1 or not one]:
+    if wrong := [label for label, count in Counter(ids).items() if count > 1 or not label]:
         raise InputError(
             f"In {source}, there are empty or duplicate {kind} ids: {examples(wrong)}. Give each "
             f"{kind} its own."
@@ -198,7 +243,7 @@ def _ids(labels: Iterable[object], kind: str, source: str) -> tuple[str, ...]:
 
 
 def _text(value: object) -> str:
-    """A cell as text that reads back as the same value."""
+    """Returns a cell as text that reads back as the same value."""
     if isinstance(value, str):
         return value.strip()
     import pandas as pd

@@ -7,14 +7,14 @@ from typing import Any
 
 from cotaxa.data.dataset import Dataset
 from cotaxa.errors import examples
+from cotaxa.intake.dependence import group_key, with_dependence_ids
 from cotaxa.intake.findings import Findings
 from cotaxa.intake.samples import Selection
 from cotaxa.intake.tables import SortedTable
-from cotaxa.intake.ties import group_key, with_ties
 
 
 def link_studies(table_of: Mapping[str, str], linked: Sequence[Sequence[str]]) -> dict[str, str]:
-    """Per study, the first name among all that it is linked to, however indirectly."""
+    """Returns for each study the first name among those it is linked to, however indirectly."""
     link = dict(table_of)
     for together in linked:
         merged = {link[study] for study in together}
@@ -28,11 +28,11 @@ def with_dependence(
     selections: Mapping[str, Selection],
     tables: Mapping[str, SortedTable],
 ) -> Dataset:
-    """The dataset, with all that is known of which samples belong together."""
-    sources = {study: (tables[study], own.rows) for study, own in selections.items()}
-    metadata = {study: own.other_columns for study, own in selections.items()}
-    tied = with_ties(dataset, sources, config["validation"]["separate"])
-    return replace(tied, metadata=metadata)
+    """Adds to the dataset all that is known of which samples belong together."""
+    sources = {study: (tables[study], selection.rows) for study, selection in selections.items()}
+    metadata = {study: selection.other_columns for study, selection in selections.items()}
+    dataset = with_dependence_ids(dataset, sources, config["validation"]["separate"])
+    return replace(dataset, metadata=metadata)
 
 
 def check_links(
@@ -56,7 +56,7 @@ def check_links(
 
 
 def _nothing_shared(ours: Selection, theirs: Selection) -> str | None:
-    keys = [set(map(group_key, one.groups or ())) for one in (ours, theirs)]
+    keys = [set(map(group_key, selection.groups or ())) for selection in (ours, theirs)]
     if ours.groups and theirs.groups and keys[0].isdisjoint(keys[1]):
         shown = examples([min(ours.groups), min(theirs.groups)])
         return f"have no group in common ({shown}). Spell a subject alike in both."

@@ -1,15 +1,22 @@
-"""The user's mapping table: columns `from`, `to` and, if wanted, `study`."""
+"""The user's tables about taxa: the mapping that renames them, and their guilds."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from cotaxa.errors import InputError, suggestion
+from cotaxa.intake.findings import Findings
+from cotaxa.intake.sheets import Headers
+from cotaxa.read import read_sheet
+from cotaxa.read.cells import is_missing
 from cotaxa.read.tables import Metadata
 from cotaxa.taxa.lineage import looks_like_lineage
 
 
 @dataclass(frozen=True)
 class MappingTable:
+    """New names by old name, for all studies and for single ones."""
+
     source: str = ""
     general: dict[str, str] = field(default_factory=dict)
     by_study: dict[str, dict[str, str]] = field(default_factory=dict)
@@ -18,7 +25,23 @@ class MappingTable:
         return self.general | self.by_study.get(study, {})
 
 
-def parse_mapping(sheet: Metadata, studies: Collection[str]) -> MappingTable:
+def load_mapping(config: Mapping[str, Any], findings: Findings) -> MappingTable:
+    if path := config["taxa"]["mapping"]:
+        with findings.collecting():
+            return _parse_mapping(read_sheet(path), config["studies"])
+    return MappingTable()
+
+
+def load_guilds(config: Mapping[str, Any], findings: Findings) -> dict[str, tuple[str, ...]]:
+    """Returns the sorted members of each guild, from the config or the file that it names."""
+    guilds = config["taxa"]["guilds"] or {}
+    with findings.collecting():
+        members = _parse_guilds(read_sheet(guilds)) if isinstance(guilds, str) else guilds
+        return {guild: tuple(sorted(set(members[guild]))) for guild in sorted(members)}
+    return {}
+
+
+def _parse_mapping(sheet: Metadata, studies: Collection[str]) -> MappingTable:
     headers = [column.casefold() for column in sheet.columns]
     if not {"from", "to"} <= set(headers):
         raise InputError(
@@ -44,3 +67,18 @@ def parse_mapping(sheet: Metadata, studies: Collection[str]) -> MappingTable:
     if problems:
         raise InputError.of_all(problems[:10])
     return MappingTable(sheet.source, entries.pop("", {}), entries)
+
+
+def _parse_guilds(sheet: Metadata) -> dict[str, list[str]]:
+    """Returns the members of each guild, from the columns `taxon` and `guild`."""
+    advice = " A file of guilds needs the columns 'taxon' and 'guild'."
+    taxon, guild = (Headers([sheet]).find(name, advice)[0][1] for name in ("taxon", "guild"))
+    guilds: dict[str, list[str]] = {}
+    for line, row in zip(sheet.lines, sheet.rows, strict=True):
+        if row[guild] and not row[taxon]:
+            raise InputError(f"{sheet.source}, line {line}: the taxon is empty. Fill it in.")
+        if not is_missing(row[guild]):
+            guilds.setdefault(row[guild], []).append(row[taxon])
+    if not guilds:
+        raise InputError(f"{sheet.source}: no row names a guild. Fill in the column 'guild'.")
+    return guilds

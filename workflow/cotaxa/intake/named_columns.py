@@ -1,23 +1,32 @@
-"""The metadata columns that the config names for one study, and their values."""
+"""The columns that the config names for one study, and their values."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from cotaxa.arrays import Floats
 from cotaxa.data.caution import as_yaml, lacking_column
-from cotaxa.data.dataset import Covariate
-from cotaxa.errors import examples
+from cotaxa.data.dataset import Covariate, Series
+from cotaxa.errors import InputError, examples
+from cotaxa.intake.column_settings import ColumnSettings
 from cotaxa.intake.covariates import encode_covariate, learn_covariate
 from cotaxa.intake.findings import Findings
+from cotaxa.intake.measurements import Log, LogColumn, Moment
+from cotaxa.intake.response_tables import ResponseTable
 from cotaxa.intake.responses import check_magnitude, read_response
-from cotaxa.intake.sheets import Column, JoinedMetadata, near_twins
+from cotaxa.intake.sheets import (
+    Column,
+    Headers,
+    JoinedMetadata,
+    group_label,
+    holds_dates,
+    near_twins,
+)
 from cotaxa.read.cells import parse_times
+from cotaxa.read.tables import Metadata
 
-_WHOLE_NUMBER = re.compile(r"^(\d+)\.0$")
 _FEWEST_IN_CATEGORY = 3
 _WITHOUT_IT = {
     "response": "it then has no part in that response",
@@ -33,72 +42,157 @@ def if_unrecorded(role: str, name: str) -> str:
 
 
 class NamedColumns:
-    """Every problem goes to `findings`, so that all are told at once."""
+    """Finds each column in the study's log, response table or metadata, in that order.
+
+    `by_role` holds them by role and by their name in the config, less those that the study lacks.
+    Every problem goes to `findings`, so that all are told at once.
+    """
 
     def __init__(
-        self, study: str, config: Mapping[str, Any], metadata: JoinedMetadata, findings: Findings
+        self,
+        study: str | None,
+        settings: ColumnSettings,
+        metadata: JoinedMetadata,
+        findings: Findings,
+        *,
+        logs: Sequence[Sequence[Metadata]] = (),
+        response_table: ResponseTable | None = None,
+        excluded: Collection[str] = (),
     ) -> None:
-        self._study, self._metadata, self._findings = study, metadata, findings
-        self._settings, self._responses = config["studies"][study], config["responses"]
-        validation = config["validation"]
-        names = {"response": self._responses, "covariate": config["covariates"]}
-        names |= {
-            role: [validation[role]] if validation[role] else [] for role in ("group", "time")
-        }
-        # By role, and by the name in the config; less those that this study lacks.
-        self.by_role = {role: self._find(role, own) for role, own in names.items()}
+        self._study, self._settings, self._findings = study, settings, findings
+        self._metadata, self._response_table = metadata, response_table
+        self._headers = Headers([*metadata.sheets, *(sheet for files in logs for sheet in files)])
+        self._log: Log | None = None
+        self.has_dates = False
+        self.by_role: dict[str, dict[str, Column]] = {"response": {}, "covariate": {}}
+        problems = len(findings.problems)
+        for role, name in (("group", settings.group), ("time", settings.time)):
+            self.by_role[role] = self._find(role, [name] if name else [])
+        self._moments: dict[str, Moment] = {}
+        if logs or settings.is_forecast:
+            self._moments = self._sample_moments(excluded)
+        if logs and len(findings.problems) == problems:
+            with findings.collecting(study):
+                self._log = Log(logs, settings, self._moments, self.has_dates)
+        if self._log or not logs:
+            self.by_role["response"] = self._find("response", settings.responses)
+            self.by_role["covariate"] = self._find("covariate", settings.covariates)
 
     def _find(self, role: str, names: Sequence[str]) -> dict[str, Column]:
         columns = {}
         for name in names:
-            header = self._settings["columns"].get(name, name)
-            advice = (
-                f" Give this study's name for the {role} as `columns: {{{as_yaml(name)}: NAME}}`. "
-                + if_unrecorded(role, name)
-            )
-            if "," in name:
-                advice = f" To name several, write them as a list: [{name}]."
-            if header is not None:
-                with self._findings.collecting(self._study):
-                    columns[name] = self._metadata.column(header, advice)
+            with self._findings.collecting(self._study):
+                header = self._settings.header(name)
+                if header is not None and (column := self._column(role, name, header)):
+                    columns[name] = column
         return columns
 
+    def _column(self, role: str, name: str, header: str) -> Column | None:
+        settings, table = self._settings, self._response_table
+        if self._log and header in self._log:
+            if header in self._metadata.headers:
+                self._note(f"{header!r} is taken from the log, and not from the metadata.")
+            return self._log.column(header, past_only=settings.is_forecast and role == "covariate")
+        if table and role == "response" and (column := table.column(header)):
+            is_censored = settings.response_transform[name] == "log-lod"
+            return table.with_gaps_undetected(column) if is_censored else column
+        if header in self._metadata.headers:
+            return self._metadata.column(header)
+        if table and role == "response" and name not in settings.columns:
+            return None
+        advice = (
+            f"Give this study's name for the {role} as `columns: {{{as_yaml(name)}: NAME}}`. "
+            + if_unrecorded(role, name)
+        )
+        if "," in name:
+            advice = f"To name several, write them as a list: [{name}]."
+        if self._study is None:
+            advice = "Give the new samples' files the columns that the training files had."
+        used = [*settings.responses, *settings.covariates, settings.group, settings.time]
+        headers = table.joined.headers if table and role == "response" else self._headers
+        absent = headers.describe_absence(header, taken=map(settings.header, used))
+        raise InputError(f"{absent} {advice}")
+
+    def _sample_moments(self, excluded: Collection[str]) -> dict[str, Moment]:
+        """Returns the moment of every row of the metadata that has one, sequenced or not."""
+        columns = [*self.by_role["time"].values(), *self.by_role["group"].values()]
+        samples = sorted(
+            sample
+            for sample in self._metadata.samples
+            if sample not in excluded and all(sample in column.cells for column in columns)
+        )
+        if (times := self.times(samples)) is None:
+            return {}
+        groups = self.groups(samples) or [None] * len(samples)
+        return dict(zip(samples, map(Moment, times.tolist(), groups), strict=True))
+
+    def _note(self, text: str) -> None:
+        self._findings.notes.append(f"Study {self._study!r}: {text}")
+
+    def _warn(self, text: str) -> None:
+        self._findings.warnings.append(f"Study {self._study!r}: {text}")
+
     def headers(self) -> set[str]:
-        return {column.name for own in self.by_role.values() for column in own.values()}
+        return {column.name for columns in self.by_role.values() for column in columns.values()}
+
+    def settings_as_found(self) -> ColumnSettings:
+        """Returns the settings with the heading that each response was found under, or None."""
+        found = {name: column.name for name, column in self.by_role["response"].items()}
+        columns = {**self._settings.columns, **dict.fromkeys(self._settings.responses), **found}
+        return replace(self._settings, columns=columns)
 
     def responses(self, samples: Sequence[str], must_vary: bool) -> Floats:
-        responses = np.full((len(samples), len(self._responses)), np.nan)
+        """Returns samples × the dataset's responses, on the modelled scale."""
+        values = dict.fromkeys(self._settings.modelled(), np.full(len(samples), np.nan))
         for name, column in self.by_role["response"].items():
             with self._findings.collecting(self._study):
-                values, doubt = read_response(name, column, samples, self._settings, must_vary)
-                responses[:, self._responses.index(name)] = values
-                if doubt:
-                    self._findings.warnings.append(f"Study {self._study!r}: {doubt}")
-        return responses
+                found, doubts = read_response(name, column, samples, self._settings, must_vary)
+                values |= found
+                for doubt in doubts:
+                    self._warn(doubt)
+        return np.column_stack(list(values.values()))
+
+    def series(self) -> tuple[Series, ...]:
+        """Returns every dated value of each of the dataset's responses, if a forecast needs it."""
+        if not self._settings.is_forecast:
+            return ()
+        series = dict.fromkeys(self._settings.modelled(), Series(np.empty(0), np.empty(0)))
+        for response, column in self.by_role["response"].items():
+            moments = self._moments
+            if isinstance(column, LogColumn):
+                column, moments = column.entries, column.moments
+            keys = sorted(moments, key=lambda key: moments[key].time)
+            with self._findings.collecting(self._study):
+                found, _ = read_response(response, column, keys, self._settings, must_vary=False)
+                for name, values in found.items():
+                    rows = np.flatnonzero(~np.isnan(values))
+                    known = [moments[keys[row]] for row in rows]
+                    groups = tuple(moment.group or "" for moment in known)
+                    times = np.array([moment.time for moment in known])
+                    series[name] = Series(times, values[rows], groups if any(groups) else None)
+        return tuple(series.values())
 
     def covariates(self, samples: Sequence[str]) -> tuple[tuple[Covariate, ...], Floats]:
-        terms: list[Covariate] = []
-        blocks, decimal = [np.empty((len(samples), 0))], self._settings["decimal"]
+        all_terms: list[Covariate] = []
+        blocks, decimal = [np.empty((len(samples), 0))], self._settings.decimal
         for name, column in self.by_role["covariate"].items():
             with self._findings.collecting(self._study):
-                if own := learn_covariate(name, column, samples, decimal):
-                    encoded = encode_covariate(own, column, samples, decimal)
+                is_categorical = name in self._settings.categorical
+                if terms := learn_covariate(name, column, samples, decimal, is_categorical):
+                    encoded = encode_covariate(terms, column, samples, decimal)
                     check_magnitude(encoded[:, 0], column, samples)
                     blocks.append(encoded)
-                    terms += own
-                    self._warn_of_rare_categories(own, encoded)
+                    all_terms += terms
+                    self._warn_of_rare_categories(terms, encoded)
                 else:
-                    self._findings.notes.append(
-                        f"Study {self._study!r}: the covariate {name!r} is constant, so it is left "
-                        "out there."
-                    )
-        return tuple(terms), np.hstack(blocks)
+                    self._note(f"the covariate {name!r} is constant, so it is left out there.")
+        return tuple(all_terms), np.hstack(blocks)
 
     def _warn_of_rare_categories(self, terms: Sequence[Covariate], encoded: Floats) -> None:
         counts = zip(terms, encoded.sum(axis=0), strict=True)
         if rare := [term.level for term, n in counts if term.level and n < _FEWEST_IN_CATEGORY]:
-            self._findings.warnings.append(
-                f"Study {self._study!r}: the covariate {terms[0].name!r} has categories with under "
+            self._warn(
+                f"the covariate {terms[0].name!r} has categories with under "
                 f"{_FEWEST_IN_CATEGORY} samples ({examples(rare)}), whose effects cannot be "
                 "learned. If they stand for no value, add them to `missing_values`."
             )
@@ -106,19 +200,23 @@ class NamedColumns:
     def groups(self, samples: Sequence[str]) -> tuple[str, ...] | None:
         if not self.by_role["group"]:
             return None
-        (column,) = self.by_role["group"].values()
-        # A subject saved as 7 in one file and as 7.0 in another must stay in one fold.
-        groups = tuple(_WHOLE_NUMBER.sub(r"\1", column.cells[one].text) for one in samples)
+        (cells,) = (column.cells for column in self.by_role["group"].values())
+        groups = tuple(group_label(cells[sample]) if sample in cells else "" for sample in samples)
         if twins := near_twins(groups):
-            self._findings.warnings.append(
-                f"Study {self._study!r}: the groups {examples(twins)} differ only in letter case "
-                "or punctuation, and count as different groups. Spell them alike if they are one."
+            self._warn(
+                f"the groups {examples(twins)} differ only in letter case or punctuation, and "
+                "count as different groups. Spell them alike if they are one."
             )
         return groups
 
     def times(self, samples: Sequence[str]) -> Floats | None:
-        options = {key: self._settings[key] for key in ("decimal", "date_order")}
+        """Returns the samples' times, and sets `has_dates`."""
+        settings = self._settings
+        parse = partial(parse_times, decimal=settings.decimal, date_order=settings.date_order)
         for column in self.by_role["time"].values():
             with self._findings.collecting(self._study):
-                return column.parsed(samples, partial(parse_times, **options))
+                times = column.parsed(samples, parse)
+                for row in np.flatnonzero(~np.isnan(times))[:1]:
+                    self.has_dates = holds_dates(column.cells[samples[row]].text, times[row])
+                return times
         return None

@@ -20,15 +20,19 @@ _MOSTLY = 0.8  # of its distinct texts, for a column of numbers with a few remar
 def read_other_columns(
     metadata: JoinedMetadata, named: Collection[str], samples: Sequence[str], date_order: str | None
 ) -> OtherColumns:
-    """Nothing here is refused: a column that cannot be read as numbers or dates is text."""
+    """Reads each column as numbers, else as dates, else as text. Nothing is refused."""
     skipped = {"", *map(loose, named)}
     categorical = {name for sheet in metadata.sheets for name in sheet.categorical}
-    columns = sorted(metadata.all_columns(samples), key=lambda one: (not role_of(one[0]), one))
+    columns = sorted(
+        metadata.all_columns(samples), key=lambda column: (not role_of(column[0]), column)
+    )
     found: dict[str, tuple[str, Floats]] = {}
     for name, texts in columns:
         if len(found) == MOST_COLUMNS or loose(name) in skipped or name in found:
             continue
-        distinct = sorted(one for one in set(texts) if not is_missing(one, metadata.missing_values))
+        distinct = sorted(
+            text for text in set(texts) if not is_missing(text, metadata.missing_values)
+        )
         if len(distinct) > 1:
             # The samples' own ids are no measurement, but can name subjects across studies.
             is_text = texts == list(samples) or (name in categorical and role_of(name) != "time")

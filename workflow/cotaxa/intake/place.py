@@ -12,7 +12,7 @@ from cotaxa.arrays import Floats
 from cotaxa.intake.abundances import as_abundances
 from cotaxa.intake.annotate import annotations
 from cotaxa.intake.findings import Findings, base_name
-from cotaxa.intake.logs import Logs
+from cotaxa.intake.logarithms import Logs
 from cotaxa.intake.tables import SortedTable, sum_columns
 from cotaxa.intake.values import Scale, are_whole_counts
 from cotaxa.read.tables import FeatureTable, Taxonomy
@@ -22,7 +22,7 @@ from cotaxa.taxa.saved import Matching, is_of_first_release, locate_features, ta
 
 @dataclass(frozen=True)
 class Placed:
-    """Rows are the table's samples, in its own order."""
+    """A new table on a model's taxa. Rows are the table's samples, in its order."""
 
     abundances: Floats  # samples × the taxa asked for, in the training data's terms
     totals: Floats  # over all features that are not excluded
@@ -33,7 +33,7 @@ class Placed:
 
 
 def with_scales(matching: Matching, tables: Sequence[SortedTable], as_given: bool) -> Matching:
-    """The record, with what its tables held where the numbers alone would not say."""
+    """Adds to the matching what each table held, where its numbers alone would not say."""
     records = [
         record
         if table.scale == Scale(are_whole_counts(table.values))
@@ -53,7 +53,10 @@ def place_features(
     *,
     values: str = "auto",
 ) -> Placed:
-    """`study` is None for a study that the model has not seen. `values` is as in a config."""
+    """Sums a new table's features into `taxa`, by the rules that the training tables had.
+
+    `study` is None for a study that the model has not seen. `values` is as in a config.
+    """
     trained, findings = _trained_scale(matching, study), Findings()
     as_given = matching.get("as_given", False)
     if is_of_first_release(matching):

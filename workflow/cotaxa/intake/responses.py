@@ -2,28 +2,31 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
+from itertools import chain
 
 import numpy as np
 
 from cotaxa.arrays import Floats
-from cotaxa.data.declared import declared_kind
+from cotaxa.data.caution import lacking_column
 from cotaxa.errors import InputError, examples
+from cotaxa.intake.column_settings import ColumnSettings
+from cotaxa.intake.detection import is_below_detection, parse_with_limit
 from cotaxa.intake.sheets import Column
-from cotaxa.kinds import KINDS
+from cotaxa.kinds import BINARY, NUMERIC
 from cotaxa.kinds.labels import MOST_LABELS, Classes, class_of, likely_classes, loose
 from cotaxa.read.cells import is_missing, parse_numbers
 
 # Squares of such numbers, and their sums, still fit into a float.
 LARGEST, SMALLEST = 1e100, 1e-100
+_FEWEST_IN_CLASS = 3
 ClassCounts = dict[str, dict[str, int]]  # positive, negative and left_out: samples by label
 
 
 class TextResponse(InputError):
-    """One error for all studies, so that the lines to paste hold every study's labels."""
+    """A response holds labels. The studies' errors are joined, so the advice has all labels."""
 
     def __init__(self, response: str, places: frozenset[str], labels: frozenset[str]) -> None:
         self.response, self.places, self.labels = response, places, labels
@@ -45,15 +48,17 @@ class TextResponse(InputError):
 
 @dataclass(frozen=True)
 class _ResponseCells:
+    """A response's cells, as a kind of response asks for them (cotaxa.kinds.base.Cells)."""
+
     response: str
     found: Column
     samples: Sequence[str]
-    decimal: str | None
+    parse: Callable[..., Floats]
 
     @cached_property
     def texts(self) -> list[str]:
         cells = self.found.cells
-        return [cells[one].text if one in cells else "" for one in self.samples]
+        return [cells[sample].text if sample in cells else "" for sample in self.samples]
 
     @property
     def column(self) -> str:
@@ -68,11 +73,11 @@ class _ResponseCells:
         return is_missing(text)
 
     def numbers(self) -> Floats:
-        words = [text for text in self.texts if text[:1].isalpha()]
+        words = [text for text in self.texts if text[:1].isalpha() and not is_below_detection(text)]
         if 2 * len(words) > sum(map(bool, self.texts)) and len(set(words)) <= MOST_LABELS:
             labels = frozenset(filter(None, self.texts))
             raise TextResponse(self.response, frozenset([self.column]), labels)
-        return self.found.parsed(self.samples, partial(parse_numbers, decimal=self.decimal))
+        return self.found.parsed(self.samples, self.parse)
 
     def place(self, row: int) -> str:
         return self.found.cells[self.samples[row]].place
@@ -83,20 +88,64 @@ def _lines_to_paste(response: str, labels: frozenset[str]) -> str:
     likely = likely_classes(labels)
     classes = likely or {"positive": [first], "negative": rest}
     quoted = partial(json.dumps, ensure_ascii=False)
-    entry = ", ".join(f"{name}: {quoted(own)}" for name, own in classes.items())
+    entry = ", ".join(f"{name}: {quoted(members)}" for name, members in classes.items())
     doubt = "" if likely else "  # in alphabetical order: check which is which"
     return f"classes:{doubt}\n  {quoted(response)}: {{{entry}}}"
 
 
 def read_response(
-    response: str, column: Column, samples: Sequence[str], study: Mapping[str, Any], must_vary: bool
-) -> tuple[Floats, str]:
-    """The values that are modelled, and a warning about them or ""."""
-    cells = _ResponseCells(response, column, samples, study["decimal"])
-    kind = KINDS[declared_kind(study, response)]
-    values = kind.encode(cells, study, response)
+    response: str, column: Column, samples: Sequence[str], settings: ColumnSettings, must_vary: bool
+) -> tuple[dict[str, Floats], list[str]]:
+    """Returns the values of each modelled response that comes from this column, and warnings."""
+    parse = partial(parse_numbers, decimal=settings.decimal)
+    if settings.response_transform[response] == "log-lod":
+        parse = partial(
+            parse_with_limit,
+            limit=settings.detection_limits.get(response),
+            may_estimate=not settings.is_forecast,
+            decimal=settings.decimal,
+        )
+    cells = _ResponseCells(response, column, samples, parse)
+    if response in settings.levels:
+        return _read_levels(cells, settings, must_vary)
+    kind = BINARY if response in settings.classes else NUMERIC
+    section = {
+        "classes": settings.classes,
+        "response_transform": {response: settings.transform(response)},
+    }
+    values = kind.encode(cells, section, response)
     check_magnitude(values, column, samples)
-    return values, kind.check(values, cells, study, response) if must_vary else ""
+    doubt = kind.check(values, cells, section, response) if must_vary else ""
+    return {response: values}, [doubt] if doubt else []
+
+
+def _read_levels(
+    cells: _ResponseCells, settings: ColumnSettings, must_vary: bool
+) -> tuple[dict[str, Floats], list[str]]:
+    """Makes a binary response of each two classes. It is missing if the study lacks either."""
+    response, labels = cells.response, settings.labels(cells.response) or {}
+    class_by_text = {text: class_of(text, labels) for text in set(cells.texts)}
+    classes = [class_by_text[text] for text in cells.texts]
+    sizes = Counter(filter(None, classes))
+    if must_vary and cells.labels and len(sizes) < 2:
+        raise InputError(
+            f"{cells.column}: {response!r} needs samples of two or more classes, but has "
+            f"{f'only {examples(sizes)}' if sizes else 'none'}. The labels found are "
+            f"{examples(sorted(cells.labels), MOST_LABELS)}. Give this study's labels under "
+            f"`classes`, or leave it out of this response with {lacking_column(response)}."
+        )
+    values = {}
+    for name, (negative, positive) in settings.contrasts(response).items():
+        # Which classes occur later is not known yet where a series is read for a forecast.
+        is_usable = not must_vary or (sizes[negative] and sizes[positive])
+        codes = {negative: 0.0, positive: 1.0} if is_usable else {}
+        values[name] = np.array([codes.get(level or "", np.nan) for level in classes])
+    doubts = [
+        f"{response!r} has {size} of its samples in the class {level!r}, too few to learn from."
+        for level, size in sorted(sizes.items())
+        if size < _FEWEST_IN_CLASS
+    ]
+    return values, doubts
 
 
 def check_magnitude(values: Floats, column: Column, samples: Sequence[str]) -> None:
@@ -110,35 +159,50 @@ def check_magnitude(values: Floats, column: Column, samples: Sequence[str]) -> N
         )
 
 
-def unclassed(response: str, column: Column, study: Mapping[str, Any]) -> dict[str, str]:
-    """By sample, why its label is not used. Empty for a numeric response."""
-    classes = study["classes"].get(response)
+def unclassed(column: Column, labels: Classes | None) -> dict[str, str]:
+    """Returns, by sample, why its label is not used. A numeric response has no `labels`."""
+    if labels is None:
+        return {}
+    nowhere = "in no class" if len(labels) > 2 else "in neither class"
     return {
-        sample: f"its {column.name} {cell.text!r} is in neither class"
+        sample: f"its {column.name} {cell.text!r} is {nowhere}"
         for sample, cell in column.cells.items()
-        if classes and not class_of(cell.text, classes)
+        if not class_of(cell.text, labels)
     }
 
 
-def count_classes(column: Column, samples: Iterable[str], classes: Classes) -> ClassCounts:
-    counts: ClassCounts = {"positive": {}, "negative": {}, "left_out": {}}
-    texts = Counter(column.cells[one].text for one in samples if one in column.cells)
-    for label, count in sorted(texts.items()):
-        counts[class_of(label, classes) or "left_out"][label] = count
+def count_classes(
+    found: Mapping[str, Counter[str]], settings: ColumnSettings
+) -> dict[str, ClassCounts]:
+    """Sorts the labels found for each response into the classes of its binary responses."""
+    counts = {}
+    for response, texts in found.items():
+        labels = settings.labels(response) or {}
+        by_class: dict[str | None, dict[str, int]] = {}
+        for text, count in sorted(texts.items()):
+            by_class.setdefault(class_of(text, labels), {})[text] = count
+        for name, (negative, positive) in settings.contrasts(response).items():
+            if response not in settings.levels or {negative, positive} <= by_class.keys():
+                parts = {"positive": positive, "negative": negative, "left_out": None}
+                counts[name] = {part: by_class.get(level, {}) for part, level in parts.items()}
     return counts
 
 
 def unused_labels(
-    studies: Mapping[str, Any], counted: Mapping[str, Mapping[str, ClassCounts]]
+    studies: Sequence[tuple[Mapping[str, Counter[str]], ColumnSettings]],
 ) -> Iterator[str]:
-    """Warnings of labels in `classes` that no study has. `counted` is by study and response."""
-    for response in dict.fromkeys(name for own in counted.values() for name in own):
-        holders = [study for study, own in counted.items() if response in own]
-        found = {one for s in holders for part in counted[s][response].values() for one in part}
-        classes = (studies[study]["classes"][response] for study in holders)
-        given = {label for own in classes for labels in own.values() for label in labels}
-        if unused := sorted(one for one in given if loose(one) not in map(loose, found)):
+    """Warns of labels in `classes` that no study has. Each study gives its labels by response."""
+    found: dict[str, set[str]] = {}
+    given: dict[str, set[str]] = {}
+    for labels, settings in studies:
+        for response, texts in labels.items():
+            found.setdefault(response, set()).update(texts)
+            classes = settings.labels(response) or {}
+            given.setdefault(response, set()).update(chain(*classes.values()))
+    for response, texts_found in found.items():
+        seen = set(map(loose, texts_found))
+        if unused := sorted(label for label in given[response] if loose(label) not in seen):
             yield (
                 f"`classes` gives {response!r} the label {examples(unused)}, which no usable "
-                f"sample has. The labels found are {examples(sorted(found), MOST_LABELS)}."
+                f"sample has. The labels found are {examples(sorted(texts_found), MOST_LABELS)}."
             )

@@ -16,7 +16,7 @@ _SPREADSHEET_DATE = re.compile(r"\d\d?-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d|\d{4}-\d
 
 
 def as_number(text: str) -> Decimal | str:
-    """A key under which `7`, `007` and `7.0` are equal."""
+    """Returns a key under which `7`, `007` and `7.0` are equal."""
     return Decimal(text) if _NUMBER.fullmatch(text) else text
 
 
@@ -44,7 +44,7 @@ class Alignment:
 def align(table_ids: Collection[str], metadata_ids: Iterable[str]) -> Alignment:
     """Matches exactly, then tries each repair on what is left. Only one-to-one pairs count."""
     theirs = set(metadata_ids) - {""}
-    table_id = {one: one for one in theirs.intersection(table_ids)}
+    table_id = {sample: sample for sample in theirs.intersection(table_ids)}
     ours, theirs = set(table_ids) - theirs, theirs - table_id.keys()
     repairs, clashes = defaultdict(list), []
     for cause, our_key, their_key in _REPAIRS:
@@ -66,32 +66,42 @@ def align(table_ids: Collection[str], metadata_ids: Iterable[str]) -> Alignment:
 
 def _grouped(ids: Iterable[str], key: Callable[[str], object]) -> dict[object, list[str]]:
     groups = defaultdict(list)
-    for one in sorted(ids):
-        groups[key(one)].append(one)
+    for sample in sorted(ids):
+        groups[key(sample)].append(sample)
     return groups
 
 
 def original_id(table_id: str, metadata_id: str) -> str:
-    """Of two spellings of an id, the one that no program has changed. Folds follow the ids, so
-    a mangled file must give the clean file's."""
+    """Returns the spelling of an id that no program has changed.
+
+    Folds follow the ids, so a mangled file must give the same ids as the clean one.
+    """
     if make_name(metadata_id) == table_id or make_name(table_id) == metadata_id:
         return table_id if make_name(table_id) == metadata_id else metadata_id
     if table_id.casefold() == metadata_id.casefold():
         return table_id
     return min(
         (table_id, metadata_id),
-        key=lambda one: (one.count("_"), one.endswith(".0"), "e" not in one, -len(one), one),
+        key=lambda sample: (
+            sample.count("_"),
+            sample.endswith(".0"),
+            "e" not in sample,
+            -len(sample),
+            sample,
+        ),
     )
 
 
 def find_id_column(sheet: Metadata, table_ids: Collection[str], table_source: str) -> int:
-    """The column that overlaps the table most, unless another reads differently almost as well."""
+    """Returns the column with most of the table's ids. Refuses a rival that matches other rows."""
     readings: dict[int, dict[int, str]] = {}
     for column in range(len(sheet.columns)):
         cells = [row[column] for row in sheet.rows]
         alignment = align(table_ids, cells)
         table_id = alignment.table_id | {right[0]: left[0] for left, right in alignment.clashes}
-        readings[column] = {at: table_id[one] for at, one in enumerate(cells) if one in table_id}
+        readings[column] = {
+            at: table_id[sample] for at, sample in enumerate(cells) if sample in table_id
+        }
     overlap = {column: len(set(reading.values())) for column, reading in readings.items()}
     if _QIIME_ID.fullmatch(sheet.columns[0]) and 2 * overlap[0] > max(overlap.values()):
         return 0
@@ -129,18 +139,18 @@ def no_samples_in_common(
 
 
 def mismatch_hint(table_ids: Collection[str], metadata_ids: Collection[str]) -> str:
-    """A likely reason why ids do not match. An affix is never dropped: it may tell runs apart."""
+    """Suggests why ids do not match. An affix is never dropped, since it may tell runs apart."""
     sides = (("table", table_ids, set(metadata_ids)), ("metadata", metadata_ids, set(table_ids)))
     for side, longer, shorter in sides:
-        found = [(one, cut) for one in sorted(longer) if (cut := _affix(one, shorter))]
+        found = [(sample, cut) for sample in sorted(longer) if (cut := _affix(sample, shorter))]
         if 2 * len({cut[0] for _, cut in found}) >= max(1, min(len(longer), len(shorter))):
-            one, (_, kind, affix) = found[0]
+            sample, (_, kind, affix) = found[0]
             return (
-                f"Ids in the {side} seem to carry a {kind}, such as {affix!r} in {one!r}. "
+                f"Ids in the {side} seem to carry a {kind}, such as {affix!r} in {sample!r}. "
                 "Remove it, or add it on the other side."
             )
     dates = sorted(filter(_SPREADSHEET_DATE.fullmatch, metadata_ids))
-    if not dates or not any(re.fullmatch(r"\d+[-/]\d+", one) for one in table_ids):
+    if not dates or not any(re.fullmatch(r"\d+[-/]\d+", sample) for sample in table_ids):
         return ""
     return f"A spreadsheet seems to have turned ids into dates ({dates[0]!r}). Retype them as text."
 

@@ -1,48 +1,31 @@
 """Which samples of one study are usable."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.data.dataset import Covariate, OtherColumns
+from cotaxa.data.dataset import Covariate, OtherColumns, Series
 from cotaxa.errors import examples
+from cotaxa.intake.column_settings import ColumnSettings
+from cotaxa.intake.fates import EXCLUDED, NO_METADATA, NOT_IN_TABLE, SampleRow
 from cotaxa.intake.findings import Findings, base_name
+from cotaxa.intake.measurements import LogColumn
 from cotaxa.intake.named_columns import NamedColumns, if_unrecorded
 from cotaxa.intake.other_columns import read_other_columns
-from cotaxa.intake.responses import (
-    ClassCounts,
-    count_classes,
-    unclassed,
-)
+from cotaxa.intake.response_tables import ResponseTable
+from cotaxa.intake.responses import unclassed
 from cotaxa.intake.sample_ids import mismatch_hint
 from cotaxa.intake.sheets import Column, JoinedMetadata
-from cotaxa.intake.tables import SortedTable, StudyInputs
-
-FEWEST_SAMPLES = 8
-
-_OWN_READS = re.compile(r"(?<=[`)]): \d+$")
-
-
-class SampleRow(NamedTuple):
-    study: str
-    sample: str
-    used: bool
-    reason: str  # empty for a sample that is used
-
-    @property
-    def cause(self) -> str:
-        """The reason, less a shallow sample's own number of reads."""
-        return _OWN_READS.sub("", self.reason)
+from cotaxa.intake.tables import FEWEST_SAMPLES, SortedTable, StudyInputs
 
 
 @dataclass(frozen=True)
 class Selection:
-    """A study's usable samples, sorted by name."""
+    """A study's usable samples, sorted by name. Fields that StudyData has mean the same here."""
 
     names: tuple[str, ...]
     rows: Ints  # in the sorted table
@@ -51,13 +34,20 @@ class Selection:
     covariates: Floats
     groups: tuple[str, ...] | None
     times: Floats | None
+    has_dates: bool
+    series: tuple[Series, ...]
     report: list[SampleRow]
-    classes: dict[str, ClassCounts]  # by binary response
+    labels: dict[str, Counter[str]]  # of each response with classes, also those in no class
     other_columns: OtherColumns
+    settings: ColumnSettings
 
 
 class SampleSelector:
-    """Drops samples step by step, each with the first reason that applies."""
+    """Drops samples step by step, each with the first reason that applies.
+
+    Making one drops the samples without reads or metadata. `select` does the rest, once the
+    responses are known, which may depend on the samples that the other studies have left.
+    """
 
     def __init__(
         self,
@@ -65,17 +55,22 @@ class SampleSelector:
         config: Mapping[str, Any],
         inputs: StudyInputs,
         table: SortedTable,
+        reads: Floats,
         findings: Findings,
     ) -> None:
+        """`reads` are the table's totals less excluded lineages."""
         self.study, self.config, self.table, self.findings = study, config, table, findings
-        self.settings = config["studies"][study]
+        self.section, self.logs = config["studies"][study], inputs.logs
         self.metadata = JoinedMetadata(
             inputs.metadata,
             table.sample_ids,
             inputs.table.source,
-            sample_column=self.settings["sample_column"],
-            where=self.settings["where"],
+            sample_column=self.section["sample_column"],
+            where=self.section["where"],
             missing_values=config["missing_values"],
+        )
+        self.response_table = inputs.response_table and ResponseTable(
+            inputs.response_table, inputs, self.section, config["missing_values"]
         )
         findings.notes.extend(self.metadata.notes)
         for warning in self.metadata.warnings:
@@ -84,45 +79,60 @@ class SampleSelector:
         self.row_of = {sample: row for row, sample in enumerate(table.sample_ids)}
         self.samples = sorted(self.metadata.samples | self.row_of.keys(), key=self._name)
         self.reasons: dict[str, str] = {}
-
-    def select(self, reads: Floats) -> Selection | None:
-        """`reads` are the table's totals less excluded lineages. None if there were problems."""
-        problems = len(self.findings.problems)
         self._drop_unlisted()
         self._drop_shallow(reads)
-        named = NamedColumns(self.study, self.config, self.metadata, self.findings)
+
+    def select(self, settings: ColumnSettings) -> Selection | None:
+        """Returns the usable samples with their values, or None if there were problems."""
+        problems = len(self.findings.problems)
+        named = NamedColumns(
+            self.study,
+            settings,
+            self.metadata,
+            self.findings,
+            logs=self.logs,
+            response_table=self.response_table,
+            excluded={sample for sample, reason in self.reasons.items() if reason == EXCLUDED},
+        )
         responses = named.by_role["response"]
+        if self.response_table:
+            self.findings.notes.extend(self.response_table.notes(responses))
         self._refuse_responses_as_features(responses)
-        left_out = self._drop_unobserved(named) if len(self.findings.problems) == problems else []
-        are_filled = [
-            self._drop_without(role, name, column)
-            for role in ("covariate", "group", "time")
-            for name, column in named.by_role[role].items()
-        ]
-        if not all(are_filled):
+        is_filled, in_no_class = True, []
+        if self.logs:  # a sample without a time has no values either, but the time is the cause
+            is_filled = self._drop_incomplete(named, "time")
+        # In a forecast, a sample without a response of its own can be paired with a later one.
+        if len(self.findings.problems) == problems and not settings.is_forecast:
+            in_no_class = self._drop_unobserved(named, settings)
+        if not (is_filled and self._drop_incomplete(named, "covariate", "group", "time")):
             return None
         enough, used = self._check_enough(), self.samples
         terms, encoded = named.covariates(used) if enough else ((), np.empty((len(used), 0)))
+        values, times = named.responses(used, must_vary=enough), named.times(used)
         selection = Selection(
             names=tuple(map(self._name, used)),
             rows=np.array([self.row_of[sample] for sample in used], dtype=np.int64),
-            responses=named.responses(used, must_vary=enough),
+            responses=values,
             covariate_columns=terms,
             covariates=encoded,
             groups=named.groups(used),
-            times=named.times(used),
-            report=[
-                SampleRow(self.study, self._name(one), not reason, reason)
-                for one, reason in (dict.fromkeys(self.samples, "") | self.reasons).items()
-            ],
-            classes={
-                name: count_classes(responses[name], [*self.samples, *left_out], classes)
-                for name, classes in self.settings["classes"].items()
-                if classes and name in responses
+            times=times,
+            has_dates=named.has_dates,
+            series=named.series(),
+            report=self._report(responses, settings),
+            labels={
+                name: Counter(
+                    column.cells[sample].text
+                    for sample in (*used, *in_no_class)
+                    if sample in column.cells
+                )
+                for name, column in responses.items()
+                if name in settings.classes
             },
             other_columns=read_other_columns(
-                self.metadata, named.headers(), used, self.settings["date_order"]
+                self.metadata, named.headers(), used, settings.date_order
             ),
+            settings=named.settings_as_found(),
         )
         return selection if len(self.findings.problems) == problems else None
 
@@ -132,23 +142,36 @@ class SampleSelector:
     def _warn(self, text: str) -> None:
         self.findings.warnings.append(f"Study {self.study!r}: {text}")
 
+    def _report(self, responses: Mapping[str, Column], settings: ColumnSettings) -> list[SampleRow]:
+        missing: dict[str, list[str]] = {sample: [] for sample in self.samples}
+        for name, column in responses.items():
+            observed = column.cells.keys() - unclassed(column, settings.labels(name))
+            for sample in missing.keys() - observed:
+                missing[sample].append(name)
+        return [
+            SampleRow(
+                self.study, self._name(sample), not reason, reason, tuple(missing.get(sample, ()))
+            )
+            for sample, reason in (dict.fromkeys(self.samples, "") | self.reasons).items()
+        ]
+
     def _drop(self, reasons: Mapping[str, str]) -> None:
-        self.reasons.update({one: reasons[one] for one in self.samples if one in reasons})
+        self.reasons |= {sample: reasons[sample] for sample in self.samples if sample in reasons}
         self.samples = [sample for sample in self.samples if sample not in reasons]
 
     def _drop_unlisted(self) -> None:
-        listed = set(self.settings["exclude_samples"])
-        excluded = [one for one in self.samples if listed & {one, self._name(one)}]
+        listed = set(self.section["exclude_samples"])
+        excluded = [sample for sample in self.samples if listed & {sample, self._name(sample)}]
         if unknown := listed.difference(excluded, map(self._name, excluded)):
             self._warn(f"`exclude_samples` names {examples(sorted(unknown))}, found in no file.")
-        self._drop(dict.fromkeys(excluded, "listed in `exclude_samples`"))
+        self._drop(dict.fromkeys(excluded, EXCLUDED))
         self._drop(self.metadata.unselected)
         no_counts = [sample for sample in self.samples if sample not in self.row_of]
         no_row = [sample for sample in self.samples if sample not in self.metadata.samples]
-        self._drop(dict.fromkeys(no_counts, f"not in the table {self.table_name}"))
+        self._drop(dict.fromkeys(no_counts, f"{NOT_IN_TABLE} {self.table_name}"))
         for sample in no_row:
             files = " or ".join(self.metadata.files_without(sample))
-            self.reasons[sample] = f"not in the metadata {files}"
+            self.reasons[sample] = f"{NO_METADATA} {files}"
         self._drop(self.reasons)
         if no_counts and no_row:
             self._warn(
@@ -172,40 +195,53 @@ class SampleSelector:
                 )
         self._drop(reasons)
 
-    def _drop_unobserved(self, named: NamedColumns) -> list[str]:
-        """Returns those of the dropped samples whose label is in neither class."""
-        reasons = dict.fromkeys(self.samples, "no response is observed")
+    def _drop_unobserved(self, named: NamedColumns, settings: ColumnSettings) -> list[str]:
+        """Drops the samples with no response. Returns those of them whose label is in no class."""
+        columns = named.by_role["response"]
+        reason = "no response is observed"
+        if any(isinstance(column, LogColumn) for column in columns.values()):
+            reason += " within the `window` of the log"
+        elif self.response_table and not columns:
+            reason = f"{base_name(self.response_table.sheet.source)} has none of the responses"
+        reasons = dict.fromkeys(self.samples, reason)
         observed: set[str] = set()
         labelled: set[str] = set()
-        for name, column in named.by_role["response"].items():
-            others = unclassed(name, column, self.settings)
+        for name, column in columns.items():
+            others = unclassed(column, settings.labels(name))
             observed |= column.cells.keys() - others.keys()
             labelled |= others.keys()
             reasons |= others
-        dropped = [one for one in self.samples if one not in observed]
+        dropped = [sample for sample in self.samples if sample not in observed]
         if labelled and len(dropped) > len(self.samples) - FEWEST_SAMPLES:
             named.responses(self.samples, must_vary=True)  # names the labels, which are the cause
-        self._drop({one: reasons[one] for one in dropped})
-        return [one for one in dropped if one in labelled]
+        self._drop({sample: reasons[sample] for sample in dropped})
+        return [sample for sample in dropped if sample in labelled]
 
-    def _drop_without(self, role: str, name: str, column: Column) -> bool:
-        """False, with a refusal, where this column alone would leave too few samples."""
-        absent = set(self.samples) - column.cells.keys()
-        filled = len(self.samples) - len(absent)
-        if filled >= FEWEST_SAMPLES or len(self.samples) < FEWEST_SAMPLES:
-            self._drop(dict.fromkeys(absent, f"the {role} {column.name} is missing"))
-            return True
-        self.findings.refuse(
-            f"{self.metadata.sources}, column {column.name!r}: the {role} is missing for "
-            f"{len(absent) if filled else 'all'} of its {len(self.samples)} samples, which leaves "
-            f"too few samples. Fill it in. {if_unrecorded(role, name)}",
-            self.study,
-        )
-        return False
+    def _drop_incomplete(self, named: NamedColumns, *roles: str) -> bool:
+        """Drops samples that lack a value. Refuses a column that alone would leave too few."""
+        is_filled = True
+        for role in roles:
+            for name, column in named.by_role[role].items():
+                absent = set(self.samples) - column.cells.keys()
+                filled = len(self.samples) - len(absent)
+                if filled >= FEWEST_SAMPLES or len(self.samples) < FEWEST_SAMPLES:
+                    self._drop(dict.fromkeys(absent, f"the {role} {column.name} is missing"))
+                    continue
+                is_filled, source, fix = False, self.metadata.headers.sources, "Fill it in."
+                if isinstance(column, LogColumn):
+                    source, fix = "the log", "Widen the `window` of `measurements`."
+                self.findings.refuse(
+                    f"{source}, column {column.name!r}: the {role} is missing for "
+                    f"{len(absent) if filled else 'all'} of its {len(self.samples)} samples, which "
+                    f"leaves too few samples. {fix} {if_unrecorded(role, name)}",
+                    self.study,
+                )
+        return is_filled
 
-    def _refuse_responses_as_features(self, responses: dict[str, Column]) -> None:
-        names = {name.casefold() for name in (*responses, *(c.name for c in responses.values()))}
-        if found := [one for one in self.table.feature_ids if one.casefold() in names]:
+    def _refuse_responses_as_features(self, responses: Mapping[str, Column]) -> None:
+        headers = [*responses, *(column.name for column in responses.values())]
+        names = set(map(str.casefold, headers))
+        if found := [feature for feature in self.table.feature_ids if feature.casefold() in names]:
             self.findings.refuse(
                 f"{self.table_name} holds {examples(found)} among its features, so a response "
                 "would predict itself. Keep only abundances in the table, and move every other "

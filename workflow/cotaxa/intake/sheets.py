@@ -1,15 +1,18 @@
 """A study's metadata files, joined on the table's sample ids."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 from unicodedata import normalize
 
 import numpy as np
 
 from cotaxa.arrays import Floats
-from cotaxa.errors import InputError, examples, suggestion
+from cotaxa.errors import InputError, examples, name_suggestion
+from cotaxa.intake.fates import UNSELECTED
 from cotaxa.intake.findings import base_name
 from cotaxa.intake.sample_ids import (
     align,
@@ -19,11 +22,14 @@ from cotaxa.intake.sample_ids import (
     original_id,
 )
 from cotaxa.read.cells import is_missing
+from cotaxa.read.cells.dates import date_readings
 from cotaxa.read.tables import Metadata
+
+_WHOLE_NUMBER = re.compile(r"^(\d+)\.0$")
 
 
 class Cell(NamedTuple):
-    sample: str
+    sample: str  # empty in a log
     text: str
     sheet: Metadata
     row: int
@@ -32,13 +38,15 @@ class Cell(NamedTuple):
     @property
     def place(self) -> str:
         line, column = self.sheet.lines[self.row], self.sheet.columns[self.column]
-        return f"{self.sheet.source}, line {line} (sample {self.sample!r}), column {column!r}"
+        row = f", line {line}" * bool(line) + f" (sample {self.sample!r})" * bool(self.sample)
+        return f"{self.sheet.source}{row}, column {column!r}"
 
 
 @dataclass(frozen=True)
 class Column:
     name: str
-    cells: dict[str, Cell]  # by sample; one with a missing value has none
+    cells: dict[str, Cell]  # by sample; a sample with a missing value has none
+    decimal: str | None = field(default=None, kw_only=True)  # overrules the study's
 
     @property
     def is_categorical(self) -> bool:
@@ -47,7 +55,8 @@ class Column:
         return any(cell.sheet.columns[cell.column] in cell.sheet.categorical for cell in cells)
 
     def parsed(self, samples: Sequence[str], parse: Callable[..., Floats]) -> Floats:
-        """The samples' values, NaN where missing. Each file has its own way with numbers."""
+        """Returns the samples' values, NaN where missing. Files may write numbers differently."""
+        parse = partial(parse, decimal=self.decimal) if self.decimal else parse
         values = np.full(len(samples), np.nan)
         by_sheet = defaultdict(list)
         for at, sample in enumerate(samples):
@@ -57,14 +66,72 @@ class Column:
             cells = [self.cells[samples[at]] for at in positions]
             values[positions] = parse(
                 [cell.text for cell in cells],
-                where=[cell.place for cell in cells].__getitem__,
+                where=lambda index, cells=cells: cells[index].place,
                 separator=cells[0].sheet.separator,
             )
         return values
 
 
+def agreed_column(name: str, cells: Iterable[tuple[str, Cell]]) -> Column:
+    """Joins the cells of all columns of one name, which must agree where they share a key."""
+    by_key: dict[str, Cell] = {}
+    for key, cell in cells:
+        first = by_key.setdefault(key, cell)
+        if first is not cell and as_number(first.text) != as_number(cell.text):
+            raise InputError(
+                f"There are two values for {name!r}: {first.text!r} in {first.place}, and "
+                f"{cell.text!r} in {cell.place}. Rename or remove one of the two columns."
+            )
+    return Column(name, by_key)
+
+
+def group_label(cell: Cell) -> str:
+    """Drops a closing ".0": a subject saved as 7 and as 7.0 must stay in one fold."""
+    return _WHOLE_NUMBER.sub(r"\1", cell.text)
+
+
+def holds_dates(text: str, time: float) -> bool:
+    """Whether a cell that was read as this time is a date, such as 2024-03-31 or 20240331."""
+    return int(text) != time if text.isdecimal() else bool(date_readings(text))
+
+
+class Headers:
+    """Finds columns by name in several sheets. Letter case and spacing need not match."""
+
+    def __init__(self, sheets: Sequence[Metadata]) -> None:
+        self.sources = " and ".join(sheet.source for sheet in sheets)
+        self._places: dict[str, list[tuple[int, int]]] = defaultdict(list)
+        for at, sheet in enumerate(sheets):
+            for column, header in enumerate(sheet.columns):
+                self._places[header].append((at, column))
+        self._spellings: dict[str, list[str]] = defaultdict(list)
+        for header in self._places:
+            self._spellings[loose_name(header)].append(header)
+
+    def __contains__(self, name: str) -> bool:
+        return loose_name(name) in self._spellings
+
+    def find(self, name: str, advice: str = "") -> list[tuple[int, int]]:
+        """Returns the sheet and position of every column of this name."""
+        if name not in self:
+            raise InputError(self.describe_absence(name) + advice)
+        alike = [name] if name in self._places else self._spellings[loose_name(name)]
+        if len(alike) > 1:
+            raise InputError(
+                f"{self.sources}: {name!r} could be any of the columns {examples(sorted(alike))}. "
+                "Spell it as the file does."
+            )
+        return self._places[alike[0]]
+
+    def describe_absence(self, name: str, taken: Iterable[str | None] = ()) -> str:
+        """Says that there is no such column. None of the columns in `taken` is suggested."""
+        skipped = {loose_name(header or "") for header in ("", *taken)}
+        free = [header for header in self._places if loose_name(header) not in skipped]
+        return f"{self.sources}: there is no column {name!r}. {name_suggestion(name, free)}".strip()
+
+
 class JoinedMetadata:
-    """Samples are keyed by the table's id, or by their own where the table lacks them."""
+    """A study's metadata. A sample is keyed by its id in the table, if the table has it."""
 
     def __init__(
         self,
@@ -76,7 +143,7 @@ class JoinedMetadata:
         where: Mapping[str, Sequence[str]] | None = None,
         missing_values: Sequence[str] = (),
     ) -> None:
-        self.sheets = sheets
+        self.sheets, self.headers = sheets, Headers(sheets)
         self.missing_values = missing_values
         self.notes: list[str] = []
         self.warnings: list[str] = []
@@ -84,74 +151,49 @@ class JoinedMetadata:
         self.unselected: dict[str, str] = {}  # why `where` leaves a sample out
         self._where = dict(sorted((where or {}).items()))
         self._rows: list[dict[str, int]] = []
-        id_columns = dict(self._find(sample_column)) if sample_column else {}
+        id_columns = dict(self.headers.find(sample_column)) if sample_column else {}
         conditions = [
-            (name, sheet, column) for name in self._where for sheet, column in self._find(name)
+            (name, sheet, column)
+            for name in self._where
+            for sheet, column in self.headers.find(name)
         ]
         for at, sheet in enumerate(sheets):
             column = id_columns.get(at)
             if column is None:
                 column = find_id_column(sheet, table_ids, table_source)
             samples = self._samples_of(sheet, column, table_ids, table_source)
-            own = [(name, position) for name, number, position in conditions if number == at]
-            self._rows.append(self._index(sheet, samples, own))
+            in_sheet = [(name, position) for name, number, position in conditions if number == at]
+            self._rows.append(self._index(sheet, samples, in_sheet))
         self.samples = set().union(*self._rows)
         for name, wanted in self._where.items():
             self._select(name, wanted)
-
-    @property
-    def sources(self) -> str:
-        return " and ".join(sheet.source for sheet in self.sheets)
 
     def files_without(self, sample: str) -> list[str]:
         pairs = zip(self.sheets, self._rows, strict=True)
         return sorted(base_name(sheet.source) for sheet, rows in pairs if sample not in rows)
 
-    def column(self, name: str, advice: str = "") -> Column:
-        """The selected samples' cells. Columns of one name must agree where both have a value."""
-        cells: dict[str, Cell] = {}
-        for cell in self._cells(name, advice):
-            if cell.sample in self.unselected or is_missing(cell.text, self.missing_values):
-                continue
-            first = cells.setdefault(cell.sample, cell)
-            if as_number(first.text) != as_number(cell.text):
-                raise InputError(
-                    f"There are two values for {name!r}: {first.text!r} in "
-                    f"{first.place}, and {cell.text!r} in {cell.place}. Rename or remove one of "
-                    "the two columns."
-                )
-        return Column(name, cells)
+    def column(self, name: str) -> Column:
+        """Returns the cells of the selected samples that have a value."""
+        cells = (
+            (cell.sample, cell)
+            for cell in self.cells(name)
+            if cell.sample not in self.unselected and not is_missing(cell.text, self.missing_values)
+        )
+        return agreed_column(name, cells)
 
     def all_columns(self, samples: Sequence[str]) -> Iterator[tuple[str, list[str]]]:
-        """Each column of each sheet, with these samples' texts; empty where one has no row."""
+        """Yields each column's heading and these samples' texts, empty where they have no row."""
         for sheet, rows in zip(self.sheets, self._rows, strict=True):
             blank = ("",) * len(sheet.columns)
-            chosen = [sheet.rows[rows[one]] if one in rows else blank for one in samples]
+            chosen = [sheet.rows[rows[sample]] if sample in rows else blank for sample in samples]
             yield from zip(sheet.columns, map(list, zip(*chosen, strict=True)), strict=False)
 
-    def _cells(self, name: str, advice: str = "") -> list[Cell]:
+    def cells(self, name: str) -> list[Cell]:
         return [
             Cell(sample, self.sheets[at].rows[row][column], self.sheets[at], row, column)
-            for at, column in self._find(name, advice)
+            for at, column in self.headers.find(name)
             for sample, row in sorted(self._rows[at].items())
         ]
-
-    def _find(self, name: str, advice: str = "") -> list[tuple[int, int]]:
-        """Each sheet and column of that name, or else of the one name that is like it."""
-        places = defaultdict(list)
-        for at, sheet in enumerate(self.sheets):
-            for column, header in enumerate(sheet.columns):
-                places[header].append((at, column))
-        alike = [name] if name in places else [one for one in places if _loose(one) == _loose(name)]
-        if len(alike) > 1:
-            raise InputError(
-                f"{self.sources}: {name!r} could be any of the columns {examples(sorted(alike))}. "
-                "Spell it as the file does."
-            )
-        if not alike:
-            known = suggestion(name, filter(None, places))
-            raise InputError(f"{self.sources}: there is no column {name!r}. {known}{advice}")
-        return places[alike[0]]
 
     def _samples_of(
         self, sheet: Metadata, column: int, table_ids: Collection[str], table_source: str
@@ -179,7 +221,7 @@ class JoinedMetadata:
     def _index(
         self, sheet: Metadata, samples: list[str], conditions: list[tuple[str, int]]
     ) -> dict[str, int]:
-        """Each sample's row. An id may return in rows that `where` gives to another study."""
+        """Returns each sample's row. An id may recur in rows that `where` gives another study."""
         wanted = {name: set(map(as_number, texts)) for name, texts in self._where.items()}
         selected: dict[str, int] = {}
         others: dict[str, int] = {}
@@ -198,43 +240,42 @@ class JoinedMetadata:
         return others | selected
 
     def _select(self, name: str, wanted: Sequence[str]) -> None:
-        seen = {row[column] for at, column in self._find(name) for row in self.sheets[at].rows} - {
-            ""
-        }
+        places = self.headers.find(name)
+        seen = {row[column] for at, column in places for row in self.sheets[at].rows if row[column]}
         keys = set(map(as_number, wanted))
         for text in wanted:
             if text and as_number(text) not in set(map(as_number, seen)):
                 raise InputError(
-                    f"{self.sources}: `where` asks for {text!r} in the column {name!r}, which no "
-                    f"row has. {suggestion(text, sorted(seen)) if seen else 'It is empty.'}"
+                    f"{self.headers.sources}: `where` asks for {text!r} in the column {name!r}, "
+                    f"which no row has. {name_suggestion(text, sorted(seen)) or 'It is empty.'}"
                 )
         rough = set(map(_rough_spelling, wanted))
-        if near := sorted(one for one in seen - set(wanted) if _rough_spelling(one) in rough):
+        if near := sorted(text for text in seen - set(wanted) if _rough_spelling(text) in rough):
             self.warnings.append(
                 f"`where` leaves out the rows whose {name!r} is spelled {examples(near)}; "
                 "list that spelling too if they belong to the study."
             )
         texts = defaultdict(set)
-        for cell in self._cells(name):
+        for cell in self.cells(name):
             texts[cell.sample].add(cell.text)
         for sample in self.samples:
             others = sorted(text for text in texts[sample] if as_number(text) not in keys)
             if others or not texts[sample]:
                 value = repr(others[-1]) if any(others) else "empty"
-                self.unselected.setdefault(sample, f"not selected by `where`: {name} is {value}")
+                self.unselected.setdefault(sample, f"{UNSELECTED}: {name} is {value}")
 
 
-def _loose(name: str) -> str:
+def loose_name(name: str) -> str:
     return " ".join(normalize("NFKC", name).split()).casefold()
 
 
 def near_twins(values: Iterable[str]) -> list[str]:
-    """The distinct values that differ from another only by a slip of typing, sorted."""
+    """Returns the distinct values that differ from another only by a slip of typing, sorted."""
     keys = {value: _rough_spelling(value) for value in sorted(set(values))}
     uses = Counter(keys.values())
     return [value for value, key in keys.items() if uses[key] > 1]
 
 
 def _rough_spelling(value: str) -> str:
-    """A key under which slips of typing vanish: letter case, spaces, a closing stop."""
-    return _loose(value).rstrip(".,;")
+    """Returns a key under which slips of typing vanish: letter case, spaces, a closing stop."""
+    return loose_name(value).rstrip(".,;")

@@ -13,6 +13,7 @@ from scipy.sparse import csr_array
 
 from cotaxa.arrays import Bools, Floats
 
+# See copies.py for what these were set on.
 _WIDEST_SPREAD = 0.7  # of a taxon's log abundance, between near but separate specimens
 _NOISE_LEVEL = 1e-5  # the share of true copies that may fail the test of counting noise
 _LUCK = 0.08  # the evidence per taxon that being the nearest of many brings by itself
@@ -21,17 +22,17 @@ _DIVISORS = np.arange(1.0, 65.0)[:, None]
 
 
 def as_reads(values: csr_array) -> csr_array:
-    """Each sample in units of the step of which all its values are multiples.
+    """Returns each sample in units of the step of which all its values are multiples.
 
     That undoes any scaling of counts. Values that never were counts become very many reads, so
     that only near equality makes them copies.
     """
-    steps = [_one_read(row) for row in np.split(values.data, values.indptr[1:-1])]
+    steps = [_single_read(row) for row in np.split(values.data, values.indptr[1:-1])]
     reads = values.data / np.repeat(steps, np.diff(values.indptr))
     return csr_array((reads, values.indices, values.indptr), shape=values.shape)
 
 
-def _one_read(values: Floats) -> float:
+def _single_read(values: Floats) -> float:
     if values.max(initial=0.0) < 2**53 and not (values % 1).any():
         return float(np.gcd.reduce(values.astype(np.int64)))
     steps = np.diff(np.sort(values), prepend=0.0)
@@ -63,7 +64,7 @@ class ProfilePairs:
         return self._p_of_noise >= _NOISE_LEVEL
 
     def evidence_of_one_specimen(self) -> Floats:
-        """From the variance of each taxon's difference, in units of counting noise."""
+        """Compares each taxon's difference with counting noise, and with that to the neighbours."""
         # Copies that share reads agree better than noise allows, but small counts tie by chance.
         dispersion = np.minimum(self._total / self._freedom, 1)[:, None]
         together = np.maximum(dispersion, 1 / np.maximum(self._reads, 1))
@@ -81,7 +82,7 @@ class ProfilePairs:
         return np.where(self.is_within_noise(), evidence, -np.inf)
 
     def evidence_of_reprocessing(self) -> Floats:
-        """Another pipeline changes some taxa a lot, and leaves most far closer than chance does."""
+        """Tests for another pipeline's copy, in which a few taxa differ and most are very close."""
         is_counted = self._reads >= 3
         taxa = is_counted.sum(axis=1)
         # At most half as far apart as from any of four others, which chance does once in ten.
@@ -92,21 +93,23 @@ class ProfilePairs:
 
 
 def _deviance(first: Floats, second: Floats) -> tuple[Floats, Floats]:
-    """Per taxon: the G statistic for equal proportions, and the reads that it rests on."""
-    ours, theirs = (np.maximum(one.sum(axis=-1, keepdims=True), 1e-9) for one in (first, second))
+    """Returns per taxon the G statistic for equal proportions, and the reads that it rests on."""
+    ours, theirs = (
+        np.maximum(reads.sum(axis=-1, keepdims=True), 1e-9) for reads in (first, second)
+    )
     pooled = (first + second) / (ours + theirs)
     deviance = special.kl_div(first, ours * pooled) + special.kl_div(second, theirs * pooled)
     return 2 * deviance, pooled * (ours * theirs / (ours + theirs))
 
 
 def evidence_of_equality(reads: Floats) -> Floats:
-    """Row by row: two counts of about n are equal once in √n, or less. One taxon is the rest."""
+    """Weighs each row's exact repeat: two counts near n are equal once in √n, or less often."""
     each = np.log(np.maximum(reads, 1)) / 2
     return np.asarray(each.sum(axis=1) - each.max(axis=1))
 
 
 def evidence_of_rarefying(shallow: csr_array, deep: csr_array, others: csr_array) -> Floats:
-    """Row by row: how many features new reads would have shown, where `shallow` shows none.
+    """Estimates per row how many features new reads would have shown, where `shallow` adds none.
 
     This tells a rarefied copy from its neighbours in a dense series. A neighbour in `others` shows
     the number if it is about as deep. Otherwise it is Good and Turing's, from features seen once.

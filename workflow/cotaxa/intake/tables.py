@@ -11,9 +11,11 @@ from cotaxa.arrays import Floats, Ints
 from cotaxa.intake.values import Scale, are_whole_counts
 from cotaxa.read.tables import FeatureTable, Metadata, Taxonomy
 
+FEWEST_SAMPLES = 8  # that a study needs
+
 
 class SortedTable:
-    """Samples and features sorted by id, so that sums do not depend on a file's order."""
+    """A table with samples and features sorted by id, so that no sum depends on their order."""
 
     def __init__(self, table: FeatureTable, scale: Scale | None = None) -> None:
         rows, columns = _order(table.sample_ids), _order(table.feature_ids)
@@ -52,11 +54,14 @@ class StudyInputs:
     metadata: Sequence[Metadata]
     taxonomy: Taxonomy | None
     sequences: Mapping[str, str] | None
+    logs: Sequence[Sequence[Metadata]] = ()  # the files of each entry of `measurements`
+    response_table: Metadata | None = None
+    response_names: Metadata | None = None
     scale: Scale | None = None  # once the table's numbers have been judged
 
 
 def sort_tables(inputs: Mapping[str, StudyInputs]) -> tuple[dict[str, str], dict[str, SortedTable]]:
-    """Per study the first study with its table, and those first studies' tables.
+    """Returns for each study the first study that has its table, and those studies' tables.
 
     A copy of a table, under any name or in any format, is the same table.
     """

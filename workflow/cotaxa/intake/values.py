@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from cotaxa.arrays import Floats
 from cotaxa.errors import InputError
-from cotaxa.intake.logs import LARGEST_LOG, Logs, fit_logs, has_constant_sum, proven_logs
+from cotaxa.intake.logarithms import LARGEST_LOG, Logs, fit_logs, has_constant_sum, proven_logs
 from cotaxa.read.options import check_choice, setting
 
 VALUES = ("auto", "counts", "proportions", "log", "clr")
@@ -27,14 +27,14 @@ class Scale:
     logs: Logs | None = None
 
 
-class Judged(NamedTuple):
+class Judgement(NamedTuple):
     scale: Scale
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
 
 def guess_values(values: csr_array) -> str:
-    """One of "counts", "proportions", "log" and "unknown"."""
+    """Returns "counts", "proportions", "log" or "unknown"."""
     totals = values.sum(axis=1)
     if (values.data < 0).any():
         return "log"
@@ -55,7 +55,7 @@ def are_whole_counts(values: csr_array) -> bool:
 
 
 def _are_rounded_percentages(totals: Floats) -> bool:
-    """Sums that scatter closely about 100. No sequencer gives those."""
+    """Whether the sums scatter closely about 100, as no sequencer's do."""
     totals = totals[totals > 0]
     is_near = (np.abs(totals - 100) <= _ROUNDED_PERCENTAGES).all()
     return bool(is_near and len(totals) >= 3 and np.ptp(totals))
@@ -82,13 +82,17 @@ def are_logs_again(values: csr_array, declared: str, expected: Scale | None) -> 
 
 def judge_values(
     values: csr_array, declared: str, source: str, as_given: bool, expected: Scale | None = None
-) -> Judged:
-    """`as_given` says that the values will be modelled without a transform, so logs do no harm."""
+) -> Judgement:
+    """Decides what a table's numbers are, and refuses those that contradict `declared`.
+
+    `as_given` says that they will be modelled without a transform, so that logs do no harm.
+    `expected` is what the study's table held when a model was trained.
+    """
     check_choice("values", declared, VALUES)
     if expected and are_logs_again(values, declared, expected):
         # A few samples may not show their base, but where they do it overrules the training's.
         logs = proven_logs(values)
-        return Judged(Scale(logs.unit == "counts", logs) if logs else expected)
+        return Judgement(Scale(logs.unit == "counts", logs) if logs else expected)
     if declared in LOGGED:
         return _declared_logs(values, declared, source, as_given)
     say_so = setting("values", *LOGGED)
@@ -103,10 +107,10 @@ def judge_values(
             f"{setting('values', 'proportions')}."
         )
     if declared != "auto":
-        return Judged(Scale(declared == "counts"))
+        return Judgement(Scale(declared == "counts"))
     guess = guess_values(values)
     if guess == "unknown" and expected and not expected.logs and not _resemble_logs(values.data):
-        return Judged(expected)
+        return Judgement(expected)
     if guess == "log" and not as_given:
         raise InputError(
             f"{source} holds logs of abundances, which cotaxa would take the log of again. Set "
@@ -118,30 +122,30 @@ def judge_values(
             f"{np.ceil(values.data.max()):g} and have no fixed sum. They were taken as abundances. "
             "Say which they are with `values: log` or `values: proportions`."
         )
-        return Judged(Scale(False), warnings=(doubt,))
+        return Judgement(Scale(False), warnings=(doubt,))
     if guess == "unknown" and not as_given and are_square_roots(values):
         doubt = (
             f"{source} holds square roots of proportions (the Hellinger transform), which cotaxa "
             "would transform again. Give the counts or proportions, or say `values: proportions` "
             "to use the roots as abundances."
         )
-        return Judged(Scale(False), warnings=(doubt,))
+        return Judgement(Scale(False), warnings=(doubt,))
     if guess == "counts" and not are_whole_counts(values):
         note = (
             f"{source}: the values are not whole but were taken as counts, so `taxa.min_reads` "
             "applies. If they are not reads, set `values: proportions`."
         )
-        return Judged(Scale(True), notes=(note,))
-    return Judged(Scale(guess == "counts"))
+        return Judgement(Scale(True), notes=(note,))
+    return Judgement(Scale(guess == "counts"))
 
 
 def _resemble_logs(values: Floats) -> bool:
-    """Abundances span orders of magnitude, and their logs do not."""
+    """Whether the values lie close together, where abundances span orders of magnitude."""
     largest = values.max(initial=0.0)
     return bool(1 < largest <= LARGEST_LOG / 2 and np.median(values) >= largest / 8)
 
 
-def _declared_logs(values: csr_array, declared: str, source: str, as_given: bool) -> Judged:
+def _declared_logs(values: csr_array, declared: str, source: str, as_given: bool) -> Judgement:
     if (largest := np.abs(values.data).max(initial=0.0)) > LARGEST_LOG:
         raise InputError(
             f"{source}: `values` says {declared}, but {largest:g} is too large to be the log of "
@@ -164,4 +168,4 @@ def _declared_logs(values: csr_array, declared: str, source: str, as_given: bool
             f"{source}: `values` says log, but the samples have one sum, as proportions do. Check "
             "the table."
         )
-    return Judged(Scale(logs.unit == "counts", logs), tuple(notes), tuple(warnings))
+    return Judgement(Scale(logs.unit == "counts", logs), tuple(notes), tuple(warnings))

@@ -1,37 +1,64 @@
 """What became of every sample and taxon."""
 
+import json
+from datetime import datetime, timedelta
+
 import numpy as np
 import pandas as pd
 
+from cotaxa.data.dataset import StudyData
 from cotaxa.prepare.abundance import KEPT, reason, verdicts
 from cotaxa.results.coefficients import role
 from cotaxa.results.outcomes import Outcomes
 
 
 def samples_table(outcomes: Outcomes) -> pd.DataFrame:
-    rows = outcomes.intake.samples
-    table = pd.DataFrame(list(rows), columns=["study", "sample", "used", "reason"])
-    others = {
-        one: "; ".join(": ".join(other) for other in specimen if other != one)
-        for specimen in outcomes.dataset.copies
-        for one in specimen
+    rows, dataset = outcomes.intake.samples, outcomes.dataset
+    table = pd.DataFrame([row[:4] for row in rows], columns=["study", "sample", "used", "reason"])
+    copies = {
+        member: "; ".join(": ".join(other) for other in specimen if other != member)
+        for specimen in dataset.copies
+        for member in specimen
     }
-    return table.assign(copy_of=[others.get(row[:2], "") for row in rows]) if others else table
+    if copies:
+        table["copy_of"] = [copies.get(row[:2], "") for row in rows]
+    times = {key: time for study in dataset.studies for key, time in _times(study).items()}
+    return table.assign(
+        cause=[row.cause for row in rows],
+        belongs=[row.belongs for row in rows],
+        missing_responses=[
+            json.dumps(row.missing_responses, ensure_ascii=False) if row.missing_responses else ""
+            for row in rows
+        ],
+        time=[times.get(row[:2], "") for row in rows],
+    )
+
+
+def _times(study: StudyData) -> dict[tuple[str, str], str]:
+    """Returns each sample's time as an ISO date or a number, by study and sample."""
+    if study.times is None:
+        return {}
+    texts = [f"{time:.15g}" for time in study.times]
+    if study.has_dates:
+        moments = (datetime(1970, 1, 1) + timedelta(seconds=round(t * 86400)) for t in study.times)
+        texts = [moment.isoformat().removesuffix("T00:00:00") for moment in moments]
+    return {(study.name, sample): text for sample, text in zip(study.samples, texts, strict=True)}
 
 
 def taxa_table(outcomes: Outcomes) -> pd.DataFrame:
     dataset, preparer, recipe = outcomes.dataset, outcomes.procedure.preparer, outcomes.recipe
-    kept = np.concatenate([own.taxa for own in recipe.studies])
+    kept = np.concatenate([study.taxa for study in recipe.studies])
     keepers = np.bincount(kept, minlength=len(dataset.taxa)).tolist()
     common = set(recipe.common.tolist())
     rows = []
-    for study, table, own in zip(
+    for study, table, sample_rows in zip(
         dataset.studies, preparer.abundances, preparer.all_rows(), strict=True
     ):
-        prevalence, abundance = table.prevalence_and_abundance(own)
-        verdict = verdicts(prevalence, abundance, len(own), preparer.settings)
+        prevalence, abundance = table.prevalence_and_abundance(sample_rows)
+        verdict = verdicts(prevalence, abundance, len(sample_rows), preparer.settings)
         reasons = {
-            code: reason(code, len(own), preparer.settings) for code in set(verdict.tolist())
+            code: reason(code, len(sample_rows), preparer.settings)
+            for code in set(verdict.tolist())
         }
         for index, code, share in zip(
             study.taxa.tolist(), verdict.tolist(), prevalence, strict=True

@@ -24,7 +24,7 @@ Pairs = list[tuple[int, int]]  # of samples, numbered through all studies
 
 
 class _Samples:
-    """All studies' samples in a row."""
+    """Numbers the samples of all studies in one sequence."""
 
     def __init__(self, studies: Sequence[StudyData]) -> None:
         sizes = [len(study.samples) for study in studies]
@@ -32,16 +32,20 @@ class _Samples:
         self.of_study = np.split(np.arange(self.count), np.cumsum(sizes)[:-1])
         self.names = [(study.name, sample) for study in studies for sample in study.samples]
 
-    def joined(self, pairs: Pairs) -> Ints:
+    def components(self, pairs: Pairs) -> Ints:
+        """Labels each sample by the first one that the pairs connect it with."""
         return components(self.count, *np.array(pairs, dtype=np.int64).reshape(-1, 2).T)
 
 
-def with_ties(
+def with_dependence_ids(
     dataset: Dataset,
     sources: Mapping[str, tuple[SortedTable, Ints]],
     separate: Sequence[Sequence[str]],
 ) -> Dataset:
-    """`sources` has each study's table, and the rows of its samples there."""
+    """Finds copies and equal group labels, and gives the samples that they join one id.
+
+    `sources` has each study's table, and the rows of its samples there.
+    """
     apart = {frozenset(pair) for names in separate for pair in combinations(names, 2)}
     parted_links = {
         ours.link
@@ -49,34 +53,37 @@ def with_ties(
         if ours.link == theirs.link and {ours.name, theirs.name} in apart
     }
     studies = [
-        replace(own, has_separate_groups=own.link in parted_links) for own in dataset.studies
+        replace(study, has_separate_groups=study.link in parted_links) for study in dataset.studies
     ]
     samples = _Samples(studies)
     copies = _copies(samples, sources)
     namesakes, shared_labels = _equal_groups(samples, apart)
-    ties, given_up = _ties(samples, copies + namesakes)
+    ids, given_up = _dependence_ids(samples, copies + namesakes)
     specimens = _specimens(samples, copies)
     cautions = [
         *_copy_cautions(specimens, given_up),
         *_label_cautions(studies, shared_labels, given_up),
     ]
-    tied = (
-        replace(study, dependence_ids=ties[own] if (ties[own] >= 0).any() else None)
-        for study, own in zip(studies, samples.of_study, strict=True)
+    marked = (
+        replace(study, dependence_ids=ids[numbers] if (ids[numbers] >= 0).any() else None)
+        for study, numbers in zip(studies, samples.of_study, strict=True)
     )
-    return replace(dataset, studies=tuple(tied), copies=specimens, cautions=tuple(cautions))
+    return replace(dataset, studies=tuple(marked), copies=specimens, cautions=tuple(cautions))
 
 
 def _copies(samples: _Samples, sources: Mapping[str, tuple[SortedTable, Ints]]) -> Pairs:
-    """By the tables' own features, which tell the most, and between tables by the matched taxa."""
-    numbers: dict[str, int] = {}
+    """Compares samples by their features, which tell most, and between tables also by taxa."""
+    feature_numbers: dict[str, int] = {}
     tables, raw, matched = [], [], []
-    for study, own in zip(samples.studies, samples.of_study, strict=True):
+    for study, numbers in zip(samples.studies, samples.of_study, strict=True):
         table, rows = sources[study.name]
-        features = [numbers.setdefault(feature, len(numbers)) for feature in table.feature_ids]
+        features = [
+            feature_numbers.setdefault(feature, len(feature_numbers))
+            for feature in table.feature_ids
+        ]
         tables.append(table)
-        raw.append(StudyProfiles(table.values[rows], np.array(features), own))
-        matched.append(StudyProfiles(study.abundances, study.taxa, own))
+        raw.append(StudyProfiles(table.values[rows], np.array(features), numbers))
+        matched.append(StudyProfiles(study.abundances, study.taxa, numbers))
     pairs = []
     for a, b in combinations_with_replacement(range(len(tables)), 2):
         pairs += find_copies(raw[a], raw[b])
@@ -88,11 +95,11 @@ def _copies(samples: _Samples, sources: Mapping[str, tuple[SortedTable, Ints]]) 
 def _equal_groups(
     samples: _Samples, apart: set[frozenset[str]]
 ) -> tuple[Pairs, dict[tuple[int, int], list[str]]]:
-    """The samples that a label joins, and each two studies' labels that were not one already."""
+    """Returns the samples that equal labels join, and by pair of studies the labels to report."""
     members: list[dict[str, list[int]]] = [defaultdict(list) for _ in samples.studies]
-    for own, study, numbers in zip(members, samples.studies, samples.of_study, strict=True):
+    for by_label, study, numbers in zip(members, samples.studies, samples.of_study, strict=True):
         for label, number in zip(study.groups or (), numbers.tolist(), strict=False):
-            own[label].append(number)
+            by_label[label].append(number)
     by_key = list(map(_by_key, members))
     pairs: Pairs = []
     labels = {}
@@ -106,58 +113,67 @@ def _equal_groups(
         if is_declared and not ours.has_separate_groups:  # equal labels are one already
             shared = respelled
         joined = sorted(members[a][first] + members[b][second] for first, second in shared)
-        pairs += [(own[0], one) for own in joined for one in own]
+        pairs += [(numbers[0], number) for numbers in joined for number in numbers]
         if named := respelled if is_declared else shared:
             labels[a, b] = sorted(first for first, _ in named)
     return pairs, labels
 
 
 def _by_key(labels: Iterable[str]) -> dict[str, str]:
-    """Without the keys of several labels: a study that has `A+` and `A-` means two subjects."""
+    """Returns each label by its `group_key`, but not those that share one, as `A+` and `A-` do."""
     alike = defaultdict(list)
     for label in labels:
         alike[group_key(label)].append(label)
-    return {key: own[0] for key, own in alike.items() if len(own) == 1}
+    return {key: spellings[0] for key, spellings in alike.items() if len(spellings) == 1}
 
 
 def group_key(label: str) -> str:
-    """The same for `M-07` and `m7`, since two files seldom spell a subject alike."""
+    """Returns one key for `M-07` and `m7`, since two files seldom spell a subject alike."""
     words = _LETTERS_OR_DIGITS.findall(label.casefold())
     return " ".join(word.lstrip("0") or "0" for word in words) or label
 
 
-def _ties(samples: _Samples, pairs: Pairs) -> tuple[Ints, set[str]]:
-    """Each sample's tie or -1, and the studies whose ties would leave too little to validate on."""
-    ties = samples.joined(pairs)
+def _dependence_ids(samples: _Samples, pairs: Pairs) -> tuple[Ints, set[str]]:
+    """Returns an id for each set of samples that the pairs connect, and -1 for other samples.
+
+    Where holding such sets out whole would leave too few units to validate on, they are given up.
+    Also returns the studies in which that happened.
+    """
+    ids = samples.components(pairs)
     by_scope = defaultdict(list)
-    for study, own in zip(samples.studies, samples.of_study, strict=True):
+    for study, numbers in zip(samples.studies, samples.of_study, strict=True):
         scope, labels = study.declared_units()
-        by_scope[scope].append((own, labels))
+        by_scope[scope].append((numbers, labels))
+    # Each sample's declared unit and its scope are labelled by their first sample.
     declared, scope_of = np.arange(samples.count), np.arange(samples.count)
     for parts in by_scope.values():
-        own, labels = map(np.concatenate, zip(*parts, strict=True))
-        declared[own], scope_of[own] = own[first_alike(labels)], own[0]
+        numbers, labels = map(np.concatenate, zip(*parts, strict=True))
+        declared[numbers], scope_of[numbers] = numbers[first_alike(labels)], numbers[0]
     everyone = np.tile(np.arange(samples.count), 2)
-    units = components(samples.count, everyone, np.r_[declared, ties])
-    families = components(samples.count, everyone, np.r_[scope_of, ties])
+    units = components(samples.count, everyone, np.r_[declared, ids])
+    cohorts = components(samples.count, everyone, np.r_[scope_of, ids])  # studies split as one
     given_up = set()
-    for family in np.unique(families):
-        own = np.flatnonzero(families == family)
-        before = np.unique(scope_of[np.unique(declared[own])], return_counts=True)[1].max()
-        if len(np.unique(units[own])) < min(FEWEST_UNITS, before):
-            ties[own] = own
-            given_up |= {samples.names[sample][0] for sample in own}
-    return np.where(np.bincount(ties)[ties] > 1, ties, -1), given_up
+    for cohort in np.unique(cohorts):
+        members = np.flatnonzero(cohorts == cohort)
+        before = np.unique(scope_of[np.unique(declared[members])], return_counts=True)[1].max()
+        if len(np.unique(units[members])) < min(FEWEST_UNITS, before):
+            ids[members] = members
+            given_up |= {samples.names[sample][0] for sample in members}
+    return np.where(np.bincount(ids)[ids] > 1, ids, -1), given_up
 
 
 def _specimens(samples: _Samples, copies: Pairs) -> tuple[tuple[tuple[str, str], ...], ...]:
     members = defaultdict(list)
-    for name, specimen in zip(samples.names, samples.joined(copies).tolist(), strict=True):
+    for name, specimen in zip(samples.names, samples.components(copies).tolist(), strict=True):
         members[specimen].append(name)
     return tuple(tuple(names) for names in members.values() if len(names) > 1)
 
 
-_TOO_FEW = "Holding them out together would leave too few folds, so they are not, and"
+_TOO_FEW = (
+    "Holding them out together would leave too few folds, so they are not, and the scores may be "
+    "too high."
+)
+_SUMMARY = "Samples of one specimen or subject fall into different folds, which raises the scores."
 
 
 def _copy_cautions(
@@ -174,8 +190,9 @@ def _copy_cautions(
         found = f"In {examples(studies)}, {count} more than once, with the same profile: {listed}."
         study = studies[0] if len(studies) == 1 else ""
         if studies[0] in given_up:
-            fate = f"{_TOO_FEW} the scores may be too high. Drop the copies with `exclude_samples`."
-            yield Caution("dependence", study, "", f"{found} {fate}")
+            advice = "Drop the copies with `exclude_samples`."
+            fate = f"{_TOO_FEW} {advice}"
+            yield Caution("dependence", study, "", f"{found} {fate}", _SUMMARY, advice, "copies")
         else:
             fate = "The copies are held out together. To count each once, use `exclude_samples`."
             fate += " Agreement between these studies is not replication." * (not study)
@@ -189,11 +206,13 @@ def _label_cautions(
     sets = components(len(studies), *np.array(list(labels), dtype=np.int64).reshape(-1, 2).T)
     for first in sorted({sets[a] for a, _ in labels}):
         names = [studies[index].name for index in np.flatnonzero(sets == first).tolist()]
-        shared = sorted({one for (a, _), own in labels.items() if sets[a] == first for one in own})
+        shared = sorted(
+            {label for (a, _), common in labels.items() if sets[a] == first for label in common}
+        )
         listed = f"[[{', '.join(map(as_yaml, names))}]]"
         kind, fate = "copies", "Samples with one label are held out together."
         if names[0] in given_up:
-            kind, fate = "dependence", f"{_TOO_FEW} the scores may be too high."
+            kind, fate = "dependence", _TOO_FEW
         found = f"have group labels in common ({examples(shared, 3)})"
         advice = (
             f"If they are the same subjects, say so under `validation` with `linked: {listed}`. "
@@ -202,4 +221,5 @@ def _label_cautions(
         if len({study.link for study in studies if study.name in names}) == 1:
             found = f"have labels that differ only in spelling ({examples(shared, 3)})"
             advice = "Spell a subject alike in both, and give different subjects unlike labels."
-        yield Caution(kind, "", "", f"The studies {examples(names)} {found}. {fate} {advice}")
+        message = f"The studies {examples(names)} {found}. {fate} {advice}"
+        yield Caution(kind, "", "", message, _SUMMARY * (kind == "dependence"), advice, "copies")

@@ -9,19 +9,20 @@ from cotaxa.arrays import Floats
 from cotaxa.taxa.rounding import rounding_errors
 
 LARGEST_LOG = 64.0
+# These are rules of thumb, checked on the transformed tables of tests/intake/test_scales.py.
 _BASES = (float(np.e), 2.0, 10.0)
 _SHARP = 0.05  # a count that rounding blurs by less can be seen to be whole
 _FEWEST_SHARP = 8  # different values, each of which is whole by chance one time in ten
 _FEWEST_SAMPLES = 3
 _COMMON = 0.02  # of all cells hold one value, if it stands for absence
 _STRAY = 0.01  # of the other cells may lie under it
-_WIDE = 100
-_LOOKED_AT = 20_000
+_WIDE = 100  # the largest abundance must reach this for equal sums to prove anything
+_LOOKED_AT = 20_000  # values
 
 
 @dataclass(frozen=True)
 class Logs:
-    """A value is the log of an abundance plus a pseudocount."""
+    """The transform by which each value is log(abundance + pseudocount)."""
 
     base: float = _BASES[0]
     pseudocount: float = 0.0
@@ -39,7 +40,7 @@ class Logs:
         return abundances
 
     def redo(self, abundances: csr_array) -> csr_array:
-        """The logs again, counted from the bottom. Scaling a taxon takes out that shift."""
+        """Takes logs again, less `bottom` so that zeros stay sparse. Scaling removes that shift."""
         logs = abundances.copy()
         logs.data = np.log(logs.data + self.pseudocount) / np.log(self.base) - self.bottom
         logs.data = logs.data.clip(min=0.0)
@@ -54,7 +55,7 @@ class Logs:
 
 
 def fit_logs(values: csr_array, is_clr: bool, as_given: bool) -> Logs:
-    """For a table that is declared to hold logs."""
+    """Returns the most likely transform of a table that is declared to hold logs."""
     if not is_clr and (proven := proven_logs(values)):
         return proven
     lowest, absent = _lowest_and_absent(values)
@@ -65,7 +66,7 @@ def fit_logs(values: csr_array, is_clr: bool, as_given: bool) -> Logs:
 
 
 def proven_logs(values: csr_array) -> Logs | None:
-    """The logs that, undone, give whole counts or samples of one sum, if there are such."""
+    """Returns a transform that, undone, gives whole counts or equal sums, if there is any."""
     if not values.nnz or np.abs(values.data).max() > LARGEST_LOG or not (values.data % 1).any():
         return None
     lowest, absent = _lowest_and_absent(values)
@@ -114,7 +115,7 @@ def _is_round(totals: Floats, slack: float) -> bool:
 
 
 def _lowest_and_absent(values: csr_array) -> tuple[float, float | None]:
-    """Absence is the lowest value or else 0, if it fills many cells."""
+    """Returns the lowest value and that for absence: the lowest or 0, if it fills many cells."""
     cells, lowest = values.shape[0] * values.shape[1], float(values.min())
     if lowest == 0:
         return 0.0, 0.0

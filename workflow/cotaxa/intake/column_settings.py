@@ -1,0 +1,81 @@
+"""All that the config says about one study's responses, covariates, groups and times."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from cotaxa.data.declared import class_pairs, declared_levels, declared_transform
+
+
+@dataclass(frozen=True)
+class ColumnSettings:
+    """Every field is plain JSON, so a saved model can keep it and read new samples alike.
+
+    Fields that are not explained are the config keys of the same names.
+    """
+
+    responses: Sequence[str] = ()
+    covariates: Sequence[str] = ()
+    categorical: Sequence[str] = ()
+    group: str | None = None
+    time: str | None = None
+    is_forecast: bool = False  # nothing measured after a sample may then become its covariate
+    levels: Mapping[str, Sequence[str]] = field(default_factory=dict)  # as in Dataset
+    classes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    response_transform: Mapping[str, str] = field(default_factory=dict)
+    detection_limits: Mapping[str, float] = field(default_factory=dict)
+    columns: Mapping[str, str | None] = field(default_factory=dict)
+    measurements: Sequence[Mapping[str, Any]] = ()  # without their files
+    where: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    missing_values: Sequence[str] = ()
+    decimal: str | None = None
+    date_order: str | None = None
+
+    @classmethod
+    def of(
+        cls, config: Mapping[str, Any], study: str, responses: Sequence[str]
+    ) -> "ColumnSettings":
+        section = config["studies"][study]
+        transforms = section["response_transform"], config["response_transform"]
+        study_keys = ("classes", "detection_limits", "columns", "where", "decimal", "date_order")
+        return cls(
+            responses=list(responses),
+            group=config["validation"]["group"],
+            time=config["validation"]["time"],
+            is_forecast=bool(config["forecast"]["horizons"]),
+            levels=declared_levels(config),
+            response_transform={name: declared_transform(name, *transforms) for name in responses},
+            measurements=[
+                {key: value for key, value in log.items() if key != "file"}
+                for log in section["measurements"]
+            ],
+            **{key: config[key] for key in ("covariates", "categorical", "missing_values")},
+            **{key: section[key] for key in study_keys},
+        )
+
+    def header(self, name: str | None) -> str | None:
+        """Returns the study's name for a column of the config, or None if it has none."""
+        return self.columns.get(name, name) if name else None
+
+    def labels(self, response: str) -> Mapping[str, Sequence[str]] | None:
+        """Returns the labels of each class, or None for a numeric response."""
+        entry = self.classes.get(response)
+        return entry and entry.get("levels", entry)
+
+    def contrasts(self, response: str) -> dict[str, tuple[str, str]]:
+        """Returns the negative and positive class of each binary response made from this one."""
+        if response in self.levels:
+            return class_pairs(response, self.levels[response])
+        return {response: ("negative", "positive")} if response in self.classes else {}
+
+    def modelled(self) -> dict[str, str]:
+        """Maps each response of the dataset to the response of the config that it comes from."""
+        return {
+            name: response
+            for response in self.responses
+            for name in self.contrasts(response) or [response]
+        }
+
+    def transform(self, response: str) -> str:
+        """Returns the transform that models record. `log-lod` is a plain log once it is read."""
+        return self.response_transform[response].removesuffix("-lod")

@@ -1,0 +1,88 @@
+"""Reads the covariates, times and past responses of new samples, as a study's were read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cotaxa.arrays import Floats
+from cotaxa.data.dataset import Covariate, Series
+from cotaxa.errors import InputError, examples
+from cotaxa.intake.column_settings import ColumnSettings
+from cotaxa.intake.covariates import encode_covariate
+from cotaxa.intake.findings import Findings
+from cotaxa.intake.named_columns import NamedColumns
+from cotaxa.intake.sheets import Headers, JoinedMetadata
+from cotaxa.read.tables import Metadata
+
+_DEFAULT_LOG = {"time": None, "window": 0, "decimal": None, "date_order": None}
+
+
+@dataclass(frozen=True)
+class NewColumns:
+    """Rows are the samples in the order given. NaN, or a group of "", marks a missing value."""
+
+    covariates: Floats
+    times: Floats | None = None
+    groups: tuple[str, ...] | None = None
+    has_dates: bool = False
+    series: tuple[Series, ...] = ()  # for a forecast, one per response of the dataset
+
+
+def read_new_columns(
+    settings: ColumnSettings,
+    sample_ids: Sequence[str],
+    metadata: Sequence[Metadata],
+    logs: Sequence[Metadata],
+    terms: Sequence[Covariate],
+    sample_column: str | None = None,
+) -> NewColumns:
+    """Returns what a model needs besides the taxa, with `terms` encoded as in training.
+
+    Give `logs` in the order of the study's `measurements`. Further files are read like the last.
+    """
+    covariates = np.full((len(sample_ids), len(terms)), np.nan)
+    names = list(dict.fromkeys(term.name for term in terms))
+    if not (names or settings.is_forecast):
+        return NewColumns(covariates)
+    if not metadata:
+        need = f"adjusts for {examples(names)}" if names else "forecasts from each sample's time"
+        raise InputError(f"The model {need}, so it needs the new samples' metadata.")
+    options = list(settings.measurements) or [_DEFAULT_LOG]
+    settings = replace(
+        settings,
+        covariates=names,
+        measurements=[options[min(at, len(options) - 1)] for at in range(len(logs))],
+    )
+    headers = Headers(metadata)
+    if not settings.is_forecast:
+        has_group = logs and (settings.header(settings.group) or "") in headers
+        settings = replace(
+            settings,
+            responses=(),
+            time=settings.time if logs else None,
+            group=settings.group if has_group else None,
+        )
+    joined = JoinedMetadata(
+        metadata,
+        sample_ids,
+        "the table",
+        sample_column=sample_column,
+        where={name: wanted for name, wanted in settings.where.items() if name in headers},
+        missing_values=settings.missing_values,
+    )
+    findings = Findings()
+    named = NamedColumns(None, settings, joined, findings, logs=[[sheet] for sheet in logs])
+    for name, column in named.by_role["covariate"].items():
+        rows = [row for row, sample in enumerate(sample_ids) if sample in column.cells]
+        positions = [at for at, term in enumerate(terms) if term.name == name]
+        with findings.collecting():
+            covariates[np.ix_(rows, positions)] = encode_covariate(
+                [terms[at] for at in positions],
+                column,
+                [sample_ids[row] for row in rows],
+                settings.decimal,
+            )
+    times, groups, series = named.times(sample_ids), named.groups(sample_ids), named.series()
+    findings.raise_problems()
+    return NewColumns(covariates, times, groups, named.has_dates, series)
