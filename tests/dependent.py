@@ -49,8 +49,8 @@ def study(name, table, y=None, genera=None, settings=None, **columns):
 
 def procedure_of(studies, validation=None, **settings):
     entries = {
-        name: {"table": name, "metadata": name, "columns": own.columns, "where": own.where}
-        for name, own in studies.items()
+        name: {"table": name, "metadata": name, "columns": given.columns, "where": given.where}
+        for name, given in studies.items()
     }
     document = {"responses": ["y"], "studies": entries, "validation": validation or {}}
     config = resolve_config(document | settings, ".", "config")

@@ -20,7 +20,7 @@ from cotaxa.config import Config
 from cotaxa.data.dataset import Dataset
 from cotaxa.intake import load_studies
 from cotaxa.results.confounders import confounder_cautions
-from cotaxa.validate.dependence import dependence_cautions
+from cotaxa.validate.dependence import undeclared_dependence
 from cotaxa.validate.nested import fit_fold, outer_places, pool
 from cotaxa.validate.procedure import Procedure, Settings
 from cotaxa.validate.scores import Squares
@@ -76,7 +76,7 @@ def simulated(draws: int) -> None:
             own = Simulation(seed, is_binary=seed % 2 == 1, signal=seed % 4 > 1)
             config, dataset = read(design(own), own.settings(**validation))
             procedure = Procedure(dataset, Settings.of(config))
-            said = " ".join(caution.message for caution in dependence_cautions(procedure))
+            said = " ".join(caution.message for caution in undeclared_dependence(procedure))
             performance = pd.DataFrame([_NO_SIGNAL | {"study": s.name} for s in dataset.studies])
             confounders = list(confounder_cautions(procedure, performance))
             signs = dataset.copies, "the column" in said, "most similar" in said, confounders
@@ -94,7 +94,7 @@ def collections(folder: Path) -> None:
             runs["undeclared"] = config, dataset
             runs["undeclared, and no column"] = config, replace(dataset, metadata={})
         for label, (config, dataset) in runs.items():
-            cautions = list(dependence_cautions(Procedure(dataset, Settings.of(config))))
+            cautions = list(undeclared_dependence(Procedure(dataset, Settings.of(config))))
             print(f"{name}, {label}: {len(dataset.copies)} copies, {len(cautions)} warnings")
             for caution in (*dataset.cautions, *cautions):
                 print(f"    {caution.message}", flush=True)

@@ -7,8 +7,8 @@ import yaml
 
 from cotaxa.data.caution import as_yaml
 from cotaxa.data.column_names import role_of
-from cotaxa.validate.dependence import dependence_cautions
-from cotaxa.validate.design import design_warnings
+from cotaxa.validate.dependence import undeclared_dependence
+from cotaxa.validate.design import design_cautions, design_warnings
 from dependent import BINARY, TAXA, of_subjects, procedure_of, reads, study, unrelated
 
 SUBJECTS = np.arange(90) // 3
@@ -20,18 +20,19 @@ def rng():
 
 
 def said(studies, validation=None, **settings):
-    cautions = list(dependence_cautions(procedure_of(studies, validation, **settings)))
-    assert all(caution.kind == "dependence" for caution in cautions)
-    return "\n".join(caution.message for caution in cautions)
+    procedure = procedure_of(studies, validation, **settings)
+    cautions = [*undeclared_dependence(procedure), *design_cautions(procedure)]
+    assert all(caution.message.endswith(caution.advice) for caution in cautions)
+    return "\n".join(caution.message for caution in cautions if caution.kind == "dependence")
 
 
 @pytest.mark.parametrize(
     ("name", "values", "line"),
     [
         ("subject", SUBJECTS, "`group: subject`"),
-        ("Mouse ID", [f"m{one}" for one in SUBJECTS], '`group: "Mouse ID"`'),
+        ("Mouse ID", [f"m{number}" for number in SUBJECTS], '`group: "Mouse ID"`'),
         ("tier", SUBJECTS, "`group: tier`"),
-        ("tier", [f"t{one}" for one in SUBJECTS], "`group: tier`"),
+        ("tier", [f"t{number}" for number in SUBJECTS], "`group: tier`"),
     ],
 )
 def test_a_column_of_subjects_is_named_until_it_is_declared(rng, name, values, line):
@@ -51,9 +52,9 @@ def test_subjects_are_found_for_a_binary_response(rng):
 def test_subjects_that_repeat_only_across_studies(rng):
     table, y = of_subjects(rng, np.tile(np.arange(30), 2))
     halves = {"a": slice(30), "b": slice(30, 60)}
-    named = {n: study(n, table[own], y[own], subject=range(30)) for n, own in halves.items()}
+    named = {n: study(n, table[half], y[half], subject=range(30)) for n, half in halves.items()}
     assert said(named).startswith("Across studies, samples that share a value of the column 'subj")
-    unnamed = {n: study(n, table[own], y[own]) for n, own in halves.items()}
+    unnamed = {n: study(n, table[half], y[half]) for n, half in halves.items()}
     assert said(unnamed).startswith("Across studies, samples with the most similar taxa")
 
 
@@ -78,7 +79,7 @@ def test_a_few_cages_are_offered_as_a_covariate(rng):
     table, y = of_subjects(rng, cages)
     y += 0.5 * cages + rng.normal(0, 0.3, 45)
     numbered = {"a": study("a", table, y, cage=cages)}
-    assert "add `covariates: [cage]`, with its values written as words" in said(numbered)
+    assert "add `categorical: [cage]`" in said(numbered)
     assert not said(
         {"a": study("a", table, y, cage=np.array(list("ABC"))[cages])}, covariates=["cage"]
     )
@@ -94,11 +95,36 @@ def test_a_series_is_named_until_it_is_declared(rng, name, values):
     assert f"'{name}'" not in said(studies, {"time": name})
 
 
+@pytest.mark.parametrize("has_column", [True, False])
+def test_subjects_in_a_short_series(rng, has_column):
+    mice, days = np.divmod(np.arange(60), 6)
+    table, y = of_subjects(rng, mice)
+    columns = {"day": days} | ({"mouse": mice} if has_column else {})
+    studies = {"a": study("a", table, (y > 0) * 1, **columns)}
+    line = "Add `group: mouse` under `validation`." if has_column else "add `group: COLUMN`"
+    assert line in said(studies, {"time": "day"}, **BINARY)
+    if has_column:
+        assert not said(studies, {"time": "day", "group": "mouse"}, **BINARY)
+
+
+def test_lines_that_share_an_effluent_are_to_be_linked_and_not_grouped_by_a_measurement(rng):
+    days = np.tile(np.arange(40), 2)
+    (table, y), temperature = of_subjects(rng, days), rng.permutation(40) + 5
+    studies = {
+        name: study(name, table[half], y[half], day=range(40), temperature=temperature)
+        for name, half in {"a": slice(40), "b": slice(40, 80)}.items()
+    }
+    message = said(studies, {"time": "day"})
+    assert "`linked: [[a, b]]`" in message
+    assert "group:" not in message
+    assert not said(studies, {"time": "day", "linked": [["a", "b"]]})
+
+
 def test_a_real_signal_and_its_correlates_are_no_dependence(rng):
     gradient = rng.normal(size=150)
     logs = np.outer(gradient, rng.normal(size=TAXA)) + rng.normal(0, 0.5, (150, TAXA))
     y = gradient + rng.normal(0, 0.2, 150)
-    grades = [f"grade {one}" for one in np.argsort(np.argsort(y)) // 12]
+    grades = [f"grade {grade}" for grade in np.argsort(np.argsort(y)) // 12]
     columns = {"ph": gradient.round(1), "grade": grades, "cage": rng.permutation(150) // 3}
     assert not said({"a": study("a", reads(rng, logs), y, **columns)})
 

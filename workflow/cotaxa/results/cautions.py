@@ -12,6 +12,7 @@ from cotaxa.errors import examples
 from cotaxa.methods import BASELINES
 from cotaxa.results.confounders import confounder_cautions
 from cotaxa.results.outcomes import Outcomes
+from cotaxa.validate.dependence import undeclared_dependence
 from cotaxa.validate.design import design_cautions
 from cotaxa.validate.left_out import experiments
 from cotaxa.validate.nested import study_slices
@@ -28,6 +29,7 @@ def warnings_table(outcomes: Outcomes) -> pd.DataFrame:
         *_uncertified(outcomes),
         *(Caution("input", "", "", text) for text in outcomes.intake.warnings),
         *design_cautions(outcomes.procedure),
+        *undeclared_dependence(outcomes.procedure),
         *confounder_cautions(outcomes.procedure, outcomes.table("performance")),
         *_one_experiment(outcomes),
         *_clock(outcomes),

@@ -10,7 +10,7 @@ from cotaxa.kinds.auc import auc
 from cotaxa.stats.least_squares import residuals
 from cotaxa.validate.resemblance import standard_ranks
 from cotaxa.validate.scores import correlation
-from cotaxa.validate.unit_columns import RESTATES
+from cotaxa.validate.thresholds import RESTATING_CORRELATION as RESTATES
 
 FEWEST_SAMPLES = 12
 _KNOTS = 5  # of the curve through a number's ranks

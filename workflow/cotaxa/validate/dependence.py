@@ -13,98 +13,110 @@ from cotaxa.errors import examples
 from cotaxa.stats.least_squares import residuals
 from cotaxa.validate.neighbours import neighbours_agree
 from cotaxa.validate.procedure import Procedure
-from cotaxa.validate.resemblance import cohorts, standard_ranks
+from cotaxa.validate.resemblance import Cohort, cohorts, standard_ranks
+from cotaxa.validate.thresholds import COPYING_R2
 from cotaxa.validate.unit_columns import UnitColumn, unit_column
 
-COPIED = 0.96  # the share of a response's variance that one covariate explains
 _FEWEST_ORDERS = 10_000  # of the classes, so that a covariate seldom sorts them by chance
+_RECORD_IT = (
+    "Record the subject, site or date in a metadata column, and add `group: COLUMN` or "
+    "`time: COLUMN` under `validation`."
+)
 
 
-def dependence_cautions(procedure: Procedure) -> Iterator[Caution]:
-    dataset = procedure.dataset
-    named: dict[str, list[tuple[Sequence[int], UnitColumn]]] = defaultdict(list)
-    unexplained: list[Sequence[int]] = []
+def undeclared_dependence(procedure: Procedure) -> dict[Caution, set[int]]:
+    """Return each warning that the folds split related samples, with the studies that it is about."""
+    by_name: dict[str, list[tuple[Cohort, UnitColumn]]] = defaultdict(list)
+    unexplained: list[Cohort] = []
     for cohort in cohorts(procedure):
-        if column := unit_column(dataset, cohort):
-            named[column.name].append((cohort.studies, column))
-        elif not (len(cohort.studies) > 1 and (named or unexplained)) and neighbours_agree(cohort):
-            unexplained.append(cohort.studies)
-    for places in named.values():
-        yield _column_caution(procedure, places)
+        is_explained = len(cohort.studies) > 1 and (by_name or unexplained)
+        if column := unit_column(procedure.dataset, cohort):
+            by_name[column.name].append((cohort, column))
+        elif not is_explained and neighbours_agree(cohort):
+            unexplained.append(cohort)
+    warnings = [_of_column(procedure, found) for found in by_name.values()]
     if unexplained:
-        yield _neighbour_caution(dataset, unexplained)
-    for study in dataset.studies:
-        yield from _copied_responses(study, dataset.responses)
+        finding = (
+            "samples with the most similar taxa agree in their response far more than a model "
+            "could know, as samples of one subject, site or period do"
+        )
+        warnings.append(_warning(procedure.dataset, unexplained, finding, _RECORD_IT))
+    return dict(warnings)
 
 
-def _where(dataset: Dataset, places: Sequence[Sequence[int]]) -> tuple[str, str]:
-    """The words that open a message, and the study if it is one."""
-    names = [dataset.studies[own[0]].name for own in places if len(own) == 1]
-    if not names:
-        return "Across studies", ""
+def _warning(
+    dataset: Dataset, places: Sequence[Cohort], finding: str, advice: str, column: str = ""
+) -> tuple[Caution, set[int]]:
+    names = [dataset.studies[place.studies[0]].name for place in places if len(place.studies) == 1]
     across = " and across studies" * (len(names) < len(places))
-    return f"In {examples(names, 3)}{across}", names[0] if len(places) == 1 else ""
+    where = f"In {examples(names, 3)}{across}" if names else "Across studies"
+    shared = f"the same {examples([column])}" if column else "a subject, site or period"
+    caution = Caution(
+        "dependence",
+        names[0] if len(names) == len(places) == 1 else "",
+        "",
+        f"{where}, {finding}. The scores may be too high, and taxa are not tested one by one "
+        f"there. {advice}",
+        f"Samples with {shared} were treated as independent, so the scores may be too high.",
+        advice,
+        "dependence",
+    )
+    return caution, {study for place in places for study in place.studies}
 
 
-def _column_caution(
-    procedure: Procedure, places: Sequence[tuple[Sequence[int], UnitColumn]]
-) -> Caution:
-    dataset = procedure.dataset
-    where, study = _where(dataset, [studies for studies, _ in places])
-    column = min((column for _, column in places), key=lambda own: own.values)
-    own_names = {study: name for _, own in places for study, name in own.own_names.items()}
-    column = column._replace(own_names=own_names)
-    is_across = any(len(studies) > 1 for studies, _ in places)
+def _of_column(
+    procedure: Procedure, found: Sequence[tuple[Cohort, UnitColumn]]
+) -> tuple[Caution, set[int]]:
+    places, columns = zip(*found, strict=True)
+    column = min(columns, key=lambda column: len(column.distinct))
+    other_names = {study: name for each in columns for study, name in each.other_names.items()}
+    column = column._replace(other_names=other_names)
     relation = "are close in" if column.is_time else "share a value of"
-    message = (
-        f"{where}, samples that {relation} the column {column.name!r} are alike in both taxa and "
-        "response, but folds split them, so the scores may be too high. "
-        + _advice(dataset, column, procedure.settings.folds, is_across)
+    finding = (
+        f"samples that {relation} the column {column.name!r} are alike in both taxa and response, "
+        "but folds split them"
     )
-    return Caution("dependence", study, "", message)
+    return _warning(
+        procedure.dataset, places, finding, _advice(procedure, column, places[-1]), column.name
+    )
 
 
-def _advice(dataset: Dataset, column: UnitColumn, folds: int | str, is_across: bool) -> str:
-    name, key = as_yaml(column.name), "time" if column.is_time else "group"
-    has_it = [
-        study for study in dataset.studies if column.name in dataset.metadata[study.name].names
-    ]
+def _advice(procedure: Procedure, column: UnitColumn, widest: Cohort) -> str:
+    """Say which line of config would hold the related samples out together."""
+    dataset, name, folds = procedure.dataset, as_yaml(column.name), procedure.settings.folds
+    holders = [s for s in dataset.studies if column.name in dataset.metadata[s.name].names]
+    is_series = any(study.is_time_series for study in dataset.studies)
+    is_grouped = any(study.groups is not None for study in dataset.studies)
+    is_unlinked = len(widest.studies) > 1 and len({study.link for study in holders}) > 1
+    linked = f"`linked: [[{', '.join(as_yaml(study.name) for study in holders)}]]`"
+    is_number = column.kind == "number" and not column.role
+    if is_number and (is_series or is_unlinked or (column.distinct % 1).any()):
+        # A measurement only betrays the shared day or subject. Grouping by it would split those.
+        link = f"List the studies that share days or subjects under `validation`, as in {linked}."
+        needs_column = not (is_unlinked and (is_series or is_grouped))
+        return " ".join([_RECORD_IT] * needs_column + [link] * is_unlinked)
     lacking = "".join(
-        f" Study {dataset.studies[study].name!r} needs `columns: {{{name}: {as_yaml(own)}}}`."
-        for study, own in sorted(column.own_names.items())
+        f" Study {dataset.studies[study].name!r} needs `columns: {{{name}: {as_yaml(other)}}}`."
+        for study, other in sorted(column.other_names.items())
     )
-    if len(has_it) + len(column.own_names) < len(dataset.studies):
+    if len(holders) + len(column.other_names) < len(dataset.studies):
         lacking += f" A study without that column needs {lacking_column(column.name)}."
-    covariate = f"add `covariates: [{name}]`"
-    if column.kind == "number" and not column.is_time:
-        covariate += ", with its values written as words"
-    if column.values < max(4, folds if isinstance(folds, int) else 0):
-        return f"It has too few values to hold out, so {covariate}.{lacking}"
-    lines = f"`{key}: {name}`"
-    if is_across and column.is_time and len({study.link for study in has_it}) > 1:
-        lines += f" and `linked: [[{', '.join(as_yaml(study.name) for study in has_it)}]]`"
-    for present, field in (("group", "groups"), ("time", "times")):
-        if any(getattr(study, field) is not None for study in dataset.studies):
-            return (
-                f"Under `validation`, try {lines} in place of the present `{present}`, or "
-                f"{covariate}.{lacking}"
-            )
-    return f"Add {lines} under `validation`.{lacking}"
+    if len(column.distinct) < max(4, folds if isinstance(folds, int) else 0):
+        return f"It has too few values to hold out, so add `categorical: [{name}]`.{lacking}"
+    if column.is_time:
+        lines = f"`time: {name}`" + f" and {linked}" * is_unlinked
+        return f"Add {lines} under `validation`.{lacking}"
+    # A new group replaces the present units, so it must not split them unless it is the subject.
+    is_known = np.isfinite(column.values)
+    combinations = np.unique([widest.declared[is_known], column.values[is_known]], axis=1)
+    if column.role != "subject" and len(np.unique(combinations[0])) < combinations.shape[1]:
+        return f"Add `categorical: [{name}]`.{lacking}"
+    instead = ", in place of the present `group`" * is_grouped
+    return f"Add `group: {name}` under `validation`{instead}.{lacking}"
 
 
-def _neighbour_caution(dataset: Dataset, places: Sequence[Sequence[int]]) -> Caution:
-    where, study = _where(dataset, places)
-    message = (
-        f"{where}, samples with the most similar taxa agree in their response far more than a "
-        "model could know, as samples of one subject, site or period do. The scores may be too "
-        "high. Record that in a metadata column, and add `group: COLUMN` or `time: COLUMN` under "
-        "`validation`."
-    )
-    return Caution("dependence", study, "", message)
-
-
-def _copied_responses(study: StudyData, responses: Sequence[str]) -> Iterator[Caution]:
-    """In other units, or on another scale such as logs, a copy is still one."""
+def copied_responses(study: StudyData, responses: Sequence[str]) -> Iterator[Caution]:
+    """Warn of each covariate that is a response in other units, or on another scale."""
     names = np.array([term.name for term in study.covariate_columns])
     for name in dict.fromkeys(names.tolist()):
         columns = study.covariates[:, names == name]
@@ -113,24 +125,26 @@ def _copied_responses(study: StudyData, responses: Sequence[str]) -> Iterator[Ca
             if rows.sum() < max(8, 2 * columns.shape[1]) or not np.ptp(values[rows]):
                 continue
             both = np.column_stack([columns[rows], values[rows]])
-            is_copy = any(_is_explained(own) for own in (both, standard_ranks(both)))
+            is_copy = _is_explained(both) or _is_explained(standard_ranks(both))
             if is_copy or _is_cut_from(values[rows], columns[rows, 0]):
+                finding = f"the covariate {name!r} is all but a copy of the response {response!r}"
+                advice = "Remove it from `covariates`."
                 message = (
-                    f"In {study.name!r}, the covariate {name!r} is all but a copy of the response "
-                    f"{response!r}, so every method will seem to predict it, whatever the taxa. "
-                    "Remove it from `covariates`."
+                    f"In {study.name!r}, {finding}, so every method will seem to predict it, "
+                    f"whatever the taxa. {advice}"
                 )
-                yield Caution("dependence", study.name, response, message)
+                summary = f"In {study.name!r}, {finding}."
+                yield Caution("dependence", study.name, response, message, summary, advice)
 
 
 def _is_explained(columns: np.ndarray) -> bool:
-    """Whether the others all but determine the last column."""
+    """Tell whether the others all but determine the last column."""
     left = residuals(columns[:, :-1], columns[:, -1:])
-    return bool(left.var() <= (1 - COPIED) * columns[:, -1].var())
+    return bool(left.var() <= (1 - COPYING_R2) * columns[:, -1].var())
 
 
 def _is_cut_from(classes: Floats, covariate: Floats) -> bool:
-    """Whether a threshold on the covariate gives the two classes, as one on BMI gives obesity."""
+    """Tell whether a threshold on the covariate gives the classes, as BMI gives obesity."""
     is_high = classes == classes.max()
     if len(np.unique(classes)) != 2 or comb(len(classes), int(is_high.sum())) < _FEWEST_ORDERS:
         return False

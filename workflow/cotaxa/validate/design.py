@@ -6,25 +6,27 @@ from dataclasses import replace
 
 import numpy as np
 
+from cotaxa import methods
 from cotaxa.arrays import Floats, Ints
 from cotaxa.data.caution import Caution
 from cotaxa.data.dataset import Dataset, StudyData
 from cotaxa.errors import InputError, examples
-from cotaxa.kinds import BINARY
+from cotaxa.kinds import KINDS
 from cotaxa.prepare.recipe import Preparer
-from cotaxa.validate.dependence import dependence_cautions
+from cotaxa.validate.dependence import copied_responses, undeclared_dependence
 from cotaxa.validate.procedure import Procedure
 from cotaxa.validate.units import Units, declared_units
 
 _KEY = {"sample": "folds", "group": "group", "time point": "time"}
-MIN_UNITS = 3  # one to hold out, and two for the inner folds
-DOMINANT = 0.9  # one value's share of the squares about the median
+_FEWEST_TO_NEST = 3  # one to hold out, and two for the inner folds
+# Rules of thumb for the warnings.
+DOMINANT = 0.9  # a single value's share of the squares about the median
 NARROW_DEFAULTS = 0.2, "all"  # of `min_prevalence` and `min_studies`
 FEW_COMMON = 50  # and under half of what `auto` keeps
 
 
 def check_design(procedure: Procedure, source: str) -> None:
-    """`source` names the config in messages."""
+    """Refuse a design whose folds or filter cannot work. `source` names the config."""
     problems = [*_fold_problems(procedure), *_filter_problems(procedure)]
     if problems:
         raise InputError.of_all([InputError(f"{source}, {problem}") for problem in problems])
@@ -32,22 +34,22 @@ def check_design(procedure: Procedure, source: str) -> None:
 
 def _fold_problems(procedure: Procedure) -> Iterator[str]:
     settings, studies = procedure.settings, procedure.dataset.studies
-    # Ties were not the user's choice. They may leave fewer folds, but never stop a run.
-    every = list(declared_units(procedure.dataset, procedure.preparer.all_rows()))
+    # Merged copies were not the user's choice. They may leave fewer folds, but never stop a run.
+    declared = list(declared_units(procedure.dataset, procedure.preparer.all_rows()))
 
     def described(units: Units) -> str:
         names = examples(studies[study].name for study in units.of_rows)
         return f"{units.count} {units.kind}{'s' * (units.count != 1)} in {names}"
 
-    needed = MIN_UNITS + (settings.folds == 2)  # which holds out two of three
-    too_few = [units for units in every if units.count < needed]
+    needed = _FEWEST_TO_NEST + (settings.folds == 2)  # which holds out two of three
+    too_few = [units for units in declared if units.count < needed]
     for units in too_few:
         yield (
             f"validation.{_KEY[units.kind]}: too few {units.kind}s for the folds: "
             f"{described(units)}, where nested validation needs {needed}. Name a column with "
             "more values, or set it to null under the study's `columns`."
         )
-    largest = max(every, key=lambda units: units.count)
+    largest = max(declared, key=lambda units: units.count)
     if not too_few and isinstance(settings.folds, int) and settings.folds > largest.count:
         yield (
             f"validation.folds: too few {largest.kind}s for {settings.folds} folds. The most is "
@@ -58,15 +60,15 @@ def _fold_problems(procedure: Procedure) -> Iterator[str]:
 def _filter_problems(procedure: Procedure) -> Iterator[str]:
     recipe, _ = procedure.preparer.learn(procedure.preparer.all_rows())
     named = list(zip(procedure.dataset.studies, recipe.studies, strict=True))
-    emptied = [study.name for study, own in named if not own.transform.scaling.spreads.any()]
+    emptied = [study.name for study, steps in named if not steps.transform.scaling.spreads.any()]
     if emptied:
         yield (
             f"taxa: the filter leaves no taxon that varies in {examples(emptied)}. Lower "
             "`min_prevalence` or `min_abundance`, raise `max_taxa`, or choose a finer `level`."
         )
     elif not len(recipe.common):
-        kept = ", ".join(f"{len(own.kept)} in {study.name!r}" for study, own in named)
-        keepers = np.bincount(np.concatenate([own.taxa for _, own in named]))
+        kept = ", ".join(f"{len(steps.kept)} in {study.name!r}" for study, steps in named)
+        keepers = np.bincount(np.concatenate([steps.taxa for _, steps in named]))
         most = keepers[np.array(procedure.dataset.shareable[: len(keepers)])].max(initial=0)
         fewer = f"set `min_studies` to {most}, " if most > 1 else ""
         yield (
@@ -77,22 +79,29 @@ def _filter_problems(procedure: Procedure) -> Iterator[str]:
 
 
 def design_cautions(procedure: Procedure) -> Iterator[Caution]:
-    """All that can be said before any fit."""
+    """Yield the warnings that need no fit, other than those of undeclared dependence."""
     dataset = procedure.dataset
-    messages = [*_unscored(procedure), *_biased_auc(procedure), *_narrow_filter(procedure)]
     for study in dataset.studies:
-        messages += [*_extreme_values(study, dataset.responses), *_crowding_covariates(study)]
-    yield from (Caution("design", "", "", message) for message in messages)
+        yield from copied_responses(study, dataset.responses)
+        yield from _extreme_values(study, dataset.responses)
+        yield from _crowding_covariates(study)
+    yield from (*_unscored(procedure), *_biased_auc(procedure), *_narrow_filter(procedure))
     yield from dataset.cautions
-    yield from dependence_cautions(procedure)
+
+
+def _caution(summary: str, detail: str = "", advice: str = "") -> Caution:
+    message = " ".join(filter(None, [summary, detail, advice]))
+    return Caution("design", "", "", message, summary, advice)
 
 
 def design_warnings(procedure: Procedure) -> Iterator[str]:
-    return (caution.message for caution in design_cautions(procedure))
+    """Yield the text of every warning that can be given before any fit."""
+    for caution in (*design_cautions(procedure), *undeclared_dependence(procedure)):
+        yield caution.message
 
 
-def _narrow_filter(procedure: Procedure) -> Iterator[str]:
-    """The defaults suit two or three studies. With more, few taxa pass in all of them."""
+def _narrow_filter(procedure: Procedure) -> Iterator[Caution]:
+    """Warn where the default filter, which suits two or three studies, leaves few common taxa."""
     preparation = procedure.settings.preparation
     if (preparation.min_prevalence, preparation.min_studies) != NARROW_DEFAULTS:
         return
@@ -103,15 +112,18 @@ def _narrow_filter(procedure: Procedure) -> Iterator[str]:
     wide = replace(preparation, min_prevalence="auto", min_studies="auto")
     more = len(Preparer(procedure.dataset, wide).learn(rows)[0].common)
     if more >= max(2 * common, common + 10):
-        yield (
-            f"The default filter leaves only {common} common taxa, as each must be in "
-            f"{preparation.min_prevalence:.0%} of the samples of every study. Rare markers are "
-            "lost that way. Under `taxa`, `min_prevalence: auto` and `min_studies: auto` would "
-            f"keep {more}."
+        lead = methods.lead(procedure.settings.methods) or "mean"
+        is_unaffected = methods.get(lead).reads_profiles
+        caution = _caution(
+            f"The default filter leaves only {common} common taxa, so rare markers are lost.",
+            f"Each must be in {preparation.min_prevalence:.0%} of the samples of every study."
+            + f" This limits the sparse methods, but not {lead}." * is_unaffected,
+            f"Under `taxa`, `min_prevalence: auto` and `min_studies: auto` would keep {more}.",
         )
+        yield caution._replace(summary="") if is_unaffected else caution
 
 
-def _extreme_values(study: StudyData, responses: Sequence[str]) -> Iterator[str]:
+def _extreme_values(study: StudyData, responses: Sequence[str]) -> Iterator[Caution]:
     for name, values in zip(responses, study.responses.T, strict=True):
         rows = np.flatnonzero(np.isfinite(values))
         # Of two values, the rarer always holds all the variation.
@@ -121,60 +133,65 @@ def _extreme_values(study: StudyData, responses: Sequence[str]) -> Iterator[str]
         value = values[rows[squares.argmax()]]
         is_it = values[rows] == value
         if is_it.mean() < 0.25 and squares[is_it].sum() > DOMINANT * squares.sum():
-            yield (
+            yield _caution(
                 f"In {study.name!r}, nearly all the variation of {name!r} is the value {value:g} "
-                f"({examples([study.samples[row] for row in rows[is_it]], 3)}), so R² says little "
-                "about the rest. If it is a code for missing, list it under `missing_values`; "
-                "otherwise check it, or take logs."
+                f"({examples([study.samples[row] for row in rows[is_it]], 3)}).",
+                "R² says little about the rest.",
+                "If it is a code for missing, list it under `missing_values`; otherwise check it, "
+                "or take logs.",
             )
 
 
-def _crowding_covariates(study: StudyData) -> Iterator[str]:
+def _crowding_covariates(study: StudyData) -> Iterator[Caution]:
     columns = Counter(term.name for term in study.covariate_columns)
     if columns.total() > len(study.samples) / 3:
         name, count = columns.most_common(1)[0]
         levels = f" ({name!r} is read as {count} categories)" if count > 1 else ""
-        yield (
-            f"In {study.name!r}, covariates take {columns.total()} unpenalised columns for "
-            f"{len(study.samples)} samples{levels}, which leaves the taxa little to explain. Merge "
-            "categories, or give dates as numbers of days."
+        yield _caution(
+            f"In {study.name!r}, the covariates leave the taxa little to explain.",
+            f"They take {columns.total()} unpenalised columns for {len(study.samples)} "
+            f"samples{levels}.",
+            "Merge categories, or give dates as numbers of days.",
         )
 
 
-def _unscored(procedure: Procedure) -> Iterator[str]:
+def _unscored(procedure: Procedure) -> Iterator[Caution]:
     dataset, folds = procedure.dataset, procedure.outer_folds(0)
-    for study, own in zip(dataset.studies, folds.of_rows, strict=True):
-        if len(np.unique(own)) == 1:
-            yield (
+    for study, fold_of_row in zip(dataset.studies, folds.of_rows, strict=True):
+        if len(np.unique(fold_of_row)) == 1:
+            yield _caution(
                 f"All samples of {study.name!r} are held out together, so it is never both trained "
-                "and scored, and has no R². Use more folds, or another group or time column."
+                "and scored, and has no R².",
+                advice="Use more folds, or another group or time column.",
             )
         else:
-            yield from _classes_in_one_fold(dataset, study, own)
+            yield from _classes_in_one_fold(dataset, study, fold_of_row)
 
 
-def _classes_in_one_fold(dataset: Dataset, study: StudyData, folds: Ints) -> Iterator[str]:
+def _classes_in_one_fold(dataset: Dataset, study: StudyData, folds: Ints) -> Iterator[Caution]:
     for name, values in _binary_responses(dataset, study):
         for label, value in (("positive", 1), ("negative", 0)):
             if len(held := folds[values == value]) > 2 and len(np.unique(held)) == 1:
-                yield (
-                    f"In {study.name!r}, all {label} samples of {name!r} are held out together, as "
-                    "they lie in one group or block of time. The model that predicts them has seen "
-                    "none from this study, so its AUC says little."
+                yield _caution(
+                    f"In {study.name!r}, all {label} samples of {name!r} are held out together, so "
+                    "its AUC says little.",
+                    "They lie in one group or block of time, and the model that predicts them has "
+                    "seen none from this study.",
                 )
 
 
-def _biased_auc(procedure: Procedure) -> Iterator[str]:
-    """Leaving a case out tilts the model against it, and a fold of one has no pair to compare."""
+def _biased_auc(procedure: Procedure) -> Iterator[Caution]:
+    """Warn of leaving one out, which tilts the model against the class of the held-out sample."""
     dataset = procedure.dataset
     names = [name for name, _ in _binary_responses(dataset, dataset.studies[0])]
     if names and procedure.settings.folds == "loo":
-        yield (
-            f"With `folds: loo`, the AUC of {examples(names)} is biased down, most of all in small "
-            "studies and with covariates. Set `validation.folds` to a number, such as 10."
+        yield _caution(
+            f"With one sample held out at a time, the AUC of {examples(names)} is biased down.",
+            "The bias is largest in small studies and with covariates.",
+            "Set `validation.folds` to a number, such as 10.",
         )
 
 
 def _binary_responses(dataset: Dataset, study: StudyData) -> list[tuple[str, Floats]]:
-    every = zip(dataset.responses, dataset.kinds, study.responses.T, strict=True)
-    return [(name, values) for name, kind, values in every if kind == BINARY.name]
+    columns = zip(dataset.responses, dataset.kinds, study.responses.T, strict=True)
+    return [(name, values) for name, kind, values in columns if KINDS[kind].has_classes]

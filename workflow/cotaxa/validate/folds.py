@@ -18,39 +18,43 @@ class Folds:
     count: int  # no fold is empty
 
     def split(self, fold: int) -> tuple[list[Ints], list[Ints]]:
-        """The training rows and the held-out rows."""
+        """Return each study's training rows, and then its held-out rows."""
         pairs = list(zip(self.rows, self.of_rows, strict=True))
-        return [r[own != fold] for r, own in pairs], [r[own == fold] for r, own in pairs]
+        training = [rows[folds != fold] for rows, folds in pairs]
+        return training, [rows[folds == fold] for rows, folds in pairs]
 
 
 def make_folds(dataset: Dataset, rows: Rows, folds: int | str, rng: np.random.Generator) -> Folds:
-    """`folds` is a number or "loo". With fewer units than that, there are fewer folds."""
+    """Assign the rows to `folds` folds, or with "loo" to a fold for each unit.
+
+    With fewer units than folds, there are fewer folds.
+    """
     of_rows: dict[int, Ints] = {}
     taken = 0
     for units in units_of(dataset, rows):
         if isinstance(folds, str):
-            of_rows |= {study: own + taken for study, own in units.of_rows.items()}
+            of_rows |= {study: unit + taken for study, unit in units.of_rows.items()}
             taken += units.count
         elif units.kind == "time point":
             of_rows |= units.in_blocks(folds).of_rows
         else:
             fold_of_unit = deal(dataset, rows, units, folds, rng)
-            of_rows |= {study: fold_of_unit[own] for study, own in units.of_rows.items()}
-    count = 1 + max(int(own.max(initial=-1)) for own in of_rows.values())
+            of_rows |= {study: fold_of_unit[unit] for study, unit in units.of_rows.items()}
+    count = 1 + max(int(fold.max(initial=-1)) for fold in of_rows.values())
     return Folds(rows, [of_rows[study] for study in range(len(rows))], count)
 
 
 def deal(dataset: Dataset, rows: Rows, units: Units, folds: int, rng: np.random.Generator) -> Ints:
-    """A fold for each unit, at random, with every study and class shared out evenly."""
+    """Return a random fold for each unit, with every study and class shared out evenly."""
     order = rng.permutation(units.count)
     strata = {study: _strata(dataset, study, rows[study]) for study in units.of_rows}
     if units.kind == "sample":
-        ((study, own),) = strata.items()
-        by_unit = own[np.argsort(units.of_rows[study])]
+        ((study, classes),) = strata.items()
+        by_unit = classes[np.argsort(units.of_rows[study])]
         return np.asarray(np.argsort(np.lexsort((order, *by_unit.T))) % folds)
     sizes = units.sizes()
     shares = np.ones(sizes.shape[1])
-    if any(own.size for own in strata.values()):
+    if any(classes.size for classes in strata.values()):
         sizes = _stratum_sizes(units, strata)
         shares = 1 / sizes.sum(axis=0)
         # The rarest class goes first, while every fold is still open to it.
@@ -69,19 +73,19 @@ def has_classes(dataset: Dataset) -> bool:
 
 
 def _strata(dataset: Dataset, study: int, rows: Ints) -> Ints:
-    """Samples × responses with classes. The response with the rarest class comes last."""
+    """Return each sample's class in each response that has classes, the rarest class last."""
     responses = dataset.studies[study].responses[rows]
-    strata = np.hstack([kind.strata(responses[:, own]) for kind, own in by_kind(dataset.kinds)])
-    rarest = [np.bincount(own[own >= 0]).min(initial=len(own)) for own in strata.T]
+    strata = np.hstack([kind.strata(responses[:, at]) for kind, at in by_kind(dataset.kinds)])
+    rarest = [np.bincount(labels[labels >= 0]).min(initial=len(labels)) for labels in strata.T]
     return strata[:, np.argsort(rarest, kind="stable")[::-1]]
 
 
 def _stratum_sizes(units: Units, strata: dict[int, Ints]) -> Ints:
-    """Units × each class of each response in each study: how many samples."""
+    """Count each unit's samples in each class of each response in each study."""
     columns = [
         np.bincount(units.of_rows[study][labels == label], minlength=units.count)
-        for study, own in strata.items()
-        for labels in own.T
+        for study, classes in strata.items()
+        for labels in classes.T
         for label in sorted(set(labels.tolist()))
     ]
     return np.column_stack(columns)

@@ -3,27 +3,21 @@
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.validate.resemblance import (
+from cotaxa.validate.resemblance import MOST_PAIRS, Cohort, Pairs, agreement, is_beyond_chance
+from cotaxa.validate.thresholds import (
+    CLOSE_NEIGHBOURS,
     FEWEST_PAIRS,
-    MOST_PAIRS,
-    Cohort,
-    Pairs,
-    agreement,
-    is_beyond_chance,
+    NEIGHBOUR_LEAD,
+    NEIGHBOUR_LEVEL,
+    OTHER_NEIGHBOURS,
 )
 
-# The least correlation of two neighbours' errors, and covariance as a share of the response's
-# variance. A curved relation to the taxa also makes errors alike, so more is asked of neighbours
-# that do not stand out.
-IF_CLOSE, OTHERWISE = (0.35, 0.25), (0.5, 0.5)
-CLOSE = 0.25  # how much more similar the nearest sample is than the next ten
-LEVEL = 0.002
 _LEFT_OUT = 12  # a sample and its nearest, all hidden from the model that predicts it
 _PENALTIES = (0.03, 0.3, 3.0, 1e9)  # of the ridge, per taxon; the last leaves the mean
 
 
 def neighbours_agree(cohort: Cohort) -> bool:
-    """Whether a ridge regression, blind to a sample's neighbourhood, errs alike on its nearest."""
+    """Tell whether a ridge regression that saw neither errs alike on a sample and its nearest."""
     if not cohort.taxa.shape[1]:
         return False
     for values in cohort.responses.T:
@@ -37,15 +31,16 @@ def _agree_on(cohort: Cohort, rows: Ints, values: Floats) -> bool:
     pairs, around = _neighbourhoods(cohort, rows)
     # The model can only explain agreement away, so it is spared where there is none.
     closest = [count for count in (pairs.shape[1] // share for share in (1, 2, 4)) if count >= 8]
-    if not any(agreement(*values[pairs[:, :count]])[0] >= IF_CLOSE[0] for count in closest):
+    if not any(agreement(*values[pairs[:, :count]])[0] >= CLOSE_NEIGHBOURS[0] for count in closest):
         return False
     errors = _errors(cohort.taxa[rows], values[rows], np.searchsorted(rows, around))
     similarities = np.array(
-        [cohort.similarities(np.array([pairs[0], own])) for own in around.T[1:]]
+        [cohort.similarities(np.array([pairs[0], near])) for near in around.T[1:]]
     )
     leads = similarities[0] - similarities[1:].mean(axis=0)
     for count in closest:
-        least, least_shared = IF_CLOSE if leads[:count].mean() >= CLOSE else OTHERWISE
+        are_close = leads[:count].mean() >= NEIGHBOUR_LEAD
+        least, least_shared = CLOSE_NEIGHBOURS if are_close else OTHER_NEIGHBOURS
         first, second = errors[:count, :2].T
         correlation = float(agreement(first, second)[0])
         if correlation >= least and np.mean(first * second) >= least_shared:
@@ -53,35 +48,38 @@ def _agree_on(cohort: Cohort, rows: Ints, values: Floats) -> bool:
             # Allow for having looked at every response, and at three sets of pairs.
             strength -= np.sqrt(np.log(3 * cohort.responses.shape[1])) / 2
             places = np.searchsorted(rows, pairs[:, :count])
-            if is_beyond_chance(strength, values[rows, None], places, LEVEL):
+            if is_beyond_chance(strength, values[rows, None], places, NEIGHBOUR_LEVEL):
                 return True
     return False
 
 
 def _neighbourhoods(cohort: Cohort, rows: Ints) -> tuple[Pairs, Ints]:
-    """Samples with their nearest in another unit, closest first, and each pair with those near."""
+    """Pair samples with their nearest in another unit, closest first, and find those around them.
+
+    The second result has a row for each pair: its two samples, and then the next nearest.
+    """
     asked = rows[:: -(-len(rows) // (2 * MOST_PAIRS))]
     similarities = cohort.directions[asked] @ cohort.directions[rows].T
-    # In a cohort of several studies, the units of one study's own samples do not matter.
+    # In a cohort of several studies, a sample is only paired with those of other studies.
     labels = (cohort.units, cohort.of_study) if len(cohort.studies) > 1 else (cohort.units,)
-    is_barred = np.any([own[asked, None] == own[rows] for own in labels], axis=0)
+    is_barred = np.any([label[asked, None] == label[rows] for label in labels], axis=0)
     others = np.where(is_barred, -np.inf, similarities)
     order = np.argsort(-others.max(axis=1), kind="stable")
     pairs = cohort.apart(np.array([asked, rows[others.argmax(axis=1)]])[:, order], cohort.units)
-    own = similarities[np.searchsorted(asked, pairs[0])]
-    own[np.arange(len(own)), np.searchsorted(rows, pairs)] = -np.inf
+    to_first = similarities[np.searchsorted(asked, pairs[0])]
+    to_first[np.arange(len(to_first)), np.searchsorted(rows, pairs)] = -np.inf
     size = min(_LEFT_OUT, len(rows) // 4) - 2
-    return pairs, np.hstack([pairs.T, rows[np.argpartition(-own, size, axis=1)[:, :size]]])
+    return pairs, np.hstack([pairs.T, rows[np.argpartition(-to_first, size, axis=1)[:, :size]]])
 
 
 def _errors(taxa: Floats, values: Floats, around: Ints) -> Floats:
-    """Per neighbourhood, the errors of a ridge fitted without it, at the best penalty."""
+    """Return the errors on each neighbourhood of a ridge fitted without it, at the best penalty."""
     strengths, axes = np.linalg.eigh(taxa.T @ taxa)
     scores = taxa @ axes
     candidates = []
     for penalty in _PENALTIES:
         scaled = scores / np.sqrt(np.maximum(strengths, 0) + penalty * taxa.shape[1])
-        left, own = values - scaled @ (scaled.T @ values), scaled[around]
-        unexplained = np.eye(around.shape[1]) - own @ own.transpose(0, 2, 1)
+        left, hidden = values - scaled @ (scaled.T @ values), scaled[around]
+        unexplained = np.eye(around.shape[1]) - hidden @ hidden.transpose(0, 2, 1)
         candidates.append(np.linalg.solve(unexplained, left[around][..., None])[..., 0])
     return np.asarray(min(candidates, key=lambda errors: np.mean(errors[:, :2] ** 2)))

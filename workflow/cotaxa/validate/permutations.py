@@ -1,4 +1,4 @@
-"""A test of "no study has signal" for the whole procedure, tuning included."""
+"""Tests "no study has signal" by repeating the whole procedure on permuted responses."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -25,7 +25,7 @@ class NullScores:
 
 
 def statistic(squares: Squares, method: str) -> Floats:
-    """The share of the error without taxa that the method removes."""
+    """Return the share of the error without taxa that the method removes."""
     return squares.r2_against(method, "covariates" if "covariates" in squares.residual else "mean")
 
 
@@ -39,19 +39,20 @@ def run_permutations(procedure: Procedure, numbers: Iterable[int]) -> NullScores
         results = [fit_fold(null, *place) for place in outer_places(null)]
         scores.append(Squares.of(dataset, pool(dataset, results)))
         certificates += [result.certificates for result in results]
-    statistics = {name: np.vstack([statistic(own, name) for own in scores]) for name in names}
+    statistics = {name: np.vstack([statistic(null, name) for null in scores]) for name in names}
     return NullScores(statistics, add_up(certificates))
 
 
 def permuted(dataset: Dataset, rng: np.random.Generator) -> Dataset:
+    """Return the data with responses moved between samples, as far as the design allows."""
     sources: dict[int, Ints] = {}
     draws: dict[int, Floats] = {}
-    every = _all_units(dataset)
-    for units in every:
+    all_units = _all_units(dataset)
+    for units in all_units:
         sources |= _shift(units, rng) if units.kind == "time point" else _swap(units, rng)
-    for units in every:
+    for units in all_units:
         by_unit = rng.random(units.count)
-        draws |= {study: by_unit[own] for study, own in units.of_rows.items()}
+        draws |= {study: by_unit[unit] for study, unit in units.of_rows.items()}
     studies = (
         _moved(study, dataset.kinds, sources[m], draws[m])
         for m, study in enumerate(dataset.studies)
@@ -64,7 +65,7 @@ def _all_units(dataset: Dataset) -> list[Units]:
 
 
 def _exchangeable(units: Units) -> list[Ints]:
-    """Sets of groups of equal size in each study, or of days on which the same studies are seen."""
+    """Return the sets of units that may swap: equal groups, or days with the same studies seen."""
     sizes = units.sizes()
     patterns = sizes > 0 if units.kind == "time point" else sizes
     _, kinds = np.unique(patterns, axis=0, return_inverse=True)
@@ -72,42 +73,42 @@ def _exchangeable(units: Units) -> list[Ints]:
 
 
 def _swap(units: Units, rng: np.random.Generator) -> dict[int, Ints]:
-    """For each row, the row whose responses it takes: whole groups swap, shuffled within."""
+    """Swap whole groups, shuffled within. Return the row whose responses each row takes."""
     receiver = np.arange(units.count)
     for members in _exchangeable(units):
         receiver[members] = rng.permutation(members)
     sources = {}
-    for study, own in units.of_rows.items():
-        sources[study] = np.empty(len(own), dtype=np.int64)
-        by_receiver = np.lexsort((rng.random(len(own)), receiver[own]))
-        sources[study][np.argsort(own, kind="stable")] = by_receiver
+    for study, unit_of_row in units.of_rows.items():
+        sources[study] = np.empty(len(unit_of_row), dtype=np.int64)
+        by_receiver = np.lexsort((rng.random(len(unit_of_row)), receiver[unit_of_row]))
+        sources[study][np.argsort(unit_of_row, kind="stable")] = by_receiver
     return sources
 
 
 def _shift(units: Units, rng: np.random.Generator) -> dict[int, Ints]:
-    """A cyclic shift, which keeps the resemblance of neighbouring days."""
-    sources = {study: np.arange(len(own)) for study, own in units.of_rows.items()}
+    """Shift the series cyclically, which keeps the resemblance of neighbouring days."""
+    sources = {study: np.arange(len(unit)) for study, unit in units.of_rows.items()}
     for days in _exchangeable(units):
         first = days[rng.integers(len(days))]
-        for study, own in units.of_rows.items():
-            by_day = np.argsort(own, kind="stable")
-            rows = by_day[np.isin(own[by_day], days)]
-            sources[study][rows] = np.roll(rows, -np.count_nonzero(own[rows] < first))
+        for study, unit_of_row in units.of_rows.items():
+            by_day = np.argsort(unit_of_row, kind="stable")
+            rows = by_day[np.isin(unit_of_row[by_day], days)]
+            sources[study][rows] = np.roll(rows, -np.count_nonzero(unit_of_row[rows] < first))
     return sources
 
 
 def _moved(study: StudyData, kinds: Sequence[str], sources: Ints, draws: Floats) -> StudyData:
-    """What the covariates explain stays in place, and the rest moves."""
+    """Move the responses, but leave in place what the covariates explain."""
     responses = study.responses[sources]
     if study.covariate_columns:
         covariates = Scaling.learn(study.covariates).apply(study.covariates)
-        for kind, own in by_kind(kinds):
-            responses[:, own] = kind.moved(study.responses[:, own], covariates, sources, draws)
+        for kind, at in by_kind(kinds):
+            responses[:, at] = kind.moved(study.responses[:, at], covariates, sources, draws)
     return replace(study, responses=responses)
 
 
 def smallest_p(dataset: Dataset, permutations: int) -> Floats:
-    """Studies × responses: one over the permutations drawn, or over those that the design has."""
+    """Return the least p-value that the design and the permutations allow, by study and response."""
     smallest = np.empty((len(dataset.studies), len(dataset.responses)))
     for units in _all_units(dataset):
         counts = [len(members) for members in _exchangeable(units)]
@@ -121,27 +122,27 @@ def smallest_p(dataset: Dataset, permutations: int) -> Floats:
 
 
 def _shuffles(dataset: Dataset, units: Units, response: int) -> int:
-    """The orders within groups that differ. A subject's own trait has only one."""
+    """Count the distinct orders of values within groups. A trait of subjects has just one."""
     orders = 1
-    for study, own in units.of_rows.items():
+    for study, unit_of_row in units.of_rows.items():
         values = dataset.studies[study].responses[:, response]
-        pairs = np.column_stack([own, values])[np.isfinite(values)]
+        pairs = np.column_stack([unit_of_row, values])[np.isfinite(values)]
         sizes = np.unique(pairs[:, 0], return_counts=True)[1]
-        ties = np.unique(pairs, axis=0, return_counts=True)[1]
-        orders *= math.prod(map(math.factorial, sizes)) // math.prod(map(math.factorial, ties))
+        repeats = np.unique(pairs, axis=0, return_counts=True)[1]
+        orders *= math.prod(map(math.factorial, sizes)) // math.prod(map(math.factorial, repeats))
     return orders
 
 
 def unswappable(dataset: Dataset) -> Iterator[int]:
-    """The studies in which most samples belong to a group that no other group matches in size."""
+    """Yield the studies in which most samples belong to a group that no other group matches in size."""
     for units in _all_units(dataset):
         if units.kind == "group":
             alone = [members[0] for members in _exchangeable(units) if len(members) == 1]
-            yield from (m for m, own in units.of_rows.items() if np.isin(own, alone).mean() > 0.5)
+            yield from (m for m, at in units.of_rows.items() if np.isin(at, alone).mean() > 0.5)
 
 
 def p_values(observed: Floats, null: Floats, smallest: Floats) -> Mapping[str, Floats]:
-    """Raw, and adjusted over studies and responses by the largest standardised statistic."""
+    """Return raw p-values, and those adjusted by the largest standardised statistic of each draw."""
     everything = np.concatenate([observed[None], null])
     centred = everything - mean_of_known(everything, axis=0)
     spread = np.sqrt(mean_of_known(centred**2, axis=0))

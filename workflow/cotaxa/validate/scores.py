@@ -1,4 +1,4 @@
-"""Scores of pooled out-of-fold predictions, on the samples as they are or resampled."""
+"""Scores the pooled out-of-fold predictions, on the samples as they are or resampled."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -15,7 +15,7 @@ from cotaxa.validate.nested import study_slices
 
 @dataclass(frozen=True)
 class Squares:
-    """Sums over scored samples, as draws × repeats × studies × responses."""
+    """Sums of squares over the scored samples, as draws × repeats × studies × responses."""
 
     counts: Floats
     total: Floats  # about the mean of the observed values
@@ -28,7 +28,7 @@ class Squares:
         pooled: Mapping[str, Floats],
         draws: Sequence[Floats] | None = None,
     ) -> "Squares":
-        """`draws` holds, for each study, how often each draw takes each sample."""
+        """Sum over the samples, or over `draws`: how often each takes each sample of a study."""
         counts, total = [], []
         residual: dict[str, list[Floats]] = {name: [] for name in pooled}
         for index, part in enumerate(study_slices(dataset)):
@@ -36,12 +36,10 @@ class Squares:
             weights = np.ones((1, len(observed))) if draws is None else draws[index]
             errors = {name: predicted[:, part] - observed for name, predicted in pooled.items()}
             scored = np.isfinite(next(iter(errors.values())))
-            # Every draw keeps the study's own mean. About its own, a draw of a few neighbouring
-            # days has next to no variance, and an R² far below any that the data suggest.
-            scalings = [Scaling.learn(np.where(own, observed, np.nan)) for own in scored]
-            squares = [
-                np.where(own.spreads > 0, observed - own.means, 0.0) ** 2 for own in scalings
-            ]
+            # Every draw keeps the whole study's mean. A draw of a few neighbouring days has next
+            # to no variance about its mean, and would get an R² far below any the data suggest.
+            scalings = [Scaling.learn(np.where(mask, observed, np.nan)) for mask in scored]
+            squares = [np.where(s.spreads > 0, observed - s.means, 0.0) ** 2 for s in scalings]
             counts.append(_sum(weights, scored))
             total.append(_sum(weights, np.where(scored, squares, 0.0)))
             for name, error in errors.items():
@@ -53,19 +51,19 @@ class Squares:
         return np.asarray(self.counts.max(axis=1), dtype=np.int64)
 
     def r2(self, method: str) -> Floats:
-        """Draws × studies × responses, averaged over repeats, as are the other scores."""
+        """Return draws × studies × responses, averaged over repeats, as the other scores are."""
         return mean_of_known(1 - _ratio(self.residual[method], self.total), axis=1)
 
     def r2_against(self, method: str, baseline: str) -> Floats:
         return mean_of_known(1 - _ratio(self.residual[method], self.residual[baseline]), axis=1)
 
     def r2_in_variance_of(self, whole: "Squares", method: str) -> Floats:
-        """For differences. A draw's own variance can be tiny, and would then magnify them."""
-        errors, variances = (
-            _ratio(self.residual[method], self.counts),
-            _ratio(whole.total, whole.counts),
-        )
-        return mean_of_known(1 - _ratio(errors, variances), axis=1)
+        """Return R² relative to the whole study's variance, for differences between methods.
+
+        A single draw's variance can be tiny, and would then magnify the differences.
+        """
+        errors = _ratio(self.residual[method], self.counts)
+        return mean_of_known(1 - _ratio(errors, _ratio(whole.total, whole.counts)), axis=1)
 
     def rmse(self, method: str) -> Floats:
         return mean_of_known(np.sqrt(_ratio(self.residual[method], self.counts)), axis=1)
@@ -77,9 +75,9 @@ def scores_of_kinds(
     draws: Sequence[Floats] | None = None,
     folds: Ints | None = None,
 ) -> dict[str, dict[str, Floats]]:
-    """By method and column, the kinds' own scores as draws × studies × responses.
+    """Return the scores beyond R², by method and column, as draws × studies × responses.
 
-    `folds` is repeats × samples. Each fold's model has offsets of its own, which bias a ranking
+    `folds` is repeats × samples. The folds' models have different intercepts, which bias a ranking
     over all folds, so samples are compared within folds where that is possible.
     """
     found: dict[str, dict[str, Floats]] = {method: {} for method in pooled}
@@ -87,7 +85,7 @@ def scores_of_kinds(
         weights = np.ones((1, len(study.samples))) if draws is None else draws[m]
         shape = (len(weights), len(dataset.studies), len(dataset.responses))
         for k, kind in enumerate(dataset.kinds):
-            predicted = {method: own[:, part, k] for method, own in pooled.items()}
+            predicted = {method: values[:, part, k] for method, values in pooled.items()}
             by_method = KINDS[kind].scores(
                 study.responses[:, k],
                 predicted,
@@ -112,13 +110,13 @@ def _ratio(top: Floats, bottom: Floats) -> Floats:
 
 
 def mean_of_known(values: Floats, axis: int | tuple[int, ...]) -> Floats:
-    """The mean without NaN; NaN, and no warning, where all are."""
+    """Return the mean of the values that are not NaN, or NaN without a warning if all are."""
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         return np.asarray(np.nanmean(values, axis=axis))
 
 
 def correlation(first: Floats, second: Floats) -> float:
-    """Pearson's, over the pairs without NaN. NaN if either side is constant."""
+    """Return Pearson's correlation over the pairs without NaN, or NaN if a side is constant."""
     pairs = np.column_stack([first, second])
     pairs = pairs[np.isfinite(pairs).all(axis=1)]
     scaling = Scaling.learn(pairs)

@@ -12,7 +12,7 @@ SCORES = ("correlation", "r2", "auc")
 
 
 def on_own_scale(kind: Kind, observed: Floats, shifts: Floats) -> tuple[Floats, float, float]:
-    """A new study's shifts as values of the response, with its mean and standard deviation."""
+    """Turn a new study's shifts into values of the response, and add its mean and spread."""
     scaling = Scaling.learn(np.where(np.isfinite(shifts), observed, np.nan)[:, None])
     _, unit = kind.origin_and_unit(scaling.means, scaling.spreads)
     if np.isfinite(observed + shifts).sum() < MIN_TRAINING_VALUES or not scaling.spreads[0]:
@@ -24,11 +24,14 @@ def on_own_scale(kind: Kind, observed: Floats, shifts: Floats) -> tuple[Floats, 
 def transfer_scores(
     kind: Kind, observed: Floats, shifts: Floats, weights: Floats
 ) -> dict[str, Floats]:
-    """For each row of `weights`, which counts the samples, the mean over the rows of `shifts`."""
-    each = [_scores(kind, observed, own, weights) for own in shifts]
+    """Return each score for each row of `weights`, averaged over the rows of `shifts`.
+
+    A row of `weights` says how often a bootstrap draw takes each sample.
+    """
+    each = [_scores(kind, observed, row, weights) for row in shifts]
     nothing = np.full(len(weights), np.nan)
     return {
-        name: mean_of_known(np.array([own.get(name, nothing) for own in each]), axis=0)
+        name: mean_of_known(np.array([scores.get(name, nothing) for scores in each]), axis=0)
         for name in SCORES
     }
 
@@ -38,7 +41,7 @@ def _scores(kind: Kind, observed: Floats, shifts: Floats, weights: Floats) -> di
     is_scored = np.isfinite(observed + predicted)
     if not is_scored.any():
         return {}
-    truth, guess = (np.where(is_scored, (own - mean) / spread, 0) for own in (observed, predicted))
+    truth, guess = np.where(is_scored, (np.array([observed, predicted]) - mean) / spread, 0)
     terms = np.array([is_scored, truth, guess, truth**2, guess**2, truth * guess])
     # Not a BLAS product, whose last digits can depend on the number of threads.
     sums = np.einsum("dn,tn->td", weights, terms)
@@ -49,9 +52,9 @@ def _scores(kind: Kind, observed: Floats, shifts: Floats, weights: Floats) -> di
     }
     both = {"model": predicted[None], "mean": np.where(is_scored, mean, np.nan)[None]}
     of_kind = kind.scores(observed, both, weights).get("model", {})
-    return scores | {name: own[:, 0] for name, own in of_kind.items()}
+    return scores | {name: values[:, 0] for name, values in of_kind.items()}
 
 
 def _positive(values: Floats) -> Floats:
-    """NaN in place of a variance that is only rounding."""
+    """Put NaN in place of a variance that is only rounding."""
     return np.where(values > 1e-14, values, np.nan)

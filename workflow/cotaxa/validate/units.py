@@ -1,4 +1,7 @@
-"""Which samples belong together: a subject's or a day's, and the copies of a specimen."""
+"""Finds the samples that belong together, such as a subject's, a day's, or copies of a specimen.
+
+Such a set is a *unit*. Folds, subsamples, the bootstrap and permutations all keep units whole.
+"""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -15,42 +18,46 @@ from cotaxa.stats.components import components, first_alike
 class Units:
     """The samples, groups or time points of one study, or of several that share them."""
 
-    kind: str  # "sample", "group" or "time point"; tied samples make a group
+    kind: str  # "sample", "group" or "time point"; copies of a specimen make a group
     count: int
     of_rows: dict[int, Ints]  # for each study here, each row's unit; time points ascend
 
     def sizes(self) -> Ints:
-        """Units × studies: how many samples each holds."""
-        return np.array([np.bincount(own, minlength=self.count) for own in self.of_rows.values()]).T
+        """Return units × studies: how many samples each unit holds in each study."""
+        by_study = [np.bincount(units, minlength=self.count) for units in self.of_rows.values()]
+        return np.array(by_study).T
 
     def in_blocks(self, blocks: int) -> "Units":
-        """Runs of consecutive units, of near-equal length."""
-        blocks = min(blocks, self.count)
-        of_rows = {study: own * blocks // max(self.count, 1) for study, own in self.of_rows.items()}
+        """Merge consecutive units into this many runs of near-equal length."""
+        blocks, count = min(blocks, self.count), max(self.count, 1)
+        of_rows = {study: units * blocks // count for study, units in self.of_rows.items()}
         return Units(self.kind, blocks, of_rows)
 
     def for_resampling(self) -> "Units":
-        """With time points in blocks, since neighbouring days resemble each other."""
+        """Merge time points into blocks, since neighbouring days resemble each other."""
         # Blocks of about the cube root of the series' length, the usual rate for a bootstrap.
         return self.in_blocks(round(self.count ** (2 / 3))) if self.kind == "time point" else self
 
 
 def units_of(dataset: Dataset, rows: Rows) -> Iterator[Units]:
-    """The declared units, joined wherever samples are tied. Each study is in exactly one."""
+    """Yield the declared units, merged where samples share a dependence id.
+
+    Each study is in exactly one of the results.
+    """
     declared = list(declared_units(dataset, rows))
     starts = np.cumsum([0, *(units.count for units in declared)])
-    tied_units, ties = [], []
+    units_with_id, ids = [], []
     for start, units in zip(starts, declared, strict=False):
-        for study, own in units.of_rows.items():
-            if (marks := dataset.studies[study].dependence_ids) is not None:
-                is_tied = marks[rows[study]] >= 0
-                tied_units.append(start + own[is_tied])
-                ties.append(marks[rows[study]][is_tied])
-    if not ties:
+        for study, unit_of_row in units.of_rows.items():
+            if (study_ids := dataset.studies[study].dependence_ids) is not None:
+                has_id = study_ids[rows[study]] >= 0
+                units_with_id.append(start + unit_of_row[has_id])
+                ids.append(study_ids[rows[study]][has_id])
+    if not ids:
         yield from declared
         return
-    first = np.concatenate(tied_units)
-    second = first[first_alike(np.concatenate(ties))]
+    first = np.concatenate(units_with_id)
+    second = first[first_alike(np.concatenate(ids))]
     joined = np.split(components(starts[-1], first, second), starts[1:-1])
     ends = (np.searchsorted(starts, end, side="right") - 1 for end in (first, second))
     families = components(len(declared), *ends)
@@ -60,45 +67,44 @@ def units_of(dataset: Dataset, rows: Rows) -> Iterator[Units]:
 
 
 def declared_units(dataset: Dataset, rows: Rows) -> Iterator[Units]:
-    """What `group`, `time` and `linked` say, and no more."""
+    """Yield the units that `group`, `time` and `linked` declare."""
     shared: dict[tuple[str, str], dict[int, np.ndarray]] = {}
-    for index, (study, own) in enumerate(zip(dataset.studies, rows, strict=True)):
-        scope, every = study.declared_units()
-        shared.setdefault(scope, {})[index] = every[own]
+    for index, (study, study_rows) in enumerate(zip(dataset.studies, rows, strict=True)):
+        scope, all_labels = study.declared_units()
+        shared.setdefault(scope, {})[index] = all_labels[study_rows]
     for (kind, _), labels in shared.items():
         distinct, numbers = np.unique(np.concatenate(list(labels.values())), return_inverse=True)
-        by_study = np.split(numbers, np.cumsum([len(own) for own in labels.values()])[:-1])
+        by_study = np.split(numbers, np.cumsum(list(map(len, labels.values())))[:-1])
         yield Units(kind, len(distinct), dict(zip(labels, by_study, strict=True)))
 
 
 def _merged(members: Sequence[Units], joined: Sequence[Ints]) -> Units:
-    """`joined` labels each member's units, alike where they become one."""
+    """Merge sets of units. `joined` labels each set's units, with equal labels for those to merge."""
     distinct, numbers = np.unique(np.concatenate(joined), return_inverse=True)
     if len(members) == 1 and len(distinct) == members[0].count:
         return members[0]
-    new = np.split(numbers, np.cumsum([units.count for units in members])[:-1])
+    renumbered = np.split(numbers, np.cumsum([units.count for units in members])[:-1])
     kind, count = "group", len(distinct)
-    if series := [
-        own for units, own in zip(members, new, strict=True) if units.kind == "time point"
-    ]:
+    if series := [renumbered[at] for at, units in enumerate(members) if units.kind == "time point"]:
         order = _calendar(series, count)
-        kind, count, new = "time point", int(order.max()) + 1, [order[own] for own in new]
+        kind, count = "time point", int(order.max()) + 1
+        renumbered = [order[numbers] for numbers in renumbered]
     of_rows = {
-        study: numbers[own]
-        for units, numbers in zip(members, new, strict=True)
-        for study, own in units.of_rows.items()
+        study: numbers[unit_of_row]
+        for units, numbers in zip(members, renumbered, strict=True)
+        for study, unit_of_row in units.of_rows.items()
     }
     return Units(kind, count, of_rows)
 
 
 def _calendar(series: Sequence[Ints], count: int) -> Ints:
-    """The time point of each of `count` units, given the units of each series in order of time.
+    """Return a time point for each of `count` units, given each series' units in order of time.
 
     The series may count their days from different starts, so their shared units align them.
     """
     places = np.full(count, np.nan)
-    for own in series:
-        places[own] = np.where(np.isnan(places[own]), _aligned(places[own]), places[own])
+    for units in series:
+        places[units] = np.where(np.isnan(places[units]), _aligned(places[units]), places[units])
     timed, timeless = np.flatnonzero(np.isfinite(places)), np.flatnonzero(np.isnan(places))
     order = np.empty(count, dtype=np.int64)
     order[timed[np.argsort(places[timed], kind="stable")]] = np.arange(len(timed))
@@ -109,7 +115,7 @@ def _calendar(series: Sequence[Ints], count: int) -> Ints:
 
 
 def _aligned(known: Floats) -> Floats:
-    """Evenly spaced places, moved and stretched onto the known ones if there are several."""
+    """Return evenly spaced places, moved and stretched onto the known ones if there are several."""
     places = (np.arange(len(known)) + 0.5) / len(known)
     is_known = np.isfinite(known)
     if len(np.unique(known[is_known])) < 3:
@@ -119,22 +125,20 @@ def _aligned(known: Floats) -> Floats:
 
 
 def rows_apart_from(dataset: Dataset, left_out: Collection[int]) -> list[Ints]:
-    """Per study, the rows to train on when these studies are left out.
+    """Return each study's rows to train on when these studies are left out.
 
-    Those of a specimen or subject that a study left out also has are not among them.
+    A specimen or subject that also occurs in a left-out study is not trained on.
     """
     studies = dataset.studies
-    theirs = [
-        marks[marks >= 0] for at in left_out if (marks := studies[at].dependence_ids) is not None
-    ]
-    # Copies have no tie where that would leave too few folds, but this needs no folds.
+    left_ids = [ids[ids >= 0] for at in left_out if (ids := studies[at].dependence_ids) is not None]
+    # Copies share no id where that would leave too few folds, but this needs no folds.
     gone = {(studies[at].name, sample) for at in left_out for sample in studies[at].samples}
     gone.update(*[specimen for specimen in dataset.copies if not gone.isdisjoint(specimen)])
     rows = []
     for study in studies:
-        is_free = np.array([(study.name, one) not in gone for one in study.samples], dtype=bool)
-        if theirs and study.dependence_ids is not None:
-            is_free &= ~np.isin(study.dependence_ids, np.concatenate(theirs))
+        is_free = np.array([(study.name, sample) not in gone for sample in study.samples], bool)
+        if left_ids and study.dependence_ids is not None:
+            is_free &= ~np.isin(study.dependence_ids, np.concatenate(left_ids))
         if study.groups is not None:
             groups = np.array(study.groups)
             is_free &= ~np.isin(groups, groups[~is_free])
@@ -146,11 +150,11 @@ def resampling_units(dataset: Dataset, rows: Rows) -> Iterator[Units]:
     return (units.for_resampling() for units in units_of(dataset, rows))
 
 
-def unit_numbers(every: Iterable[Units]) -> list[Ints]:
-    """Per study, each row's unit, numbered through all studies."""
+def unit_numbers(all_units: Iterable[Units]) -> list[Ints]:
+    """Return for each study its rows' units, numbered through all studies."""
     numbers: dict[int, Ints] = {}
     start = 0
-    for units in every:
-        numbers |= {study: start + own for study, own in units.of_rows.items()}
+    for units in all_units:
+        numbers |= {study: start + of_row for study, of_row in units.of_rows.items()}
         start += units.count
     return [numbers[study] for study in range(len(numbers))]
