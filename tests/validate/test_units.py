@@ -126,7 +126,7 @@ def test_equal_labels_are_held_out_together_unless_the_studies_are_separate():
     dataset = with_labels(labels)
     first, second, _ = folds_of(dataset).of_rows
     assert first.tolist() == second[::-1].tolist()
-    ((kind, _, _, message),) = dataset.cautions
+    ((kind, _, _, message, *_),) = dataset.cautions
     assert kind == "copies"
     assert "`linked: [[a, b]]`" in message
     assert "`validation.separate`" in message

@@ -25,7 +25,7 @@ _RECORD_IT = (
 
 
 def undeclared_dependence(procedure: Procedure) -> dict[Caution, set[int]]:
-    """Return each warning that the folds split related samples, with the studies that it is about."""
+    """Return each warning that the folds split related samples, with the studies concerned."""
     by_name: dict[str, list[tuple[Cohort, UnitColumn]]] = defaultdict(list)
     unexplained: list[Cohort] = []
     for cohort in cohorts(procedure):

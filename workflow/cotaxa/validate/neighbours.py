@@ -74,11 +74,14 @@ def _neighbourhoods(cohort: Cohort, rows: Ints) -> tuple[Pairs, Ints]:
 
 def _errors(taxa: Floats, values: Floats, around: Ints) -> Floats:
     """Return the errors on each neighbourhood of a ridge fitted without it, at the best penalty."""
+    taxa = taxa - taxa.mean(axis=0)
     strengths, axes = np.linalg.eigh(taxa.T @ taxa)
     scores = taxa @ axes
-    candidates = []
+    # With no intercept, centring would give the hidden samples away, as minus the sum of the rest.
+    intercept, candidates = np.full((len(values), 1), len(values) ** -0.5), []
     for penalty in _PENALTIES:
         scaled = scores / np.sqrt(np.maximum(strengths, 0) + penalty * taxa.shape[1])
+        scaled = np.hstack([intercept, scaled])
         left, hidden = values - scaled @ (scaled.T @ values), scaled[around]
         unexplained = np.eye(around.shape[1]) - hidden @ hidden.transpose(0, 2, 1)
         candidates.append(np.linalg.solve(unexplained, left[around][..., None])[..., 0])

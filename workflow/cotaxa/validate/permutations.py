@@ -108,7 +108,7 @@ def _moved(study: StudyData, kinds: Sequence[str], sources: Ints, draws: Floats)
 
 
 def smallest_p(dataset: Dataset, permutations: int) -> Floats:
-    """Return the least p-value that the design and the permutations allow, by study and response."""
+    """Return the least p-value that the design and the draws allow, by study and response."""
     smallest = np.empty((len(dataset.studies), len(dataset.responses)))
     for units in _all_units(dataset):
         counts = [len(members) for members in _exchangeable(units)]
@@ -134,7 +134,7 @@ def _shuffles(dataset: Dataset, units: Units, response: int) -> int:
 
 
 def unswappable(dataset: Dataset) -> Iterator[int]:
-    """Yield the studies in which most samples belong to a group that no other group matches in size."""
+    """Yield the studies in which most samples are in a group that no other matches in size."""
     for units in _all_units(dataset):
         if units.kind == "group":
             alone = [members[0] for members in _exchangeable(units) if len(members) == 1]
@@ -142,7 +142,7 @@ def unswappable(dataset: Dataset) -> Iterator[int]:
 
 
 def p_values(observed: Floats, null: Floats, smallest: Floats) -> Mapping[str, Floats]:
-    """Return raw p-values, and those adjusted by the largest standardised statistic of each draw."""
+    """Return raw p-values, and those adjusted by each draw's largest standardised statistic."""
     everything = np.concatenate([observed[None], null])
     centred = everything - mean_of_known(everything, axis=0)
     spread = np.sqrt(mean_of_known(centred**2, axis=0))

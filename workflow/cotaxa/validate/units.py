@@ -79,7 +79,7 @@ def declared_units(dataset: Dataset, rows: Rows) -> Iterator[Units]:
 
 
 def _merged(members: Sequence[Units], joined: Sequence[Ints]) -> Units:
-    """Merge sets of units. `joined` labels each set's units, with equal labels for those to merge."""
+    """Merge sets of units. `joined` labels each set's units, and equal labels are merged."""
     distinct, numbers = np.unique(np.concatenate(joined), return_inverse=True)
     if len(members) == 1 and len(distinct) == members[0].count:
         return members[0]

@@ -1,0 +1,31 @@
+"""The thresholds of the checks for dependence, and of the verdicts."""
+
+# Undeclared dependence. These were chosen so that the eight public collections of docs/accuracy.md
+# raise no alarm as configured, and the designs of benchmarks/dependence/ raise theirs.
+FEWEST_PAIRS = 6
+COLUMN_SIMILARITY = 0.1  # the mean excess similarity of the taxa in samples that share a value
+COLUMN_AGREEMENT = 0.3  # the correlation of those samples' responses
+COLUMN_LEVEL = 0.01
+FEWEST_VALUES, FEWEST_VALUES_IF_NAMELESS = 3, 8  # a name such as `diet` suggests no unit
+SHARED_SUBJECTS = 0.25  # the share of a study's labels that makes two columns the same column
+NEIGHBOUR_LEAD = 0.25  # a neighbour is close if it is this much more similar than the next ten
+# The least correlation of two neighbours' errors, and their covariance as a share of the response's
+# variance. A curved relation to the taxa also makes errors alike, so distant ones must show more.
+CLOSE_NEIGHBOURS, OTHER_NEIGHBOURS = (0.35, 0.25), (0.5, 0.5)
+NEIGHBOUR_LEVEL = 0.002
+
+# Copies of a response. These are rules of thumb.
+RESTATING_CORRELATION = 0.98  # of ranks, from which a column is the response in other units
+COPYING_R2 = 0.96  # the share of a response's variance that a covariate which copies it explains
+
+# Verdicts. These are conventions and rules of thumb, checked in benchmarks/nulls/.
+VERDICT_LEVEL = 0.05
+POOLED_SHARE = (
+    0.8  # of that level goes to the mean over the studies, and the rest to the best study
+)
+FEWEST_UNITS = 5  # of samples, groups or blocks of time, for an interval
+FEWEST_OF_A_CLASS = 5
+ABSURD_R2 = -1.0  # against the mean: the error is doubled
+EXPLAINED_SHARE = 1 / 3  # of the taxa's gain, from which a cause is said to explain it
+SCREEN_LEVEL = 0.01  # for all the unnamed metadata columns of one response together
+MOST_SUSPECTS = 6  # such columns that are tried, since a sheet of metabolites has hundreds
