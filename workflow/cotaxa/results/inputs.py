@@ -1,12 +1,11 @@
 """What became of every sample and taxon."""
 
 import json
-from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
 
-from cotaxa.data.dataset import StudyData
+from cotaxa.data.times import time_text
 from cotaxa.prepare.abundance import KEPT, reason, verdicts
 from cotaxa.results.coefficients import role
 from cotaxa.results.outcomes import Outcomes
@@ -22,7 +21,12 @@ def samples_table(outcomes: Outcomes) -> pd.DataFrame:
     }
     if copies:
         table["copy_of"] = [copies.get(row[:2], "") for row in rows]
-    times = {key: time for study in dataset.studies for key, time in _times(study).items()}
+    times = {
+        (study.name, sample): time_text(time, study.has_dates)
+        for study in dataset.studies
+        if study.times is not None
+        for sample, time in zip(study.samples, study.times.tolist(), strict=True)
+    }
     return table.assign(
         cause=[row.cause for row in rows],
         belongs=[row.belongs for row in rows],
@@ -32,17 +36,6 @@ def samples_table(outcomes: Outcomes) -> pd.DataFrame:
         ],
         time=[times.get(row[:2], "") for row in rows],
     )
-
-
-def _times(study: StudyData) -> dict[tuple[str, str], str]:
-    """Returns each sample's time as an ISO date or a number, by study and sample."""
-    if study.times is None:
-        return {}
-    texts = [f"{time:.15g}" for time in study.times]
-    if study.has_dates:
-        moments = (datetime(1970, 1, 1) + timedelta(seconds=round(t * 86400)) for t in study.times)
-        texts = [moment.isoformat().removesuffix("T00:00:00") for moment in moments]
-    return {(study.name, sample): text for sample, text in zip(study.samples, texts, strict=True)}
 
 
 def taxa_table(outcomes: Outcomes) -> pd.DataFrame:
