@@ -65,6 +65,7 @@ class Folder:
         self.binary = list(self.config["classes"])
         self.scores = {
             (method, study, response): SCORE
+            | {"kind": "binary" if response in self.binary else "numeric"}
             | (BINARY_SCORE if response in self.binary else {})
             | ({"r2": -0.1, "auc": 0.5} if method in BASELINES else {})
             for method, study, response in self.places
@@ -108,6 +109,7 @@ class Folder:
         row |= {"n_studies": len(studies), "n_agree": len(studies), "p": q / 10, "q": q, "i2": 0.2}
         row |= {"effect": effect, "effect_low": effect - 0.1, "effect_high": effect + 0.1}
         row |= {"new_study_low": effect - 0.4, "new_study_high": effect + 0.4, "survives": True}
+        row["q_replicated"] = q if studies[1:] else NAN
         row |= {"model": "joint", "selection": "selected", "stand_in": "", "studies": studies}
         self.tested.append(row | given)
         return self
@@ -171,7 +173,7 @@ class Folder:
         pooled = table(
             self.tested,
             "taxon label response n_studies n_agree effect effect_low effect_high p q i2 "
-            "new_study_low new_study_high survives model selection stand_in",
+            "new_study_low new_study_high survives model selection stand_in q_replicated",
         )
         by_study = (
             (row["taxon"], row["label"], study, row["response"], row["effect"] + index / 50, 0.15)
@@ -179,15 +181,15 @@ class Folder:
             for index, study in enumerate(row["studies"])
         )
         leaned_on = (
-            ("ensemble", row["response"], row["label"], rank, abs(row["effect"]) / 10, 0.01, way)
+            ("ensemble", row["response"], row["taxon"], row["label"], rank, size, 0.01, way)
             for rank, row in enumerate(self.tested * ("ensemble" in self.methods), 1)
-            for way in ["higher" if row["effect"] > 0 else "lower"]
+            for size, way in [(abs(row["effect"]) / 10, "higher" if row["effect"] > 0 else "lower")]
         )
         return {
             "associations": pooled.sort_values("p", kind="stable"),
             "associations_by_study": table(by_study, "taxon label study response effect se"),
             "importance": table(
-                leaned_on, "method response label rank importance importance_se direction"
+                leaned_on, "method response taxon label rank importance importance_se direction"
             ),
         }
 
@@ -252,7 +254,7 @@ class Folder:
         return layout
 
     def analysis(self, output, **replaced):
-        return Analysis.read(self.write(output, **replaced))
+        return Analysis(self.write(output, **replaced))
 
     def report(self, output, **replaced):
         """With every figure, which takes seconds."""

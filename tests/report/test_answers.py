@@ -4,7 +4,8 @@ import pytest
 
 from cotaxa.report.answers.carry_over import carry_over, influence
 from cotaxa.report.answers.cautions import cautions, doubts
-from cotaxa.report.answers.evidence import SelectedTaxa, firm_by_response, firm_evidence
+from cotaxa.report.answers.evidence import SelectedTaxa, firm_evidence
+from cotaxa.report.findings import by_response
 from report.folders import CLASSES, Folder, case_control
 
 THREE = ("a", "b", "c")
@@ -93,7 +94,8 @@ def test_firm_evidence_counts_each_taxon_once(tmp_path):
     analysis = folder.analysis(tmp_path)
     assert firm_evidence(analysis).short == "2 of 3 taxa tested."
     found = [
-        (name, [row.label for row in rows]) for name, rows in firm_by_response(analysis).items()
+        (name, [row.label for row in rows])
+        for name, rows in by_response(analysis, analysis.firm).items()
     ]
     assert found == [("nitrate", ["c", "a"]), ("ammonia", ["a"])]
 
@@ -148,17 +150,17 @@ def test_a_reason_for_no_transfer_names_its_study(tmp_path):
 
 def test_the_direction_names_the_positive_label_where_there_is_one(tmp_path):
     page = case_control().associate("a", 0.5).page(tmp_path)
-    assert "of the taxon in samples labelled “cancer”." in page
+    assert "of the taxon in “cancer”." in page
     classes = dict.fromkeys(("x", "y"), CLASSES)
     folder = Folder(responses=("x", "y", "z"), settings={"classes": classes}).associate("a", 0.5)
-    assert "with a higher value, or in the positive class" in folder.page(tmp_path)
+    assert "with a higher value, or in the class named first" in folder.page(tmp_path)
 
 
 def test_taxa_that_one_study_tested_come_last_and_the_robust_are_counted(tmp_path):
     folder = Folder().associate("lone", 0.9, 1e-9, studies=["north"], survives=False)
     folder.associate("frail", 0.3, 0.04, survives=False).associate("robust", 0.5)
     analysis = folder.analysis(tmp_path)
-    labels = [row.label for row in firm_by_response(analysis)["ammonia"]]
+    labels = [row.label for row in by_response(analysis, analysis.firm)["ammonia"]]
     assert labels == ["robust", "frail", "lone"]
     assert "1 stays firm without each of the studies in turn." in firm_evidence(analysis).details
 

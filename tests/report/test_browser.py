@@ -7,17 +7,18 @@ from pathlib import Path
 import pytest
 
 from cotaxa.report.charts import DRAWINGS
+from cotaxa.report.charts.style import fitted
 from report.chromium import find_chromium
 from report.folders import HOSTILE, Folder, large, with_taxa
 
 PHONE = {"width": 390, "height": 800}
 CLIPPED_LABELS = """() => [...document.querySelectorAll("svg text")].filter((text) => {
-    const [own, frame] = [text, text.ownerSVGElement].map((one) => one.getBoundingClientRect());
-    return own.left < frame.left - 1 || own.right > frame.right + 1
-        || own.top < frame.top - 1 || own.bottom > frame.bottom + 1;
+    const [box, frame] = [text, text.ownerSVGElement].map((part) => part.getBoundingClientRect());
+    return box.left < frame.left - 1 || box.right > frame.right + 1
+        || box.top < frame.top - 1 || box.bottom > frame.bottom + 1;
 }).map((text) => text.textContent)"""
-OVERFLOWING = """(all) => all.filter((own) => own.scrollWidth > own.clientWidth + 1)
-    .map((own) => own.closest("[id]")?.id)"""
+OVERFLOWING = """(all) => all.filter((node) => node.scrollWidth > node.clientWidth + 1)
+    .map((node) => node.closest("[id]")?.id)"""
 SMALLEST_LABEL = """() => Math.min(...[...document.querySelectorAll("svg text")].map((text) =>
     parseFloat(getComputedStyle(text).fontSize) * text.ownerSVGElement.getScreenCTM().a))"""
 
@@ -48,11 +49,11 @@ def visit(browser, tmp_path):
             path.write_text(source.page(tmp_path, **replaced), encoding="utf-8")
         page.goto(path.as_uri())
         assert page.evaluate("document.documentElement.scrollWidth") <= 1280
-        ids = page.evaluate("[...document.querySelectorAll('[id]')].map((own) => own.id)")
+        ids = page.evaluate("[...document.querySelectorAll('[id]')].map((node) => node.id)")
         assert len(ids) == len(set(ids))
-        links = page.evaluate("[...document.links].map((own) => own.getAttribute('href'))")
+        links = page.evaluate("[...document.links].map((node) => node.getAttribute('href'))")
         targets = {link for link in links if not link.startswith(("data:", "https://doi.org/"))}
-        assert {link.partition("?")[0] for link in targets} <= {f"#{own}" for own in ids}
+        assert {link.partition("?")[0] for link in targets} <= {f"#{name}" for name in ids}
         return page
 
     yield opened
@@ -130,9 +131,54 @@ def test_a_search_puts_the_genus_first_and_says_why_one_is_absent(visit):
         ["Paraparvimonas"],
         "Parvimonas was filtered out in every study that has it: too rare (taxa.min_prevalence).",
     )
-    assert search("idle") == ([], "idle passed the filter, but no model selected it.")
+    assert search("idle") == ([], "idle passed the filter, but no sparse model selected it.")
     assert search("Thauera") == ([], "The filters hide 1 row for “Thauera”.")
-    assert search(".*")[1].startswith("“.*” was never seen")
+    assert search(".*") == ([], "No study has “.*” at the level analysed.")
+
+
+def test_the_arrow_tells_the_order_during_a_search(visit):
+    folder = Folder(("north",)).select("Streptococcus", 0.1).select("Peptostreptococcus", 0.9)
+    page = visit(folder)
+    page.fill("#coefficients [name=search]", "Streptococcus")
+    arrow = page.locator("#coefficients th:not([aria-sort=none])")
+    assert names(page, "coefficients")[0] == "Streptococcus" and arrow.count() == 0
+    page.click("#coefficients [data-column=coefficient] button")
+    assert names(page, "coefficients") == ["Peptostreptococcus", "Streptococcus"]
+    assert arrow.get_attribute("aria-sort") == "descending"
+
+
+def test_a_search_finds_other_spellings_former_names_and_the_labels_of_figures(visit):
+    folder, long = Folder(("north",)), "unclassified Pasteurellaceae"
+    folder.keep("Blautia", "north", lineage="d__Bacteria;p__Bacillota;c__;o__;f__;g__Blautia")
+    for label in ("Blautia", "Escherichia/Shigella", "Candidatus Solibacter", long):
+        folder.select(label, 0.5)
+    page = visit(folder)
+    for query, label, notice in [
+        ("Firmicutes", "Blautia", "The phylum Firmicutes was renamed, and is Bacillota here."),
+        ("Escherichia-Shigella", "Escherichia/Shigella", "is written Escherichia/Shigella here."),
+        ("Candidatus_Solibacter", "Candidatus Solibacter", "is written Candidatus Solibacter"),
+        ("Ca. Solibacter", "Candidatus Solibacter", ""),
+        (f"{fitted(long, 50)} · north", long, ""),
+        (fitted(long, 80), long, ""),
+    ]:
+        page.fill("#coefficients [name=search]", query)
+        assert names(page, "coefficients") == [label]
+        assert notice in page.text_content("#coefficients .notice")
+
+
+def test_every_firm_taxon_opens_its_forest_plot_and_takes_the_focus_there(visit):
+    page = visit(with_taxa(14))
+    page.locator("#firm .finding").first.focus()
+    page.keyboard.press("Enter")
+    assert page.evaluate("document.activeElement.textContent") == "Genus13 and ammonia"
+    rows = ["north", "south", "All studies", "Range in a new study"]
+    assert page.locator("#forest th").all_text_contents() == rows
+    assert page.locator("#forest .score").nth(1).inner_text() == "0.01 (−0.29 to 0.30)"
+    page.keyboard.press("Escape")
+    assert "Genus13" in page.evaluate("document.activeElement.textContent")
+    page.click("#evidence .next")
+    page.locator("#evidence .opens-forest").last.click()
+    assert page.inner_text("#forest h2") == "Genus0 and ammonia"
 
 
 def test_controls_and_rows_agree_after_going_back(visit):
@@ -167,6 +213,8 @@ def test_n_more_leads_to_the_matching_rows_and_turning_a_page_keeps_the_place(vi
     assert shown(page, "evidence") == "Rows 1 to 12 of 30"
     page.click("#firm .more")
     assert 0 <= top_of(page, "#evidence") < 100
+    page.keyboard.press("Tab")
+    assert page.evaluate("document.activeElement.closest('[id]').id") == "evidence"
     page.locator("#evidence .next").scroll_into_view_if_needed()
     before = top_of(page, "#evidence .next")
     page.click("#evidence .next")
@@ -210,18 +258,22 @@ def test_names_stay_text_and_labels_stay_inside_their_figures(visit, full_report
     assert "<b>x</b>" in page.locator("#figure-performance text").all_text_contents()
     page.select_option("#coefficients [name=study]", HOSTILE[1])
     assert names(page, "coefficients") == list(HOSTILE)
-    page.locator("#firm .taxon", has_text="螺旋").click()
-    page.wait_for_function("document.querySelector('#evidence input').value !== ''")
-    assert names(page, "evidence") == [HOSTILE[4]]
+    page.locator("#firm .finding", has_text="螺旋").click()
+    assert page.inner_text("#forest h2").startswith(HOSTILE[4])
+    assert page.locator("#forest th").all_text_contents()[:2] == list(HOSTILE[:2])
 
 
 def test_a_phone_and_a_printer_get_the_whole_page(visit, full_report):
     page = visit(full_report.report)
     page.set_viewport_size(PHONE)
-    page.evaluate("document.querySelectorAll('details').forEach((own) => (own.open = true))")
+    page.evaluate("document.querySelectorAll('details').forEach((node) => (node.open = true))")
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     assert page.evaluate(SMALLEST_LABEL) > 9
     assert page.locator("#summary, .data-table .scroll").evaluate_all(OVERFLOWING) == []
+
+    page.locator("#figure-associations .drawing").evaluate("(node) => (node.scrollLeft = 300)")
+    pinned, whole = (page.locator("#figure-associations svg").nth(i).bounding_box() for i in (1, 0))
+    assert whole["x"] < -200 and pinned["x"] >= 0 and pinned["width"] > 50
 
     page.set_viewport_size({"width": 688, "height": 1000})  # A4, less its margins
     page.emulate_media(media="print")

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.colors import to_hex
+from matplotlib.text import Text
 
-from cotaxa.kinds.auc import auc
 from cotaxa.report.charts import DRAWINGS, heat
 from cotaxa.report.charts.panels import ONE_COLUMN
 from cotaxa.report.charts.style import BLUE, fitted, journal_style, text_width
@@ -21,25 +21,25 @@ def draw(tmp_path):
 
 
 def marks(axes, marker, colour=None):
-    lines = [own for own in axes.lines if own.get_marker() == marker]
-    points = [own.get_xydata() for own in lines if colour in (None, own.get_color())]
+    lines = [line for line in axes.lines if line.get_marker() == marker]
+    points = [line.get_xydata() for line in lines if colour in (None, line.get_color())]
     return np.vstack([np.empty((0, 2)), *points])
 
 
 def row_names(axes):
-    return [own.get_text().strip() for own in axes.get_yticklabels()]
+    return [text.strip() for text in texts(axes, "row")]
 
 
 def by_row(axes, points):
     return {row_names(axes)[round(y)]: x for x, y in points}
 
 
-def texts(axes):
-    return [own.get_text() for own in axes.texts]
+def texts(axes, role=None):
+    return [text.get_text() for text in axes.texts if text.get_gid() == role]
 
 
 def key(drawing):
-    return [own.get_text().strip() for own in drawing.figure.legends[0].get_texts()]
+    return [text.strip() for text in texts(drawing.figure, "key")]
 
 
 def test_a_score_lies_at_its_value_beside_its_study(draw):
@@ -81,7 +81,7 @@ def test_comparisons_are_of_joining_and_of_the_lead(draw):
         ["consensus", "mean", 0.5, 0.4, 0.6],
     ]
     [axes] = drawing.figure.axes
-    assert by_row(axes, marks(axes, "o", BLUE)) == {"consensus − mean": 0.5}
+    assert by_row(axes, marks(axes, "o", BLUE)) == {"consensus – mean": 0.5}
 
 
 def test_predictions_are_the_first_repeats_with_observed_upward(draw):
@@ -92,25 +92,33 @@ def test_predictions_are_the_first_repeats_with_observed_upward(draw):
     np.testing.assert_allclose(points, drawing.data[["predicted", "observed"]])
 
 
-@pytest.mark.parametrize("folds", [1, 3, 5, SAMPLES])
-def test_the_area_under_the_roc_curve_is_the_auc_even_with_ties(draw, folds):
+def test_the_roc_curve_is_what_one_threshold_gives_over_all_folds(draw):
     folder = case_control(studies=("north",))
-    predictions = folder.tables()["predictions"].assign(
-        score=lambda own: own["score"].round(), fold=lambda own: own.index % folds
+    predictions = folder.tables()["predictions"]
+    # One control outranks every case, although two of the three folds are told apart perfectly.
+    predictions["predicted"] = (0.3 + 0.4 * predictions["observed"]).mask(
+        predictions["sample"] == "s0", 0.9
     )
-    own = predictions[predictions["method"] == "consensus"]
-    labels, scores, fold = own[["observed", "score", "fold"]].to_numpy(float).T
     drawing = draw("roc", folder, predictions=predictions)
-    x, y = drawing.figure.axes[0].lines[1].get_data()
-    assert np.trapezoid(y, x) == pytest.approx(auc(labels, scores, folds=fold)[0])
-    assert (x[0], y[0], x[-1], y[-1]) == (0, 0, 1, 1) and (np.diff(y) >= 0).all()
-    assert key(drawing) == ["north (AUC 0.85)", "chance"]
+    [axes] = drawing.figure.axes
+    np.testing.assert_allclose(axes.lines[1].get_xydata(), [[0, 0], [1 / 6, 0], [1 / 6, 1], [1, 1]])
+    assert drawing.data["threshold"].tolist()[1:] == [0.9, 0.7, 0.3]
+    assert "positive: cancer" in texts(axes)
+
+
+@pytest.mark.parametrize("name", ["performance", "predictions", "associations", "specific_taxa"])
+def test_a_figure_has_whole_study_names_and_says_log(draw, name):
+    study = "Northern municipal treatment works, line 2 (2019)"
+    folder = Folder((study, "south"), ("ammonia",), {"response_transform": "log"})
+    folder.associate("a", 0.5).select("b", 0.2, [study], role="specific")
+    shown = " ".join(text.get_text() for text in draw(name, folder).figure.findobj(Text))
+    assert study in shown and "log" in shown
 
 
 def test_calibration_bins_each_study_by_its_probabilities(draw):
     folder = case_control()
-    own = folder.tables()["predictions"].query("method == 'consensus' and study == 'north'")
-    lower = own.nsmallest(SAMPLES // 2, "predicted")[["predicted", "observed"]].mean()
+    rows = folder.tables()["predictions"].query("method == 'consensus' and study == 'north'")
+    lower = rows.nsmallest(SAMPLES // 2, "predicted")[["predicted", "observed"]].mean()
     drawing = draw("calibration", folder)
     np.testing.assert_allclose(marks(drawing.figure.axes[0], "o", BLUE)[0], lower)
     assert drawing.data["n"].tolist() == [6] * 4
@@ -138,7 +146,7 @@ def test_the_evidence_map_says_what_the_model_did_with_each_firm_taxon(draw):
     folder.associate("twin", -0.1, 0.001, selection="correlate", stand_in="Other (0.82)")
     axes = draw("associations", folder).figure.axes[0]
     assert row_names(axes) == ["twin", "rare"]
-    assert texts(axes)[:2] == ["a correlate stands in", "filtered out"]
+    assert texts(axes, "remark") == ["a correlate stands in", "not in its filter"]
     assert marks(axes, "x").tolist() == [[0, 1]]
     assert marks(axes, "o").tolist() == [[1, 1], [2, 1]]
 
@@ -148,8 +156,9 @@ def test_a_forest_plot_has_each_study_the_pooled_effect_and_a_new_study(draw):
     [axes] = drawing.figure.axes
     assert by_row(axes, marks(axes, "s")) == {"north": 0.5, "south": 0.52}
     assert by_row(axes, marks(axes, "D")) == {"all studies": 0.5}
-    ends = np.concatenate([own.get_xdata() for own in axes.lines if own.get_marker() == "None"])
+    ends = np.concatenate([line.get_xdata() for line in axes.lines if line.get_marker() == "None"])
     assert {0.206, 0.794, 0.4, 0.6, 0.1, 0.9} <= set(ends.round(3))
+    assert drawing.data.iloc[-1][["q", "new_study_low"]].tolist() == [0.001, 0.1]
 
 
 def test_the_heat_map_takes_the_stable_then_the_largest(draw):
@@ -171,13 +180,17 @@ def test_sparse_group_shows_the_studies_in_which_a_taxon_is_zero(draw):
     [axes] = drawing.figure.axes
     assert np.sign(axes.collections[0].get_array()).tolist() == [[1, 0]]
     assert marks(axes, "o").tolist() == [[0, 0]] and key(drawing) == ["used in this study"]
+    assert drawing.data[["study", "coefficient"]].to_numpy().tolist() == [
+        ["north", 0.5],
+        ["south", 0],
+    ]
 
 
 @pytest.mark.parametrize(("coefficient", "colour"), [(0.5, heat.POSITIVE), (-0.5, heat.NEGATIVE)])
 def test_red_is_positive(draw, coefficient, colour):
     folder = Folder(("north",), settings={"methods": ["ensemble", "joint"]})
     folder.select("a", coefficient).select("b", coefficient, role="specific")
-    [cells] = draw("common_taxa", folder).figure.axes[0].collections
+    cells = draw("common_taxa", folder).figure.axes[0].collections[0]
     assert to_hex(cells.to_rgba(cells.get_array())[0, 0]) == colour
     for name in ("specific_taxa", "importance"):
         bars = draw(name, folder.associate("a", coefficient)).figure.axes[0].collections[0]
@@ -187,7 +200,7 @@ def test_red_is_positive(draw, coefficient, colour):
 def test_a_figure_of_taxa_says_when_they_predict_nothing(draw):
     folder = with_taxa(1).select("b", 1, response="nitrate")
     figure = draw("common_taxa", folder.score("consensus", response="nitrate", **UNCLEAR)).figure
-    assert [texts(axes)[0] for axes in figure.axes] == [
+    assert [texts(axes)[2] for axes in figure.axes] == [
         "ammonia",
         "nitrate (not clearly predicted)",
     ]
@@ -221,9 +234,9 @@ def test_tuning_takes_any_grid(draw):
 
 def test_separate_tunings_show_their_best_setting(draw):
     data = draw("tuning", Folder()).data
-    own = data[data["row"] == "south / nitrate"]
-    assert own["excess"].tolist() == [0.5, 0.25, 0, 0.25, 0.5]
-    assert own["weight"].tolist() == [0, 0, 1, 0, 0]
+    cells = data[data["row"] == "south / nitrate"]
+    assert cells["excess"].tolist() == [0.5, 0.25, 0, 0.25, 0.5]
+    assert cells["weight"].tolist() == [0, 0, 1, 0, 0]
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from cotaxa import methods
+from cotaxa.methods.pooled import columns
 from cotaxa.report.manuscript import methods_paragraphs
 from cotaxa.report.references import CITE, cited_in
 from report.folders import Folder, case_control
@@ -29,10 +30,13 @@ def plain(tmp_path_factory):
         ({"taxa": {"exclude": ["Chloroplast"]}}, "matching Chloroplast were removed"),
         ({"taxa": {"transform": "relative"}}, "taken as proportions"),
         ({"scale_responses": False}, "responses were not scaled"),
-        ({"response_transform": {"nitrate": "log"}}, "the logarithm of nitrate in every study"),
+        (
+            {"response_transform": {"nitrate": "log"}},
+            "We modelled and scored the logarithm of nitrate.",
+        ),
         ({"response_transform": "log1p"}, "logarithm of one plus ammonia and nitrate"),
         ({"covariates": ["ph", "age"]}, "Covariates (ph and age)"),
-        ({"covariates": ["ph", "age"]}, "those without ph or age"),
+        ({"covariates": ["ph", "age"]}, "needed a value of ph and age"),
         ({"validation": {"folds": "loo"}}, "nested leave-one-out"),
         ({"validation": {"repeats": 3}}, "repeated 3 times"),
         ({"validation": {"group": "subject"}}, "holding out whole “subject” groups"),
@@ -56,14 +60,17 @@ def test_every_selection_of_samples_is_stated(tmp_path):
         folder.config["studies"][name]["where"] = {"site": ["gut", "colon"], "week": ["0"]}
     folder.config["studies"]["c"]["exclude_samples"] = ["x", "y"]
     text = text_of(folder, tmp_path)
-    assert "for which site was “gut” or “colon” and week was “0” in a and b." in text
-    assert "We excluded 2 samples by name from c." in text
+    assert (
+        "In the studies “a” and “b”, we used only the samples whose site was “gut” or “colon” and "
+        "whose week was “0”."
+    ) in text
+    assert "In the study “c”, we excluded 2 samples by name." in text
 
 
 def test_tables_of_logs_are_owned_up_to(tmp_path):
     folder = Folder()
     folder.config["studies"]["south"]["values"] = "clr"
-    assert "Abundances in south came as logarithms, which we undid." in text_of(folder, tmp_path)
+    assert "“south”, abundances came as logarithms, which we undid." in text_of(folder, tmp_path)
 
 
 def test_n_is_the_number_of_samples_scored(tmp_path):
@@ -83,7 +90,21 @@ def test_classes_and_the_labels_left_out_are_counted(tmp_path):
 def test_studies_without_groups_are_named(tmp_path):
     folder = Folder(settings={"validation": {"group": "subject"}})
     folder.config["studies"]["south"]["columns"]["subject"] = None
-    assert "In south, with no subject recorded" in text_of(folder, tmp_path)
+    text = text_of(folder, tmp_path)
+    assert "In south, with no subject recorded" in text
+    assert "In the study “north”, a sample needed a value of subject." in text
+    assert text.count("needed a value") == 1
+
+
+def test_each_method_is_given_its_filter(tmp_path):
+    text = text_of(Folder(settings={"methods": ["ensemble", "joint"]}), tmp_path)
+    assert "For “joint”, each study kept the taxa that were present in at least 20%" in text
+    assert (
+        f"For “ensemble”, we kept up to {columns.MOST_TAXA:,} taxa that were present in at least "
+        f"{columns.FEWEST_SAMPLES} samples, and in {columns.SHARE_OF_ALL:.0%} of all samples or "
+        f"{columns.SHARE_OF_ONE:.0%} of one study's."
+    ) in text
+    assert "study kept" not in text_of(Folder(settings={"methods": ["ensemble"]}), tmp_path)
 
 
 def test_only_a_convex_fit_is_said_to_reach_a_duality_gap(tmp_path):
@@ -105,7 +126,7 @@ def test_the_tests_of_single_taxa_are_described_as_they_ran(tmp_path, plain):
 def test_only_what_was_used_is_cited(tmp_path):
     settings = {"methods": ["forest"], "taxa": {"transform": "log"}}
     text = text_of(Folder(("north",), settings=settings), tmp_path)
-    authors = [own.cited_as.split()[0] for own in cited_in(text)]
+    authors = [work.cited_as.split()[0] for work in cited_in(text)]
     assert authors == ["Anderson", "Breiman", "Hesterberg", "Mölder"]
     assert not re.search("stable|Transfer|Penalties|common", text)
 

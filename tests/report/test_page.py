@@ -17,7 +17,7 @@ from cotaxa.report.analysis import Analysis
 from cotaxa.report.charts import DRAWINGS
 from cotaxa.report.page import render
 from cotaxa.report.tables import packing
-from cotaxa.report.tables.of_taxa import taxon_table
+from cotaxa.report.tables.of_taxa import evidence_table, taxon_table
 from report.folders import HOSTILE, NAN, SCORE, UNCLEAR, Folder, case_control, with_taxa
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
@@ -27,9 +27,9 @@ from cotaxa.files.output import Layout
 from cotaxa.report import charts, page
 from cotaxa.report.analysis import Analysis
 charts.figure_names = lambda config: ["associations", "roc"]
-analysis = Analysis.read(Layout(pathlib.Path(sys.argv[1])))
+analysis = Analysis(Layout(pathlib.Path(sys.argv[1])))
 pathlib.Path("page").write_text(page.render(analysis, {}, {}), encoding="utf-8")
-for name, chart in charts.draw_all(analysis, workers=2).items():
+for name, chart in charts.draw_all(analysis).items():
     for suffix, content in chart.files.items():
         pathlib.Path(f"{name}.{suffix}").write_bytes(content)
 """
@@ -66,7 +66,7 @@ def test_the_files_do_not_depend_on_the_run_or_the_users_matplotlibrc(full_repor
     (tmp_path / "matplotlibrc").write_text("text.usetex: True\nlines.markeredgecolor: red\n")
     command = [sys.executable, "-c", REDRAW, full_report.output]
     subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONHASHSEED": "7"}, check=True)
-    assert (tmp_path / "page").read_text("utf-8") == render(Analysis.read(full_report), {}, {})
+    assert (tmp_path / "page").read_text("utf-8") == render(Analysis(full_report), {}, {})
     redrawn = list(tmp_path.glob("*.*"))
     assert len(redrawn) == 2 * len(FIGURE_FORMATS)
     for path in redrawn:
@@ -179,13 +179,43 @@ def test_a_full_table_keeps_the_short_list_then_the_largest(tmp_path, monkeypatc
     assert '"coefficient":[0.001,0.001,-0.9,-0.9]' in page
 
 
-def test_a_full_table_of_taxa_keeps_rows_for_every_reason(tmp_path):
+def test_a_full_table_of_taxa_keeps_rows_for_every_reason(tmp_path, monkeypatch):
+    monkeypatch.setattr(packing, "MOST_ROWS", 3)
     folder = Folder(("north",))
     for label, reason in {"a": "rare", "b": "rare", "c": "rare", "d": "absent"}.items():
         folder.keep(label, "north", "dropped", reason)
     analysis = folder.analysis(tmp_path)
-    rows = taxon_table(analysis, dropped.dropped_taxa(analysis)).rows
-    assert rows["label"].tolist()[:3] == ["idle", "a", "d"]
+    rows = taxon_table(analysis, dropped.dropped_taxa(analysis)).held
+    assert rows["label"].tolist() == ["idle", "a", "d"]
+
+
+def test_no_response_vanishes_from_a_full_table_of_evidence(tmp_path, monkeypatch):
+    monkeypatch.setattr(packing, "MOST_ROWS", 4)
+    folder = with_taxa(5).associate("weak", 0.1, 0.9, "nitrate")
+    held = evidence_table(folder.analysis(tmp_path)).held
+    assert held["label"].tolist() == ["Genus4", "Genus3", "Genus2", "weak"]
+
+
+def test_with_no_firm_taxon_there_is_nothing_to_report(tmp_path):
+    page = Folder().associate("a", 0.5, 0.2).page(tmp_path)
+    assert "no finding to report" in page and "as your findings" not in page
+    assert "as your findings" in with_taxa(1).page(tmp_path)
+
+
+def test_the_filter_is_not_said_to_bind_the_ensemble(tmp_path):
+    folder = Folder(settings={"methods": ["ensemble", "joint"]}).score("ensemble", **UNCLEAR)
+    page = folder.associate("rare", 0.5, selection="filtered").page(tmp_path)
+    assert "too rare for joint, though a wider filter applies to ensemble" in page
+    assert "ensemble leans on it, in place 1" in page
+    assert "What to try" in page and "min_prevalence" not in words(page)
+
+
+def test_a_function_is_not_called_a_taxon(tmp_path):
+    folder = with_taxa(2).warn("input", "Few taxa pass `taxa.min_prevalence`; see taxa.tsv.")
+    folder.provenance["features"] = "functions"
+    text = words(folder.page(tmp_path), end="</main>")
+    assert "Few functions pass taxa.min_prevalence; see taxa.tsv." in text
+    assert not re.search(r"(?i)\btax(on|a)\b(?!\.\w)", text)
 
 
 def test_what_was_dropped_is_counted_by_reason(tmp_path):

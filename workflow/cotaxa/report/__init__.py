@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from cotaxa.config.completion import binary_responses
-
 FIGURE_FORMATS: tuple[str, ...] = ("svg", "pdf", "png")
 _ALWAYS = (
     *("ordination", "variation", "performance", "comparisons", "predictions", "transfer"),
@@ -13,11 +11,16 @@ _ALWAYS = (
 
 
 def figure_names(config: Mapping[str, Any]) -> list[str]:
-    """The figures that an analysis with this config has."""
+    """Lists the figures that an analysis with this config has."""
     validation, has_others = config["validation"], len(config["studies"]) > 1
+    classes = [
+        labels
+        for settings in (config, *config["studies"].values())
+        for labels in settings["classes"].values()
+    ]
     is_wanted = {
-        "roc": binary_responses(dict(config)),
-        "calibration": binary_responses(dict(config)),
+        "roc": classes,
+        "calibration": classes,
         "transfer_by_method": has_others,
         "own_samples": has_others and any(validation["own_samples"]),
         "study_influence": has_others and validation["study_influence"],

@@ -4,13 +4,13 @@ from functools import partial
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
 from cotaxa import methods
 from cotaxa.files.output import Layout
 from cotaxa.files.tsv import write_tsv
 from cotaxa.files.writing import whole_file, write_text
-from cotaxa.kinds import BINARY, NUMERIC
-from cotaxa.report import dropped, markup, wording
+from cotaxa.report import dropped, findings, markup, wording
 from cotaxa.report.analysis import FIRM, MIN_FREQUENCY, MIN_SIGN_CONSISTENCY, Analysis
 from cotaxa.report.answers import carry_over, cautions, contrasts, evidence
 from cotaxa.report.answers.advice import things_to_try
@@ -27,9 +27,9 @@ from cotaxa.report.tables import of_scores, of_taxa
 MOST_TILED_RESPONSES, MOST_TILES = 8, 60
 
 
-def write_page(layout: Layout, workers: int = 1) -> None:
-    analysis = Analysis.read(layout)
-    charts = draw_all(analysis, workers)
+def write_page(layout: Layout, threads: int = 1) -> None:
+    analysis = Analysis(layout)
+    charts = draw_all(analysis)
     for name, chart in charts.items():
         for suffix, content in chart.files.items():
             with whole_file(layout.figure(name, suffix)) as path:
@@ -61,13 +61,13 @@ def _environment(shared: dict[str, Any]) -> Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     environment.filters["with_code"] = markup.with_code
+    environment.filters["worded"] = lambda text: Markup(shared["analysis"].worded(str(text)))
     helpers = (
         *(wording.number, wording.span, wording.counted, wording.listed, wording.percent),
         *(wording.brief, markup.rows_link, markup.embedded),
     )
     environment.globals |= shared | {helper.__name__: helper for helper in helpers}
-    environment.globals |= {"BINARY": BINARY, "NUMERIC": NUMERIC, "FIRM": FIRM}
-    environment.globals["declared"] = methods.get
+    environment.globals |= {"FIRM": FIRM, "declared": methods.get}
     return environment
 
 
@@ -81,7 +81,7 @@ def _answers(analysis: Analysis, verdicts: Verdicts) -> dict[str, Any]:
         "carry_over": carry_over.carry_over(analysis),
         "influence": list(carry_over.influence(analysis)),
         "firm": evidence.firm_evidence(analysis),
-        "firm_taxa": evidence.firm_by_response(analysis),
+        "firm_taxa": findings.by_response(analysis, analysis.firm),
         "direction": evidence.direction(analysis),
         "selected_taxa": partial(evidence.SelectedTaxa.of, analysis),
         "stable_rule": (MIN_FREQUENCY, MIN_SIGN_CONSISTENCY),
@@ -106,6 +106,16 @@ def _tables(analysis: Analysis, verdicts: Verdicts) -> dict[str, Any]:
         tables.append(of_scores.response_table(analysis, verdicts))
     return {
         "tables": {table.id: table for table in tables},
+        "script_facts": {
+            "renamed": of_taxa.renamed(analysis),
+            "studies": analysis.studies,
+            "effects": {
+                name: ", ".join(filter(None, [analysis.words(name).effect, analysis.scale(name)]))
+                for name in analysis.responses
+            },
+            "unfilteredMethods": wording.listed(analysis.unfiltered_methods),
+            "hasMapping": bool(analysis.config["taxa"]["mapping"]),
+        },
         "study_counts": dropped.study_counts(analysis, samples),
         "label_counts": list(dropped.label_counts(analysis)),
         "sample_reasons": dropped.reasons(samples),

@@ -138,4 +138,4 @@ CITE = {key: reference.cited_as for key, reference in REFERENCES.items()}
 
 
 def cited_in(text: str) -> list[Reference]:
-    return sorted(own for own in REFERENCES.values() if own.cited_as in text)
+    return sorted(work for work in REFERENCES.values() if work.cited_as in text)

@@ -1,12 +1,10 @@
 """Which taxa have firm evidence, and which the model selected."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from cotaxa.kinds import BINARY, NUMERIC
 from cotaxa.report.analysis import FIRM, Analysis
 from cotaxa.report.answers import Answer, caveat
-from cotaxa.report.dropped import label_counts
-from cotaxa.report.wording import brief, counted, listed
+from cotaxa.report.wording import counted
 
 
 class SelectedTaxa(NamedTuple):
@@ -47,32 +45,11 @@ def firm_evidence(analysis: Analysis) -> Answer:
     return Answer(f"{count}{caveat(analysis)}.", tuple(details))
 
 
-def firm_by_response(analysis: Analysis) -> dict[str, list[Any]]:
-    """Rows of associations.tsv, the strongest first, but last those that one study tested.
-
-    The response with the most comes first.
-    """
-    found: dict[str, list[Any]] = {name: [] for name in analysis.responses}
-    for row in sorted(analysis.firm.itertuples(), key=lambda row: row.n_studies == 1):
-        found[row.response].append(row)
-    ranked = sorted(found.items(), key=lambda item: -len(item[1]))
-    return {name: rows for name, rows in ranked if rows}
-
-
 def direction(analysis: Analysis) -> str:
     """Where a taxon with a positive effect is more abundant."""
-    kinds = analysis.responses_by_kind
-    places = ["with a higher value"] * (NUMERIC in kinds)
-    if len(kinds.get(BINARY, ())) > 1:
-        places.append("in the positive class")
-    elif BINARY in kinds:
-        labels = sorted({label for own in label_counts(analysis) for label in own.positive})
-        quoted = [f"“{brief(label)}”" for label in labels]
-        places.append(f"in samples labelled {listed(quoted, 2, 'or')}")
+    places = ["with a higher value"] * bool(analysis.numeric_responses)
+    if len(analysis.class_responses) > 1:
+        places.append("in the class named first")
+    elif analysis.class_responses:
+        places.append(f"in “{analysis.class_name(analysis.class_responses[0])}”")
     return ", or ".join(places)
-
-
-def in_the_model(selection: str) -> str:
-    """Whether the model selected a taxon that was tested alone, and if not, why."""
-    reasons = {"filtered": "filtered out", "correlate": "a correlate stands in"}
-    return reasons.get(selection, selection)

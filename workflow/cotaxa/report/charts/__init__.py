@@ -17,7 +17,6 @@ from cotaxa.report.charts import (
 )
 from cotaxa.report.charts.formats import Chart
 from cotaxa.report.charts.style import journal_style
-from cotaxa.report.forks import map_in_forks
 
 DRAWINGS = {
     "ordination": overview.ordination,
@@ -42,16 +41,15 @@ DRAWINGS = {
 }
 
 
-def draw_all(analysis: Analysis, workers: int = 1) -> dict[str, Chart]:
-    def draw(name: str) -> Chart:
-        gc.collect(0)
-        return Chart.of(name, DRAWINGS[name](analysis))
-
-    names = figure_names(analysis.config)
+def draw_all(analysis: Analysis) -> dict[str, Chart]:
+    charts = {}
     # Python's collector would take a quarter of the time. It runs once for each figure instead.
     gc.disable()
     try:
         with journal_style():
-            return dict(zip(names, map_in_forks(draw, names, workers), strict=True))
+            for name in figure_names(analysis.config):
+                charts[name] = Chart.of(name, DRAWINGS[name](analysis))
+                gc.collect(0)
     finally:
         gc.enable()
+    return charts

@@ -3,17 +3,13 @@
 from collections.abc import Callable, Mapping
 from itertools import cycle
 
-import numpy as np
 import pandas as pd
 
-from cotaxa.kinds import BINARY
-from cotaxa.kinds.auc import can_pair_within
 from cotaxa.report.analysis import Analysis
 from cotaxa.report.charts import panels as grid
 from cotaxa.report.charts.panels import Drawing, nothing_to_draw
 from cotaxa.report.charts.predictions import DIAGONAL
 from cotaxa.report.charts.style import Look, series_styles
-from cotaxa.report.wording import brief, number
 
 MOST_PANELS = 9
 MOST_BINS, SAMPLES_PER_BIN = 5, 15
@@ -24,49 +20,37 @@ def roc(analysis: Analysis) -> Drawing:
     dashes = cycle([dash for dash in ("-", "--", ":", "-.") for _ in range(7)])
     for (study, look), dash in zip(series_styles(analysis.studies).items(), dashes, strict=False):
         looks[study] = {"color": look["color"], "linestyle": dash}
-    names = {study: study for study in looks}
-    if len(responses := analysis.responses_by_kind.get(BINARY, [])) == 1:
-        scores = analysis.scores(analysis.lead)
-        for row in scores[scores["response"] == responses[0]].itertuples():
-            names[row.study] = f"{brief(row.study, 60)} (AUC {number(row.auc)})"
     axes = {
         "false_positive_rate": "share of negatives called positive",
         "true_positive_rate": "share of positives found",
     }
     title = f"ROC curves of held-out predictions by {analysis.lead}"
-    return _curves(analysis, title, _roc_points, axes, looks, names, "chance")
+    return _curves(analysis, title, _roc_points, axes, looks, "chance")
 
 
 def calibration(analysis: Analysis) -> Drawing:
-    looks = {s: look | {"linestyle": "-"} for s, look in series_styles(analysis.studies).items()}
+    styles = series_styles(analysis.studies)
+    looks = {study: look | {"linestyle": "-"} for study, look in styles.items()}
     axes = {"predicted": "predicted probability", "observed": "observed share of positives"}
     title = f"Calibration of held-out predictions by {analysis.lead}"
-    return _curves(analysis, title, _bins, axes, looks, {s: s for s in looks}, "calibrated")
+    return _curves(analysis, title, _bins, axes, looks, "calibrated")
 
 
 def _roc_points(rows: pd.DataFrame) -> pd.DataFrame:
-    """The mean curve of the sets within which the AUC compares samples, so its area is the AUC."""
-    is_within = can_pair_within(rows["observed"].to_numpy(), rows["fold"].to_numpy())
-    rises = []
-    for own in [own for _, own in rows.groupby("fold")] if is_within else [rows]:
-        negatives, positives = (np.sort(-own["score"][own["observed"] == y]) for y in (0, 1))
-        if count := len(negatives):
-            # Each positive lifts the curve where it outranks the rest, and ties make that a slope.
-            ends = (np.searchsorted(negatives, positives, side) for side in ("left", "right"))
-            rises += [
-                (first / count, last / count, count) for first, last in zip(*ends, strict=True)
-            ]
-    start, end, pairs = np.array(rises).T
-    x = np.unique([0, *start, *end, 1])[:, None]
-    along = np.clip((x - start) / np.where(end > start, end - start, 1), 0, 1)
-    before, after = (np.where(passed, 1, along) @ pairs for passed in (x > end, x >= end))
-    y = np.column_stack([before, after]).ravel() / pairs.sum()
-    points = pd.DataFrame({"false_positive_rate": np.repeat(x, 2), "true_positive_rate": y})
-    return points.drop_duplicates(ignore_index=True)
+    """Each point is what one threshold on the probability gives, over all folds together."""
+    counts = rows.groupby("predicted")["observed"].agg(["sum", "size"])[::-1].cumsum()
+    found, false_alarms = counts["sum"], counts["size"] - counts["sum"]
+    return pd.DataFrame(
+        {
+            "false_positive_rate": [0, *false_alarms / false_alarms.max()],
+            "true_positive_rate": [0, *found / found.max()],
+            "threshold": [float("nan"), *counts.index],
+        }
+    )
 
 
 def _bins(rows: pd.DataFrame) -> pd.DataFrame:
-    """Samples in bins of equal size, from the lowest probability to the highest."""
+    """Puts the samples in bins of equal size, from the lowest probability to the highest."""
     count = min(MOST_BINS, max(2, len(rows) // SAMPLES_PER_BIN))
     bins = rows.groupby((rows["predicted"].rank(method="min") - 1) * count // len(rows))
     means = bins[["predicted", "observed"]].mean()
@@ -77,37 +61,38 @@ def _curves(
     analysis: Analysis,
     title: str,
     points: Callable[[pd.DataFrame], pd.DataFrame],
-    axes: Mapping[str, str],
+    axis_words: Mapping[str, str],
     looks: grid.Key,
-    names: Mapping[str, str],
     diagonal: str,
 ) -> Drawing:
-    """`points` makes one study's line. `axes` has the words for its x column, then its y column."""
-    table, binary = analysis.lead_predictions, analysis.responses_by_kind.get(BINARY, [])
+    """`points` makes one study's line. `axis_words` names its x column, and then its y column."""
+    table = analysis.lead_predictions
+    table = table[table["response"].isin(analysis.class_responses)]
     lines = {
         place: points(rows)
-        for place, rows in table[table["response"].isin(binary)].groupby(["response", "study"])
+        for place, rows in table.groupby(["response", "study"])
         if rows["observed"].nunique() == 2
     }
     if not lines:
-        empty = pd.DataFrame(columns=["response", "study", *axes])
+        empty = pd.DataFrame(columns=["response", "study", *axis_words])
         return nothing_to_draw("No study has predictions for both classes.", empty)
     data = pd.concat(lines, names=["response", "study"]).reset_index(["response", "study"])
-    responses = [name for name in binary if name in set(data["response"])]
+    responses = analysis.in_order(data["response"])
+    data["positive"] = data["response"].map({name: analysis.class_name(name) for name in responses})
     shown = responses[:MOST_PANELS]
     drawn = [study for study in looks if any((name, study) in lines for name in shown)]
-    key = {names[study]: looks[study] for study in drawn} | {diagonal: DIAGONAL}
+    key = {study: looks[study] for study in drawn} | {f"{diagonal} ": DIAGONAL}
     columns, width = grid.even_columns(len(shown), 3), grid.width_for(len(shown))
-    margins = grid.Margins(left=38)
+    margins = grid.Margins(left=38, above=26)
     heights = [grid.panel_width(columns, margins, width)] * len(shown)
-    figure, panels = grid.panel_figure(title, heights, columns, margins, key, width)
-    x, y = axes
-    for panel, name in zip(panels, shown, strict=True):
-        panel.plot([0, 1], [0, 1], **DIAGONAL)
+    figure, all_axes = grid.panel_figure(title, heights, columns, margins, key, width)
+    x, y = axis_words
+    for axes, name in zip(all_axes, shown, strict=True):
+        axes.plot([0, 1], [0, 1], **DIAGONAL)
         for study in drawn:
-            if (own := lines.get((name, study))) is not None:
-                panel.plot(own[x], own[y], **looks[study])
-        panel.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02), xlabel=axes[x], ylabel=axes[y])
-        panel.set(xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
-        grid.name_panel(panel, name)
+            if (line := lines.get((name, study))) is not None:
+                axes.plot(line[x], line[y], **looks[study])
+        axes.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02), xlabel=axis_words[x], ylabel=axis_words[y])
+        axes.set(xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
+        grid.name_panel(axes, name, f"positive: {analysis.class_name(name)}")
     return Drawing(figure, data.reset_index(drop=True), grid.first_of(len(shown), len(responses)))

@@ -1,9 +1,8 @@
-"""A drawing as SVG, PDF and PNG. The same tables give the same bytes."""
+"""Saves a drawing as SVG, PDF and PNG. The same tables give the same bytes."""
 
 import io
 import re
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
@@ -12,15 +11,17 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from cotaxa.report.charts.panels import ONE_COLUMN, Drawing
+from cotaxa.report.charts.panels import NAMED_ROWS, ONE_COLUMN, Drawing
 
 PNG_DPI = 300
 
 
-@dataclass(frozen=True)
-class Chart:
+class Chart(NamedTuple):
+    """A drawing's files, and what the page needs in order to show it."""
+
     files: dict[str, bytes]  # by suffix
-    is_wide: bool  # as two columns of a journal
+    size: tuple[float, float]  # in points
+    row_names: tuple[float, float] | None  # where they end on the right, and begin at the top
     data: pd.DataFrame
     note: str
     is_empty: bool
@@ -28,14 +29,24 @@ class Chart:
     @classmethod
     def of(cls, name: str, drawing: Drawing) -> "Chart":
         figure = drawing.figure
-        files = {"svg": _svg(figure, name), "pdf": _pdf(figure), "png": _png(figure)}
-        return cls(files, round(figure.get_figwidth() * 72) > ONE_COLUMN + 1, *drawing[1:])
+        width, height = (72 * figure.get_size_inches()).round(2)
+        boxes = [axes.get_position() for axes in figure.axes if axes.get_gid() == NAMED_ROWS]
+        # Only names that all panels share can stay in view while a phone scrolls the figure.
+        is_shared = len({box.x0 for box in boxes}) == 1
+        row_names = (boxes[0].x0 * width, (1 - boxes[0].y1) * height) if is_shared else None
+        svg = _svg(figure, name)
+        files = {"svg": svg, "pdf": _pdf(figure, svg.decode()), "png": _png(figure)}
+        return cls(files, (width, height), row_names, *drawing[1:])
 
     @property
-    def svg_element(self) -> str:
-        """For the page. Its text is escaped already, but all figures use the same group ids."""
-        svg = self.files["svg"].decode()
-        svg = re.sub(r"<(metadata|style)\b.*?</\1>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
+    def is_wide(self) -> bool:
+        return self.size[0] > ONE_COLUMN + 1
+
+    @property
+    def svg_content(self) -> str:
+        """This is the SVG's inside, for the page. Group ids go, as all figures use the same."""
+        svg = self.files["svg"].decode().partition("</metadata>")[2].rpartition("</svg>")[0]
+        svg = re.sub(r"<style\b.*?</style>", "", svg, flags=re.DOTALL)
         return re.sub(r"\s*\n\s*", " ", re.sub(r'<g id="[^"]*"', "<g", svg))
 
 
@@ -46,14 +57,16 @@ def _svg(figure: Figure, salt: str) -> bytes:
         return file.getvalue()
 
 
-def _pdf(figure: Figure) -> bytes:
-    with io.BytesIO() as file:
+def _pdf(figure: Figure, letters: str) -> bytes:
+    """Embedding a font is slow, so Helvetica serves unless a name has letters that it lacks."""
+    is_western = letters.encode("cp1252", "replace").decode("cp1252") == letters
+    with io.BytesIO() as file, mpl.rc_context({"pdf.use14corefonts": is_western}):
         figure.savefig(file, format="pdf", metadata={"CreationDate": None})
         return file.getvalue()
 
 
 def _png(figure: Figure) -> bytes:
-    """With a palette, which takes a third of the room in the page and half of the time."""
+    """A palette takes a third of the room in the page, and half of the time."""
     figure.set_dpi(PNG_DPI)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()

@@ -27,9 +27,9 @@ class HeatPanel(NamedTuple):
     name: str
     unit: str
     rows: Sequence[str]
-    values: pd.DataFrame  # rows × columns; NaN where there is none
+    values: pd.DataFrame  # rows × columns, with NaN where there is no value
     marked: pd.DataFrame
-    remarks: Sequence[str] = ()  # right of each row
+    remarks: Sequence[str] = ()  # They stand right of each row.
 
 
 def columns_that_fit(panels: int, names: Sequence[str]) -> int:
@@ -38,7 +38,7 @@ def columns_that_fit(panels: int, names: Sequence[str]) -> int:
 
 
 def panels_that_fit(rows: Sequence[int], names: Sequence[str], columns: int = 1) -> int:
-    """How many of the first panels, with these numbers of rows, one page holds."""
+    """Returns how many of the first panels, with these numbers of rows, one page holds."""
     bands = [max(rows[start : start + columns]) for start in range(0, len(rows), columns)]
     heights = np.maximum(np.multiply(bands, grid.ROW), _LEAST_HEIGHT)
     bottoms = np.cumsum(heights + 26 + grid.slanted_extent(names))
@@ -55,53 +55,59 @@ def heat_figure(
 ) -> Figure:
     """`mark` and `blank` are the key's words for a marked cell and for one without a value."""
     slant = grid.slanted_extent(names)
-    room = max(room_for([name for own in panels for name in own.rows], 125), slant)
+    room = max(
+        room_for([name for panel in panels for name in panel.rows], 170 / columns + 40), slant
+    )
     free = grid.TWO_COLUMNS - room - _BAR_ROOM - 20 - grid.ROW * len(names)
-    texts = ["", *(text for own in panels for text in own.remarks)]
+    texts = ["", *(text for panel in panels for text in panel.remarks)]
     remarks = room_for(texts, min(max(free, 45), 170)) + 6
     around = room + remarks + _BAR_ROOM + 14
     is_narrow = columns == 1 and around + 14 * len(names) <= grid.ONE_COLUMN
     width = grid.ONE_COLUMN if is_narrow else grid.TWO_COLUMNS
     spare = max(0, width / columns - around - _WIDEST_CELL * len(names))
     margins = grid.Margins(0, room + 4, remarks + _BAR_ROOM + spare, above=26, below=slant)
-    key = {mark: MARK} if any(own.marked.any(axis=None) for own in panels) else {}
-    if any(own.values.isna().any(axis=None) for own in panels):
+    key = {mark: MARK} if any(panel.marked.any(axis=None) for panel in panels) else {}
+    if any(panel.values.isna().any(axis=None) for panel in panels):
         key[blank] = _BLANK
-    heights = [max(len(own.rows) * grid.ROW, _LEAST_HEIGHT) for own in panels]
-    figure, axes = grid.panel_figure(title, heights, columns, margins, key, width)
-    for own, panel in zip(axes, panels, strict=True):
-        _cells(own, panel, remarks)
-        grid.name_rows(own, panel.rows, room)
-        grid.name_columns(own, names)
-        grid.name_panel(own, panel.name, panel.unit, room, margins.right)
+    heights = [max(len(panel.rows) * grid.ROW, _LEAST_HEIGHT) for panel in panels]
+    figure, all_axes = grid.panel_figure(title, heights, columns, margins, key, width)
+    for axes, panel in zip(all_axes, panels, strict=True):
+        grid.name_rows(axes, panel.rows, room)
+        grid.name_columns(axes, names)
+        grid.name_panel(axes, panel.name, panel.unit, room, margins.right)
+        _draw_cells(axes, panel, remarks)
     return figure
 
 
-def _cells(axes: Axes, panel: HeatPanel, remarks: float) -> None:
+def _draw_cells(axes: Axes, panel: HeatPanel, remarks: float) -> None:
     values = panel.values.to_numpy(float)
     largest = np.nanmax(np.abs(values), initial=0) or 1.0
     steps = np.sign(values) * np.ceil(np.abs(values) / largest * _STEPS)
     y, x = (np.arange(length + 1) - 0.5 for length in values.shape)
     reach = _STEPS + 0.5
-    mesh = axes.pcolormesh(x, y, steps, cmap=_SHADES, vmin=-reach, vmax=reach, ec="white", lw=0.6)
+    axes.pcolormesh(x, y, steps, cmap=_SHADES, vmin=-reach, vmax=reach, ec="white", lw=0.6)
     for cells, look in ((panel.marked.to_numpy(bool), MARK), (np.isnan(values), _BLANK)):
         axes.plot(*np.nonzero(cells)[::-1], linestyle="", **look)
-    beside = axes.get_yaxis_transform()
-    width, height = (side / axes.figure.dpi * 72 for side in axes.bbox.size)
+    beside = grid.shifted(axes, 4, -2.5, axes.get_yaxis_transform())
     for row, text in enumerate(panel.remarks):
-        shown = fitted(text, remarks - 6)
-        axes.text(1 + 4 / width, row, shown, transform=beside, va="center")
-    tall = min(1, 60 / height)
-    bar = axes.figure.colorbar(
-        mesh, axes.inset_axes((1 + remarks / width, 1 - tall, 5 / width, tall))
-    )
-    bar.set_ticks([-reach, 0, reach], labels=[f"−{largest:.2g}", "0", f"+{largest:.2g}"])
-    bar.outline.set_linewidth(0)
+        axes.text(1, row, fitted(text, remarks - 6), transform=beside, gid="remark")
+    _draw_colour_bar(axes, largest, remarks)
+
+
+def _draw_colour_bar(axes: Axes, largest: float, offset: float) -> None:
+    """It is drawn on the panel itself, as a panel of its own would double the figure's cost."""
+    width, height = axes.bbox.size / axes.figure.dpi * 72
+    place, count = grid.shifted(axes, offset, 0), 2 * _STEPS + 1
+    x, y = [1, 1 + 5 / width], np.linspace(max(0, 1 - 60 / height), 1, count + 1)
+    axes.pcolormesh(x, y, np.arange(count)[:, None], cmap=_SHADES, transform=place, clip_on=False)
+    labels = f"-{largest:.2g}", "0", f"+{largest:.2g}"
+    for level, label in zip((y[0], y.mean(), y[-1]), labels, strict=True):
+        axes.text(1 + 8 / width, level, label, transform=place, va="center")
 
 
 def matrix(
     table: pd.DataFrame, cell: tuple[str, str], value: str, rows: Sequence, columns: Sequence
 ) -> pd.DataFrame:
-    """A long table's `value`, with `cell` naming the columns that give its row and column."""
+    """Spreads a long table's `value`. `cell` names the columns that give its row and column."""
     wide = table.astype({value: float}).pivot(index=cell[0], columns=cell[1], values=value)
     return wide.reindex(index=rows, columns=columns)

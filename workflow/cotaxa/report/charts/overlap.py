@@ -22,7 +22,7 @@ def overlap(analysis: Analysis) -> Drawing:
     for taxon, role, study in analysis.kept_taxa[["taxon", "role", "study"]].to_numpy():
         keepers.setdefault((taxon, role), set()).add(study)
     counts = Counter(
-        (role, tuple(name in own for name in studies)) for (_, role), own in keepers.items()
+        (role, tuple(name in kept_by for name in studies)) for (_, role), kept_by in keepers.items()
     )
     sets = sorted(counts.items(), key=lambda item: (-item[1], item[0]))[:MOST_SETS]
     data = pd.DataFrame(
@@ -34,21 +34,22 @@ def overlap(analysis: Analysis) -> Drawing:
     )
     if len(studies) == 1:
         return nothing_to_draw("With one study, there is no overlap to show.", data)
-    figure = _upset(studies, np.array([has for (_, has), _ in sets]), data)
+    figure = _upset(analysis, np.array([has for (_, has), _ in sets]), data)
     rest = len(keepers) - data["taxa"].sum()
     note = f"These are the {MOST_SETS} largest sets; the others hold {rest:,} taxa."
     return Drawing(figure, data, note if rest else "")
 
 
-def _upset(studies: list[str], members: np.ndarray, data: pd.DataFrame) -> Figure:
-    """`members` is sets × studies."""
-    slant, width = grid.slanted_extent(studies), grid.width_for(1 + (len(studies) > 8))
+def _upset(analysis: Analysis, members: np.ndarray, data: pd.DataFrame) -> Figure:
+    """`members` has a row for each set and a column for each study."""
+    studies, slant = analysis.studies, grid.slanted_extent(analysis.studies)
+    width = grid.width_for(1, slant + 11 * len(studies))
     bars = max(0.4 * width, width - slant - 16 * len(studies))
     margins = grid.Margins(left=slant - 8, right=bars, above=6, below=slant)
     key = {"kept in this study": _KEPT} | {
-        f"{role} taxa": {"color": colour, "marker": "s"} for role, colour in _ROLES.items()
+        role: {"color": colour, "marker": "s"} for role, colour in _ROLES.items()
     }
-    title = "Taxa that passed the filter in exactly the studies marked"
+    title = analysis.worded("Taxa that passed the filter in exactly the studies marked")
     figure, [axes] = grid.panel_figure(title, [len(data) * grid.ROW], 1, margins, key, width)
     y, x = np.nonzero(members)
     axes.plot(*np.nonzero(~members)[::-1], linestyle="", **_NOT_KEPT)
@@ -57,9 +58,12 @@ def _upset(studies: list[str], members: np.ndarray, data: pd.DataFrame) -> Figur
     axes.hlines(rows, members.argmax(axis=1), last, INK)
     grid.name_rows(axes, [""] * len(data), 0)
     grid.name_columns(axes, studies)
-    inner = grid.panel_width(1, margins, width)
-    counts = axes.inset_axes((1 + 4 / inner, 0, (bars - 36) / inner, 1), sharey=axes)
-    drawn = counts.barh(rows, data["taxa"], 0.7, color=data["role"].map(_ROLES))
-    counts.bar_label(drawn, fmt="{:,.0f}", padding=3)
-    counts.set_axis_off()
+    # The bars stand right of the panel, so their lengths are in widths of the panel.
+    lengths = data["taxa"] / data["taxa"].max() * (bars - 36) / grid.panel_width(1, margins, width)
+    beside = grid.shifted(axes, 4, 0, axes.get_yaxis_transform())
+    look = {"linewidth": 0.7 * grid.ROW, "transform": beside, "clip_on": False}
+    axes.hlines(rows, 1, 1 + lengths, data["role"].map(_ROLES).tolist(), **look)
+    beyond = grid.shifted(axes, 3, -2.5, beside)
+    for row, length, count in zip(rows, lengths, data["taxa"], strict=True):
+        axes.text(1 + length, row, f"{count:,}", transform=beyond)
     return figure

@@ -22,28 +22,29 @@ def ordination(analysis: Analysis) -> Drawing:
     title = "Principal coordinates of Bray–Curtis distances"
     margins = grid.Margins(left=38, above=6)
     figure, [axes] = grid.panel_figure(title, [min(0.75 * width, 300)], 1, margins, looks, width)
-    for study, own in data.groupby("study"):
+    for study, points in data.groupby("study"):
         look = {"alpha": 0.75, "markeredgewidth": 0, "markersize": 3, **looks[str(study)]}
-        axes.plot(own["axis1"], own["axis2"], linestyle="", **look)
+        axes.plot(points["axis1"], points["axis2"], linestyle="", **look)
     axes.set_aspect("equal", "datalim")
     axes.set_xlabel(f"axis 1 ({percent(shares['axis1'], 2)} of the variation)")
     axes.set_ylabel(f"axis 2 ({percent(shares['axis2'], 2)})")
     used = int((analysis.samples["used"] == "true").sum())
     note = f"These are {len(data):,} of the {used:,} samples, drawn at random within studies."
+    data = data.assign(axis1_share=shares["axis1"], axis2_share=shares["axis2"])
     return Drawing(figure, data, note if len(data) < used else "")
 
 
 def variation(analysis: Analysis) -> Drawing:
     table = analysis.variation
     data = table[table["source"] == "response"]
-    responses = [name for name in analysis.responses if name in set(data["response"])]
+    responses = analysis.in_order(data["response"])
     if not responses:
         return nothing_to_draw("No response has enough samples in any study.", data)
     names = dict(zip(["share", "by_chance"], _SHARES, strict=True))
     table = data.rename(columns=names | {"study": "row"})
     table = table.melt(["row", "response"], list(_SHARES), "series")
     table = table.assign(value=100 * table["value"], low=np.nan, high=np.nan)
-    shown = responses[: dots.panels_that_fit(len(analysis.studies), len(_SHARES))]
+    shown = responses[: dots.panels_that_fit(analysis.studies, len(_SHARES))]
     limits = 0, 1.08 * table.loc[table["response"].isin(shown), "value"].max()
     panels = [
         dots.DotPanel(name, table[table["response"] == name], "% of the variation", 0, limits)

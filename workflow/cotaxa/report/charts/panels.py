@@ -1,6 +1,7 @@
 """A matplotlib figure as wide as a journal's column or page, with its title, key and panels.
 
-Margins are given in points. A layout engine would measure every label again for every format.
+Everything is placed here once, in points. A layout engine, a legend or a tick for each row would
+measure every label again for each of the three formats.
 """
 
 import math
@@ -12,27 +13,28 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
-from matplotlib.transforms import ScaledTranslation, Transform
+from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 
-from cotaxa.report.charts.style import MUTED, Look, fitted, room_for, text_width
+from cotaxa.report.charts.style import LONGEST_NAME, MUTED, Look, fitted, room_for, text_width
 
 ONE_COLUMN, TWO_COLUMNS = 89 / 25.4 * 72, 183 / 25.4 * 72
-TALLEST = 590  # points that a printed page has for panels
-ROW = 9.5  # the height of a labelled row
-_EDGE, _LINE, _SLANTED_ROOM = 4.0, 10.0, 75.0
+TALLEST = 590  # A printed page has this many points for panels.
+ROW = 9.5  # This is the height of a named row.
+NAMED_ROWS = "named-rows"  # A panel has this id if the names of its rows stand beside it.
+_EDGE, _LINE, _SYMBOL = 4.0, 10.0, 10.0
 
 Key = Mapping[str, Look]  # by each entry's words
 
 
 class Drawing(NamedTuple):
     figure: Figure
-    data: pd.DataFrame  # what is plotted
-    note: str = ""  # what the figure leaves out
-    is_empty: bool = False  # `note` then says why
+    data: pd.DataFrame  # It holds all that is plotted.
+    note: str = ""  # It says what the figure leaves out, or why it is empty.
+    is_empty: bool = False
 
 
 class Margins(NamedTuple):
-    """Around each panel. `labels` is added left of the first column alone."""
+    """These points surround each panel. `labels` is added left of the first column alone."""
 
     labels: float = 0
     left: float = 6
@@ -49,12 +51,11 @@ def panel_figure(
     key: Key | None = None,
     width: float = TWO_COLUMNS,
 ) -> tuple[Figure, list[Axes]]:
-    """One panel for each of `heights`, in rows of `columns`."""
+    """Makes a figure with one panel for each of `heights`, in rows of `columns`."""
     key, lines = key or {}, _wrapped(title, width - 2 * _EDGE)
     labels = [fitted(text, width - 30) for text in key]
-    key_columns = _key_columns(labels, width - 2 * _EDGE)
-    key_top = _EDGE + _LINE * len(lines) + 2
-    top, boxes = key_top + _LINE * math.ceil(len(key) / key_columns), []
+    places = _key_places(labels, width, _EDGE + _LINE * len(lines) + 9)
+    top, boxes = places[-1][1] + 3 if key else _EDGE + _LINE * len(lines) + 2, []
     inner = panel_width(columns, margins, width)
     for start in range(0, len(heights), columns):
         row = heights[start : start + columns]
@@ -64,32 +65,40 @@ def panel_figure(
         top += margins.above + max(row) + margins.below
     total = math.ceil(top + _EDGE)
     figure = Figure((width / 72, total / 72))
+    from_top_left = Affine2D().scale(1 / width, -1 / total).translate(0, 1) + figure.transFigure
     for index, line in enumerate(lines):
-        figure.text(_EDGE / width, 1 - (_EDGE + 7 + _LINE * index) / total, line)
-    if key:
-        figure.legend(
-            [Line2D([], [], **{"linestyle": "", **look}) for look in key.values()],
-            [f" {label}" for label in labels],  # matplotlib hides a label that starts with _
-            loc="upper left",
-            bbox_to_anchor=(_EDGE / width, 1 - key_top / total),
-            ncols=key_columns,
-        )
+        figure.text(_EDGE, _EDGE + 7 + _LINE * index, line, transform=from_top_left)
+    for label, look, (x, y) in zip(labels, key.values(), places, strict=True):
+        symbol = {"linestyle": "", "markevery": [1], "transform": from_top_left, **look}
+        figure.add_artist(Line2D([x, x + _SYMBOL / 2, x + _SYMBOL], [y - 2.5] * 3, **symbol))
+        figure.text(x + _SYMBOL + 3, y, label, transform=from_top_left, gid="key")
     return figure, [
         _bare(figure.add_axes((x / width, 1 - (y + height) / total, inner / width, height / total)))
         for x, y, height in boxes
     ]
 
 
+def _key_places(labels: Sequence[str], width: float, y: float) -> list[tuple[float, float]]:
+    """Entries stand in one line if they fit, and else in columns of equal width."""
+    widths = [text_width(label) + _SYMBOL + 12 for label in labels]
+    if sum(widths) <= width - _EDGE:
+        return [(_EDGE + sum(widths[:index]), y) for index in range(len(labels))]
+    columns = max(1, int((width - _EDGE) // max(widths)))
+    cells = (divmod(index, columns) for index in range(len(labels)))
+    return [(_EDGE + column * max(widths), y + row * _LINE) for row, column in cells]
+
+
 def panel_width(columns: int, margins: Margins, width: float = TWO_COLUMNS) -> float:
     return (width - 2 * _EDGE - margins.labels) / columns - margins.left - margins.right
 
 
-def width_for(panels: int) -> float:
-    return ONE_COLUMN if panels == 1 else TWO_COLUMNS
+def width_for(panels: int, labels: float = 0) -> float:
+    """A single panel takes one column of a journal, unless its `labels` need too much of that."""
+    return ONE_COLUMN if panels == 1 and labels < 0.6 * ONE_COLUMN else TWO_COLUMNS
 
 
 def even_columns(panels: int, most: int) -> int:
-    """As many as leave the last row fullest."""
+    """Returns the number of columns that leaves the last row fullest."""
     return math.ceil(panels / math.ceil(panels / most))
 
 
@@ -99,18 +108,17 @@ def nothing_to_draw(why: str, data: pd.DataFrame) -> Drawing:
 
 
 def _bare(axes: Axes) -> Axes:
-    """With few ticks, and without matplotlib's slow search for a place for each label."""
+    """Gives a panel few ticks, and spares it matplotlib's slow search for each label's place."""
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
-    axes.xaxis.set_label_coords(0.5, 0, _beside(axes, 0, -14))
-    axes.yaxis.set_label_coords(0, 0.5, _beside(axes, -29, 0))
-    axes.set_title("", y=1)
+    axes.xaxis.set_label_coords(0.5, 0, shifted(axes, 0, -14))
+    axes.yaxis.set_label_coords(0, 0.5, shifted(axes, -29, 0))
     return axes
 
 
-def _beside(axes: Axes, x: float, y: float) -> Transform:
-    """The panel's own coordinates, moved by so many points."""
-    return axes.transAxes + ScaledTranslation(x / 72, y / 72, axes.figure.dpi_scale_trans)
+def shifted(axes: Axes, x: float, y: float, base: Transform | None = None) -> Transform:
+    """Returns the panel's coordinates, or `base`, moved by so many points."""
+    return (base or axes.transAxes) + ScaledTranslation(x / 72, y / 72, axes.figure.dpi_scale_trans)
 
 
 def _wrapped(text: str, room: float) -> list[str]:
@@ -123,40 +131,44 @@ def _wrapped(text: str, room: float) -> list[str]:
     return lines
 
 
-def _key_columns(labels: Sequence[str], room: float) -> int:
-    widths = [text_width(label) + 24 for label in labels]
-    return max(1, len(labels) if sum(widths) <= room else int(room // max(widths)))
-
-
 def name_panel(axes: Axes, name: str, detail: str = "", left: float = 0, right: float = 4) -> None:
-    """A name above the panel, and a quieter line below it. Both may reach so far to each side."""
+    """Writes a name above the panel, and a quieter line. Both may reach so far to each side."""
     room = left + axes.bbox.width / axes.figure.dpi * 72 + right
-    axes.text(0, 1, fitted(name, room), transform=_beside(axes, -left, 4 + _LINE * bool(detail)))
+    axes.text(0, 1, fitted(name, room), transform=shifted(axes, -left, 4 + _LINE * bool(detail)))
     if detail:
-        axes.text(0, 1, fitted(detail, room), transform=_beside(axes, -left, 4), color=MUTED)
+        axes.text(0, 1, fitted(detail, room), transform=shifted(axes, -left, 4), color=MUTED)
 
 
-def name_rows(axes: Axes, names: Sequence[str], room: float) -> None:
-    """Row 0 is at the top. With no room, the rows go unnamed, as beside a panel that names them."""
+def name_rows(axes: Axes, names: Sequence[str], room: float, indented: bool = False) -> None:
+    """Row 0 is at the top. With no room the rows go unnamed, as beside a panel that names them."""
     axes.set_ylim(len(names) - 0.5, -0.5)
-    shown = [fitted(name, room) for name in names] if room else []
-    axes.set_yticks(range(len(shown)), shown)
-    axes.tick_params("y", length=0)
+    axes.yaxis.set_visible(False)
     axes.spines["left"].set_visible(False)
+    if not room:
+        return
+    axes.set_gid(NAMED_ROWS)
+    place = shifted(axes, -2 - room * indented, -2.5, axes.get_yaxis_transform())
+    side = "left" if indented else "right"
+    for row, name in enumerate(names):
+        axes.text(0, row, fitted(name, room), transform=place, ha=side, gid="row")
 
 
 def name_columns(axes: Axes, names: Sequence[str]) -> None:
-    """Names that slant up to their columns from the lower left."""
-    shown = [fitted(name, _SLANTED_ROOM) for name in names]
+    """The names slant up to their columns from the lower left."""
     axes.set_xlim(-0.5, len(names) - 0.5)
-    axes.set_xticks(range(len(names)), shown, rotation=45, rotation_mode="anchor", ha="right")
-    axes.tick_params("x", length=0)
+    axes.xaxis.set_visible(False)
     axes.spines["bottom"].set_visible(False)
+    place = shifted(axes, 3, -6, axes.get_xaxis_transform())
+    for column, name in enumerate(names):
+        shown = fitted(name, LONGEST_NAME)
+        axes.text(
+            column, 0, shown, transform=place, rotation=45, rotation_mode="anchor", ha="right"
+        )
 
 
 def slanted_extent(names: Sequence[str]) -> float:
-    """How far the names of columns reach, both down and to the left."""
-    return 0.71 * room_for(names, _SLANTED_ROOM) + 10
+    """Returns how far the names of columns reach, both down and to the left."""
+    return 0.71 * room_for(names) + 10
 
 
 def first_of(shown: int, total: int, what: str = "responses") -> str:

@@ -12,7 +12,6 @@ from cotaxa.report.charts import panels as grid
 from cotaxa.report.charts.panels import Drawing, nothing_to_draw
 from cotaxa.report.charts.style import BLUE, MUTED, VERMILION, Look, series_styles
 
-INTERVAL: grid.Key = {"95% interval": {"color": MUTED, "linestyle": "-"}}
 _OUTCOMES: dict[str, tuple[str, Look]] = {
     "better": ("the first is better", {"color": BLUE, "marker": "o"}),
     "worse": ("the first is worse", {"color": VERMILION, "marker": "s"}),
@@ -22,9 +21,9 @@ _OUTCOMES: dict[str, tuple[str, Look]] = {
 
 
 def method_styles(analysis: Analysis) -> dict[str, Look]:
-    """The same in every figure. Baselines are grey."""
+    """Gives each method its look, which is the same in every figure. Baselines are grey."""
     names = dict.fromkeys([analysis.lead, *analysis.methods])
-    plain = zip((name for name in names if name in BASELINES), cycle("x+|"), strict=False)
+    plain = zip((name for name in names if name in BASELINES), cycle("x+|_"), strict=False)
     return series_styles(name for name in names if name not in BASELINES) | {
         name: {"color": "#7b8794", "marker": marker} for name, marker in plain
     }
@@ -33,22 +32,21 @@ def method_styles(analysis: Analysis) -> dict[str, Look]:
 def score_drawing(
     analysis: Analysis, title: str, table: pd.DataFrame, series: grid.Key, data: pd.DataFrame
 ) -> Drawing:
-    """A panel for each response and a row for each study. `table` has a column `series`."""
+    """Draws a panel for each response and a row for each study. `table` has a column `series`."""
     table = analysis.with_leading_score(table).rename(columns={"study": "row"})
     by_response = dict(list(table.dropna(subset="value").groupby("response")))
-    responses = [name for name in analysis.responses if name in by_response]
+    responses = analysis.in_order(by_response)
     if not responses:
         return nothing_to_draw("No response could be scored.", data)
-    shown = responses[: dots.panels_that_fit(len(analysis.studies), len(series))]
+    shown = responses[: dots.panels_that_fit(analysis.studies, len(series))]
     panels = []
     for name in shown:
         words = analysis.words(name)
-        alike = [by_response[own] for own in shown if analysis.words(own) == words]
+        alike = [by_response[other] for other in shown if analysis.words(other) == words]
         limits = dots.score_limits(pd.concat(alike), words.chance)
-        panels.append(
-            dots.DotPanel(name, by_response[name], words.score_name, words.chance, limits)
-        )
-    figure = dots.dot_figure(title, analysis.studies, panels, series, INTERVAL)
+        scores, scale = by_response[name], analysis.scale(name)
+        panels.append(dots.DotPanel(name, scores, words.score_name, words.chance, limits, scale))
+    figure = dots.dot_figure(title, analysis.studies, panels, series, dots.INTERVAL)
     return Drawing(figure, data, grid.first_of(len(shown), len(responses)))
 
 
@@ -76,7 +74,7 @@ def comparisons(analysis: Analysis) -> Drawing:
     if data["difference"].isna().all():
         return nothing_to_draw("There are no two scored methods to compare.", data)
     table = data.set_axis(["method", "reference", "value", "low", "high", "score"], axis=1).assign(
-        row=data["method"] + " − " + data["reference"],
+        row=data["method"] + " – " + data["reference"],
         series=[_OUTCOMES[own.outcome][0] for own in found],
     )
     panels = [
@@ -85,5 +83,5 @@ def comparisons(analysis: Analysis) -> Drawing:
     ]
     series = {words: look for words, look in _OUTCOMES.values() if words in set(table["series"])}
     title = "One method minus another, averaged over studies and responses"
-    figure = dots.dot_figure(title, list(table["row"].unique()), panels, series, INTERVAL)
+    figure = dots.dot_figure(title, list(table["row"].unique()), panels, series, dots.INTERVAL)
     return Drawing(figure, data)

@@ -1,33 +1,39 @@
 """The figures' colours and type, and text that fits its room."""
 
+import logging
 import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from itertools import cycle
+from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.font_manager import get_font
 
-from cotaxa.report.charts.font import WHOLE_FONT, plain_family
-
 Look = dict[str, Any]  # properties of a Line2D
 
 FONT_SIZE = 7.0
+LONGEST_NAME = 200.0  # Names up to this many points, or about 55 letters, are drawn whole.
 INK, MUTED, RULE, WASH = "#1f2933", "#5f6b76", "#dde2e7", "#f4f6f8"
 # Okabe and Ito's colours, which all common kinds of colour vision tell apart.
 BLUE, VERMILION, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
 _SERIES_COLOURS = (BLUE, VERMILION, GREEN, ORANGE, "#cc79a7", "#56b4e9", INK)
+_FONT_FILE = Path(mpl.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
 _NOT_IN_XML = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 _SETTINGS: dict[Any, Any] = {
     "font.size": FONT_SIZE,
+    "font.sans-serif": ["DejaVu Sans", "Helvetica", "Arial"],
     "text.color": INK,
-    "text.parse_math": False,  # a name with two dollar signs is no formula
-    "svg.fonttype": "none",  # text stays editable, here and in the next
+    "text.hinting": "no_hinting",  # Hints serve screens, and take time.
+    "text.parse_math": False,  # A name with two dollar signs is no formula.
+    "svg.fonttype": "none",  # This and the next keep the text editable.
     "pdf.fonttype": 42,
     "axes.axisbelow": True,
+    "axes.titley": 1,  # Else matplotlib searches for a place, even for an empty title.
+    "axes.unicode_minus": False,  # The standard PDF fonts have no minus sign.
     "axes.edgecolor": MUTED,
     "axes.linewidth": 0.5,
     "axes.spines.right": False,
@@ -38,13 +44,6 @@ _SETTINGS: dict[Any, Any] = {
     "lines.linewidth": 0.9,
     "lines.markersize": 3.5,
     "lines.markeredgewidth": 0.6,
-    "legend.frameon": False,
-    "legend.borderpad": 0,
-    "legend.borderaxespad": 0,
-    "legend.handlelength": 1.4,
-    "legend.handletextpad": 0.4,
-    "legend.columnspacing": 1.2,
-    "legend.labelspacing": 0.35,
     **{
         f"{axis}tick.{name}": value
         for axis in "xy"
@@ -62,38 +61,40 @@ def journal_style() -> Iterator[None]:
     with mpl.rc_context(), warnings.catch_warnings():
         mpl.rcdefaults()
         mpl.rcParams.update(_SETTINGS)
-        mpl.rcParams["font.sans-serif"] = [plain_family(), "DejaVu Sans", "Helvetica", "Arial"]
         # The page and the SVG use the viewer's fonts, which cover more scripts than matplotlib's.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        # matplotlib calls Helvetica's regular weight "medium", and would warn of that in each PDF.
+        logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
         yield
 
 
 def series_styles(names: Iterable[str]) -> dict[str, Look]:
-    """A colour and a marker for each name. The pairs repeat only after 42."""
+    """Gives each name a colour and a marker. The pairs repeat only after 42 names."""
     looks = zip(names, cycle(_SERIES_COLOURS), cycle("osD^vP"), strict=False)
     return {name: {"color": colour, "marker": marker} for name, colour, marker in looks}
 
 
 def text_width(text: str) -> float:
-    """In points. A viewer without DejaVu Sans takes a narrower font."""
+    """Returns the width in points. A viewer without DejaVu Sans takes a narrower font."""
     return FONT_SIZE * sum(map(_ems, text))
 
 
 @cache
 def _ems(character: str) -> float:
-    font = get_font(WHOLE_FONT)
+    font = get_font(_FONT_FILE)
     if not font.get_char_index(ord(character)):
         return 1.2
     font.set_size(100, 72)
     return font.load_char(ord(character)).linearHoriAdvance / 2**16 / 100
 
 
-def room_for(texts: Iterable[str], most: float) -> float:
+def room_for(texts: Iterable[str], most: float = LONGEST_NAME) -> float:
+    """Returns the width that the longest of the texts needs, up to `most` points."""
     return min(max(map(text_width, texts)), most) + 1
 
 
 def fitted(text: str, room: float) -> str:
-    """A user's name as it can be drawn. It is cut in the middle, as names differ at their ends."""
+    """Shortens a name to fit its room. The middle goes, as names tend to differ at their ends."""
     text = _NOT_IN_XML.sub(" ", text)
     if text.startswith("unclassified ") and text_width(text) > room:
         text = text.replace("unclassified", "uncl.", 1)

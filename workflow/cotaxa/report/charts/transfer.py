@@ -25,7 +25,7 @@ def by_method(analysis: Analysis) -> Drawing:
 def own_samples(analysis: Analysis) -> Drawing:
     table = analysis.transfer_by_method
     data = table.loc[table["method"] == analysis.travelling_lead, _COLUMNS]
-    names = {own: counted(own, "own sample") for own in sorted(data["own_samples"].unique())}
+    names = {count: counted(count, "own sample") for count in sorted(data["own_samples"].unique())}
     title = f"Prediction of a new study by {analysis.travelling_lead}, with some of its own samples"
     table = data.assign(series=data["own_samples"].map(names))
     return score_drawing(analysis, title, table, series_styles(names.values()), data)
@@ -37,13 +37,13 @@ def study_influence(analysis: Analysis) -> Drawing:
     if data.empty:
         return nothing_to_draw("This takes three separate studies that share a response.", data)
     table = data.assign(clear=(data["change_low"] > 0) | (data["change_high"] < 0))
-    responses = [name for name in analysis.responses if name in set(data["response"])]
+    responses = analysis.in_order(data["response"])
     shown = responses[: heat.panels_that_fit([len(studies)] * len(responses), studies)]
     panels = []
     for name in shown:
-        own, cell = table[table["response"] == name], ("without", "study")
+        rows, cell = table[table["response"] == name], ("without", "study")
         values, clear = (
-            heat.matrix(own, cell, one, studies, studies) for one in ("change", "clear")
+            heat.matrix(rows, cell, column, studies, studies) for column in ("change", "clear")
         )
         unit = f"change in the {analysis.words(name).score_name} of the study named below"
         panels.append(
@@ -64,11 +64,8 @@ def signature(analysis: Analysis) -> Drawing:
     if table.empty:
         return nothing_to_draw("No response is measured in two studies.", data)
     table = table.assign(low=np.nan, high=np.nan)
-    responses = [name for name in analysis.responses if name in set(table["response"])]
-    shown, limits = (
-        responses[: dots.panels_that_fit(len(analysis.studies), 2)],
-        dots.score_limits(table, 0),
-    )
+    responses, limits = analysis.in_order(table["response"]), dots.score_limits(table, 0)
+    shown = responses[: dots.panels_that_fit(analysis.studies, 2)]
     panels = [
         dots.DotPanel(name, table[table["response"] == name], "score", 0, limits) for name in shown
     ]

@@ -12,9 +12,8 @@ from cotaxa.report.charts.style import VERMILION, room_for
 from cotaxa.report.wording import percent
 
 MOST_ROWS, ROWS_ON_A_PAGE = 24, 48
-_EXCESS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)  # over the lowest error: where the shades change
+_EXCESS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)  # The shades change at these shares over the lowest.
 _SHADES = ("#17456f", "#25699f", "#4a90c6", "#80b5da", "#b1d2e9", "#d7e7f3", "#f1f5f9")
-_SYMBOLS = {"tau": "τ", "kappa": "κ"}
 # Any other column of tuning.tsv is taken for a dimension of the grid.
 _NOT_DIMENSIONS = {
     *("method", "study", "response", "lambda", "gamma", "cv_error", "chosen", "weight"),
@@ -45,20 +44,20 @@ def surfaces(analysis: Analysis) -> Drawing:
         words: {"color": shade, "marker": "s", "markersize": 6}
         for words, shade in zip([*limits, "more"], _SHADES, strict=True)
     }
-    figure, axes = grid.panel_figure(
+    figure, all_axes = grid.panel_figure(
         "Error in the inner folds, by how far it lies above the lowest",
         [part["line"].nunique() * grid.ROW for part in parts],
         1,
         grid.Margins(labels=room, below=26),
         key,
     )
-    for own, part in zip(axes, parts, strict=True):
-        _panel(own, part, room)
+    for axes, part in zip(all_axes, parts, strict=True):
+        _draw_panel(axes, part, room)
     return Drawing(figure, data, " ".join(cut))
 
 
 def _surface(points: pd.DataFrame) -> pd.DataFrame:
-    """A row for each separate tuning or, if there is just one, for each setting of its grid."""
+    """Makes a row for each separate tuning or, if there is just one, for each of its settings."""
     places = [name for name in ("study", "response") if (points[name] != "").any()]
     others = [name for name in points if name not in _NOT_DIMENSIONS]
     keys = places or [name for name in others if points[name].nunique(dropna=False) > 1]
@@ -76,10 +75,10 @@ def _surface(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def _setting(name: str, value: object) -> str:
-    return f"{_SYMBOLS.get(name, name)} = {f'{value:.3g}' if isinstance(value, float) else value}"
+    return f"{name} = {f'{value:.3g}' if isinstance(value, float) else value}"
 
 
-def _panel(axes: Axes, surface: pd.DataFrame, room: float) -> None:
+def _draw_panel(axes: Axes, surface: pd.DataFrame, room: float) -> None:
     row, lines = pd.factorize(surface["line"])
     falling, column = np.unique(-surface["fraction"], return_inverse=True)
     shades = np.full((len(lines), len(falling)), np.nan)
@@ -93,6 +92,6 @@ def _panel(axes: Axes, surface: pd.DataFrame, room: float) -> None:
     axes.scatter(column[chosen], row[chosen], sizes, VERMILION, edgecolors="white", linewidths=0.6)
     ticks = range(0, len(falling), -(-len(falling) // 6))
     axes.set_xticks(ticks, [f"{-falling[index]:.2g}" for index in ticks])
-    axes.set(xlim=(x[0], x[-1]), xlabel="penalty, as a fraction of the largest (few taxa to many)")
+    axes.set(xlim=(x[0], x[-1]), xlabel="penalty, as a fraction of the largest (sparse to dense)")
     grid.name_rows(axes, list(surface.drop_duplicates("line")["row"]), room)
     grid.name_panel(axes, surface["method"].iloc[0], left=room)

@@ -1,15 +1,14 @@
-"""Which samples and taxa went in."""
+"""The sentences on which samples and taxa went in."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
-from cotaxa.kinds import BINARY, NUMERIC
 from cotaxa.report.analysis import Analysis
-from cotaxa.report.dropped import label_counts
 from cotaxa.report.references import CITE
-from cotaxa.report.wording import counted, listed, percent
+from cotaxa.report.wording import counted, listed, percent, quoted
 
-MOST_NAMED = 10  # responses
+MOST_NAMED = 10  # No more responses than this are named.
 _ZEROS = "Zeros were replaced by half the smallest positive proportion, and proportions were"
 _TRANSFORMS = {
     "clr": f"{_ZEROS} transformed to centred log-ratios ({CITE['aitchison']}) and standardised",
@@ -18,6 +17,11 @@ _TRANSFORMS = {
     "none": "Abundances were taken as given and standardised",
 }
 _LOGARITHMS = {"log": "the logarithm of", "log1p": "the logarithm of one plus"}
+# A test holds these figures to those in methods/pooled/columns.py, which is slow to import.
+WIDE_FILTER = (
+    "up to 3,000 taxa that were present in at least 3 samples, and in 2% of all samples or 20% of "
+    "one study's"
+)
 
 
 def samples(analysis: Analysis) -> Iterator[str]:
@@ -29,27 +33,22 @@ def samples(analysis: Analysis) -> Iterator[str]:
     )
     if analysis.scores(analysis.lead).groupby("study")["n"].nunique().max() > 1:
         yield "Where n is a range, it depends on the response."
-    if conditions := list(_by_study(analysis, lambda own: _condition(own["where"]))):
-        yield f"We used only the samples for which {'; '.join(map(''.join, conditions))}."
-    for count, where in _by_study(analysis, lambda own: len(own["exclude_samples"])):
-        yield f"We excluded {counted(count, 'sample')} by name{where.replace(' in ', ' from ', 1)}."
+    yield from _by_study(analysis, _selection)
+    yield from _by_study(analysis, _exclusion)
     if reads := config["taxa"]["min_reads"]:
         yield f"In tables of counts, a sample needed at least {reads:,} reads."
-    needed = [
-        *config["covariates"],
-        *filter(None, map(config["validation"].get, ("group", "time"))),
-    ]
-    also = f", and so were those without {listed(needed, word='or')}" if needed else ""
-    yield f"Samples without a value of a response were left out for that response{also}."
+    yield from _by_study(analysis, _required_columns)
+    yield "Samples without a value of a response were left out for that response."
     yield from _classes(analysis)
-    yield from _logged(analysis)
-    if NUMERIC in analysis.responses_by_kind:
+    for transform in _LOGARITHMS:
+        yield from _by_study(analysis, partial(_logarithms, transform))
+    if analysis.numeric_responses:
         scaled = "standardised within each study" if config["scale_responses"] else "not scaled"
         yield f"Numeric responses were {scaled}."
 
 
 def _size(analysis: Analysis, study: str) -> str:
-    """With the number of samples that were scored, which can differ between responses."""
+    """Names a study with the number of samples scored, which can differ between responses."""
     scores = analysis.scores(analysis.lead)
     counts = scores.loc[scores["study"] == study, "n"]
     size = f"{counts.max():,}"
@@ -58,61 +57,85 @@ def _size(analysis: Analysis, study: str) -> str:
     return f"{study} (n\u00a0=\u00a0{size})"
 
 
-def _by_study(analysis: Analysis, setting: Callable[[Any], Hashable]) -> Iterator[tuple[Any, str]]:
-    """Each value of a setting that is in use, and the words for the studies that have it."""
-    by_value: dict[Hashable, list[str]] = {}
+def _by_study(analysis: Analysis, clause: Callable[[Analysis, str], str]) -> Iterator[str]:
+    """Makes a sentence of each distinct clause, and names its studies unless it is true of all."""
+    studies: dict[str, list[str]] = {}
     for study in analysis.studies:
-        if value := setting(analysis.config["studies"][study]):
-            by_value.setdefault(value, []).append(study)
-    for value, studies in by_value.items():
-        is_only = len(analysis.studies) == 1
-        is_everywhere = len(studies) == len(analysis.studies)
-        yield value, "" if is_only else f" in {'every study' if is_everywhere else listed(studies)}"
+        if text := clause(analysis, study):
+            studies.setdefault(text, []).append(study)
+    for text, names in studies.items():
+        if names == analysis.studies:
+            yield f"{text[0].upper()}{text[1:]}."
+        else:
+            yield f"In the {'studies' if names[1:] else 'study'} {quoted(names)}, {text}."
 
 
-def _condition(where: dict[str, list[str]]) -> str:
-    return listed([f"{column} was {_labels(values)}" for column, values in where.items()])
+def _selection(analysis: Analysis, study: str) -> str:
+    where = analysis.config["studies"][study]["where"]
+    conditions = [f"whose {column} was {quoted(values, 'or')}" for column, values in where.items()]
+    return f"we used only the samples {listed(conditions)}" if where else ""
 
 
-def _labels(values: list[str]) -> str:
-    return listed([f"“{value}”" for value in values], word="or")
+def _exclusion(analysis: Analysis, study: str) -> str:
+    names = analysis.config["studies"][study]["exclude_samples"]
+    return f"we excluded {counted(len(names), 'sample')} by name" if names else ""
+
+
+def _required_columns(analysis: Analysis, study: str) -> str:
+    """A column that the config sets to null for a study is not required there."""
+    validation, columns = analysis.validation, analysis.config["studies"][study]["columns"]
+    names = [*analysis.config["covariates"], validation["group"], validation["time"]]
+    required = [name for name in names if columns.get(name, name)]
+    return f"a sample needed a value of {listed(required)}" if required else ""
+
+
+def _logarithms(transform: str, analysis: Analysis, study: str) -> str:
+    names = [name for name in analysis.responses if analysis.transform(name, study) == transform]
+    words = f"we modelled and scored {_LOGARITHMS[transform]} {listed(names, MOST_NAMED)}"
+    return words if names else ""
 
 
 def _classes(analysis: Analysis) -> Iterator[str]:
-    counts = list(label_counts(analysis))
-    for response in analysis.responses_by_kind.get(BINARY, [])[:MOST_NAMED]:
-        own = [one for one in counts if one.response == response]
-        positive, negative, left_out = (
-            (_labels(sorted(set().union(*labels))), sum(sum(one.values()) for one in labels))
-            for labels in zip(*(one[2:] for one in own), strict=True)
+    for response in analysis.class_responses[:MOST_NAMED]:
+        positive, negative = (
+            f"{quoted(sorted(labels), 'or')} (n\u00a0=\u00a0{sum(labels.values()):,})"
+            for labels in (analysis.labels(response, side) for side in ("positive", "negative"))
         )
-        text = "For {}, we compared {} (n\u00a0=\u00a0{:,}) with {} (n\u00a0=\u00a0{:,})"
-        text = text.format(response, *positive, *negative)
-        if left_out[1]:
-            text += f", and left out {counted(left_out[1], 'sample')} labelled {left_out[0]}"
+        text = f"For {response}, we compared {positive} with {negative}"
+        if left_out := analysis.labels(response, "left_out"):
+            count = counted(sum(left_out.values()), "sample")
+            text += f", and left out {count} labelled {quoted(sorted(left_out), 'or')}"
         yield f"{text}."
 
 
-def _logged(analysis: Analysis) -> Iterator[str]:
-    for transform, words in _LOGARITHMS.items():
-
-        def logged(settings: Any, transform: str = transform) -> tuple[str, ...]:
-            chosen = settings["response_transform"]
-            return tuple(name for name in analysis.responses if chosen.get(name) == transform)
-
-        for names, where in _by_study(analysis, logged):
-            yield f"We modelled and scored {words} {listed(names, MOST_NAMED)}{where}."
-
-
 def taxa(analysis: Analysis) -> Iterator[str]:
-    config, resolved = analysis.config, analysis.provenance["filter"]
-    yield f"Taxa were analysed at {analysis.named_rank} level."
-    for _, where in _by_study(analysis, lambda own: own["values"] in ("log", "clr")):
-        undone = "" if config["taxa"]["transform"] == "none" else ", which we undid"
-        yield f"Abundances{where} came as logarithms{undone}."
-    if config["taxa"]["exclude"]:
-        yield f"Lineages matching {listed(config['taxa']['exclude'], word='or')} were removed."
-    yield f"Each study kept the taxa {_filter(config['taxa'], resolved['min_prevalence'])}."
+    settings = analysis.config["taxa"]
+    if not analysis.has_functions:
+        yield f"Taxa were analysed at {analysis.named_rank} level."
+    yield from _by_study(analysis, _given_as_logarithms)
+    if settings["exclude"]:
+        yield f"Lineages matching {listed(settings['exclude'], word='or')} were removed."
+    if unfiltered := analysis.unfiltered_methods:
+        limits = _limits(settings["wide_filter"], [settings["wide_filter"]["min_prevalence"]])
+        further = f" These also had to be, in some study, {limits}." if limits else ""
+        yield f"For {quoted(unfiltered)}, we kept {WIDE_FILTER}.{further}"
+    if filtered := [name for name in analysis.methods_with_taxa if name not in unfiltered]:
+        yield from _filter(analysis, f"For {quoted(filtered)}, each" if unfiltered else "Each")
+    if covariates := analysis.config["covariates"]:
+        yield f"Covariates ({listed(covariates)}) entered the linear models unpenalised."
+
+
+def _given_as_logarithms(analysis: Analysis, study: str) -> str:
+    if analysis.config["studies"][study]["values"] not in ("log", "clr"):
+        return ""
+    undone = "" if analysis.config["taxa"]["transform"] == "none" else ", which we undid"
+    return f"abundances came as logarithms{undone}"
+
+
+def _filter(analysis: Analysis, opening: str) -> Iterator[str]:
+    settings, resolved = analysis.config["taxa"], analysis.provenance["filter"]
+    limits = _limits(settings, list(resolved["min_prevalence"].values()))
+    yield f"{opening} study kept the taxa that were {limits or 'present in it'}."
     if len(analysis.studies) > 1:
         needed, kept = resolved["min_studies"], analysis.kept_taxa
         which = "all" if needed == len(analysis.studies) else f"at least {needed} of the"
@@ -121,16 +144,18 @@ def taxa(analysis: Analysis) -> Iterator[str]:
             f"Taxa kept in {which} studies were treated as common ({common:,} in the final fit), "
             "and the others as specific to a study."
         )
-    yield f"{_TRANSFORMS[config['taxa']['transform']]} within each study."
-    if config["covariates"]:
-        yield f"Covariates ({listed(config['covariates'])}) entered the linear models unpenalised."
+    yield f"{_TRANSFORMS[settings['transform']]} within each study."
 
 
-def _filter(taxa: dict[str, Any], prevalences: dict[str, float]) -> str:
-    low, high = (percent(bound(prevalences.values()), 3) for bound in (min, max))
-    text = f"present in at least {high if any(prevalences.values()) else 'one'} of its samples"
-    if low != high:
-        text = f"present in at least {low} to {high} of its samples, the more the smaller the study"
-    if abundance := taxa["min_abundance"]:
-        text += f", with a mean proportion of at least {percent(abundance)}"
-    return text + (f", up to the {taxa['max_taxa']:,} most abundant" if taxa["max_taxa"] else "")
+def _limits(settings: Mapping[str, Any], prevalences: list[float]) -> str:
+    """Words a filter's thresholds. `prevalences` has each study's, which `auto` lets differ."""
+    parts = []
+    if any(prevalences):
+        low, high = (percent(bound(prevalences), 3) for bound in (min, max))
+        share = high if low == high else f"{low} to {high} (the more, the smaller the study)"
+        parts.append(f"present in at least {share} of its samples")
+    if abundance := settings["min_abundance"]:
+        parts.append(f"at a mean proportion of at least {percent(abundance)}")
+    if most := settings["max_taxa"]:
+        parts.append(f"among its {most:,} most abundant")
+    return listed(parts)

@@ -1,8 +1,7 @@
-"""How single taxa were tested, and how the studies were compared."""
+"""The sentences on how single taxa were tested, and how the studies were compared."""
 
 from collections.abc import Iterator
 
-from cotaxa.kinds import NUMERIC
 from cotaxa.report.analysis import FIRM, Analysis
 from cotaxa.report.references import CITE
 from cotaxa.report.wording import listed
@@ -15,7 +14,7 @@ def sentences(analysis: Analysis) -> Iterator[str]:
         "Communities were compared by principal coordinates of Bray–Curtis distances and by "
         f"PERMANOVA ({CITE['anderson']}), with scikit-bio."
     )
-    if NUMERIC in analysis.responses_by_kind:
+    if analysis.numeric_responses:
         yield "For this, a numeric response was cut into thirds within each study."
 
 
@@ -25,7 +24,7 @@ def _associations(analysis: Analysis) -> Iterator[str]:
     adjusted = f", adjusting for {listed(terms)}" if terms else ""
     designs = {
         "repeated samples of a group": validation["group"],
-        "serial correlation": validation["time"],
+        "serial correlation": analysis.is_time_series,
         "linked studies": "one experiment" in set(analysis.warnings["kind"]),
     }
     allowed = listed([words for words, applies in designs.items() if applies])

@@ -1,12 +1,11 @@
-"""How the models were fitted and validated."""
+"""The sentences on how the models were fitted and validated."""
 
 from collections.abc import Iterator
 
 from cotaxa import methods
-from cotaxa.kinds import BINARY, NUMERIC
 from cotaxa.report.analysis import MIN_FREQUENCY, MIN_SIGN_CONSISTENCY, Analysis
 from cotaxa.report.references import CITE
-from cotaxa.report.wording import listed, percent
+from cotaxa.report.wording import listed, percent, quoted
 
 _JOINT_MODEL = (
     "The joint model (the preprint version of {kawano}) fits all studies at once, with a group "
@@ -17,12 +16,12 @@ _JOINT_MODEL = (
 
 def fitting(analysis: Analysis) -> Iterator[str]:
     declared = {name: methods.get(name) for name in analysis.methods}
-    if any(own.is_joint for own in declared.values()):
+    if any(method.is_joint for method in declared.values()):
         yield _JOINT_MODEL.format_map(CITE)
-    for name, own in declared.items():
+    for name, method in declared.items():
         role = "baseline" if name in methods.BASELINES else "method"
-        yield f"The {role} “{name}” {own.sentence.format_map(CITE)}."
-    if analysis.linear_methods and BINARY in analysis.responses_by_kind:
+        yield f"The {role} “{name}” {method.sentence.format_map(CITE)}."
+    if analysis.linear_methods and analysis.class_responses:
         yield "Linear models of binary responses were logistic, with an intercept for each study."
     yield from _convergence(analysis)
     if analysis.lead not in methods.BASELINES and len(analysis.config["methods"]) > 1:
@@ -37,8 +36,8 @@ def _convergence(analysis: Analysis) -> Iterator[str]:
         names = [n for n in analysis.linear_methods if methods.get(n).is_certified == is_certified]
         if names:
             missed = any(provenance["fits"].get(name, {}).get("missed") for name in names)
-            which = listed([f"“{name}”" for name in names])
-            yield f"{'Not all' if missed else 'All'} fits of {which} reached {end} of {tolerance}."
+            which = f"{'Not all' if missed else 'All'} fits of {quoted(names)}"
+            yield f"{which} reached {end} of {tolerance}."
 
 
 def _folds(count: int | str) -> str:
@@ -47,51 +46,57 @@ def _folds(count: int | str) -> str:
 
 def resampled_unit(analysis: Analysis) -> str:
     validation = analysis.validation
-    if validation["time"]:
-        return "blocks of time points"
-    return f"“{validation['group']}” groups" if validation["group"] else "samples"
+    if validation["group"]:
+        return f"“{validation['group']}” groups"
+    return "blocks of time points" if validation["time"] else "samples"
 
 
 def validation(analysis: Analysis) -> Iterator[str]:
-    own, unit, kinds = analysis.validation, resampled_unit(analysis), analysis.responses_by_kind
-    repeated = f", repeated {own['repeats']} times" if own["repeats"] > 1 else ""
-    held_out = f", holding out whole {unit}" if own["time"] or own["group"] else ""
-    stratified = ", stratified by class" if BINARY in kinds and not own["time"] else ""
+    settings, unit = analysis.validation, resampled_unit(analysis)
+    has_classes = bool(analysis.class_responses)
+    repeated = f", repeated {settings['repeats']} times" if settings["repeats"] > 1 else ""
+    held_out = f", holding out whole {unit}" if settings["time"] or settings["group"] else ""
+    stratified = ", stratified by class" if has_classes and not analysis.is_time_series else ""
     yield (
-        f"Prediction was assessed by nested {_folds(own['folds'])} cross-validation{repeated}"
+        f"Prediction was assessed by nested {_folds(settings['folds'])} cross-validation{repeated}"
         f"{stratified}{held_out} (seed {analysis.config['seed']}). The taxon filter and all "
         "scaling were learned from training samples alone."
     )
+    if analysis.is_time_series:
+        yield "Later blocks of time were in training too, so these scores are not forecasts."
     yield from _dependence(analysis)
     if analysis.linear_methods:
-        rule = ", by the one-standard-error rule" if own["rule"] == "one-standard-error" else ""
-        loss = listed([kind.words.tuned_on for kind in kinds], word="or")
-        yield f"Penalties were tuned on {loss} in an inner {_folds(own['inner_folds'])} loop{rule}."
-    if NUMERIC in kinds:
+        rule = (
+            ", by the one-standard-error rule" if settings["rule"] == "one-standard-error" else ""
+        )
+        loss = listed([kind.words.tuned_on for kind in analysis.responses_by_kind], word="or")
+        inner = _folds(settings["inner_folds"])
+        yield f"Penalties were tuned on {loss} in an inner {inner} loop{rule}."
+    if analysis.numeric_responses:
         yield "R² is 1 − SSE/SST over a study's pooled out-of-fold predictions."
-    if BINARY in kinds:
+    if has_classes:
         yield (
             "The area under the ROC curve (AUC) was computed within each study, from out-of-fold "
             "predictions, comparing samples of the same fold wherever the folds allowed."
         )
-    widened = f", widened for the AUC to at least those of {CITE['newcombe']}" * (BINARY in kinds)
+    widened = f", widened for the AUC to at least those of {CITE['newcombe']}" * has_classes
     yield (
         "The 95% intervals of scores and of paired differences are expanded percentile bootstrap "
         f"intervals ({CITE['hesterberg']}) from resampling {unit} without refitting{widened}."
     )
     yield from _permutations(analysis)
-    if own["subsamples"] and analysis.short_list:
+    if settings["subsamples"] and analysis.short_list:
         yield (
             f"A taxon was called stable if “{analysis.short_list}” selected it in the final fit "
             f"and, at the same tuning, in at least {percent(MIN_FREQUENCY)} of "
-            f"{own['subsamples']:,} subsamples of half of the {unit}, with one sign in at "
+            f"{settings['subsamples']:,} subsamples of half of the {unit}, with one sign in at "
             f"least {percent(MIN_SIGN_CONSISTENCY)} of those."
         )
     yield from _transfer(analysis)
 
 
 def _dependence(analysis: Analysis) -> Iterator[str]:
-    column = analysis.validation["time"] or analysis.validation["group"]
+    column = analysis.validation["group"] or analysis.validation["time"]
     studies = analysis.config["studies"]
     lacking = [name for name in studies if studies[name]["columns"].get(column, "") is None]
     if lacking:
@@ -107,7 +112,7 @@ def _permutations(analysis: Analysis) -> Iterator[str]:
         moved = "the responses"
         if analysis.config["covariates"]:
             moved = f"the residuals of the covariates-only fit ({CITE['freedman']})"
-        how = "cyclic shifts" if analysis.validation["time"] else "permutations"
+        how = "cyclic shifts" if analysis.is_time_series else "permutations"
         yield (
             f"P-values come from repeating the whole procedure on {count:,} {how} of {moved} "
             "within studies, and were adjusted over studies and responses by the largest "
@@ -118,14 +123,14 @@ def _permutations(analysis: Analysis) -> Iterator[str]:
 def _transfer(analysis: Analysis) -> Iterator[str]:
     if analysis.transfer_summary.empty:
         return
-    sets, own = analysis.validation["transfer_folds"], analysis.validation["own_samples"]
+    sets, sizes = analysis.validation["transfer_folds"], analysis.validation["own_samples"]
     left_out = f"the studies in {sets} sets" if sets else "each study in turn"
     yield (
         f"Transfer was assessed by leaving out {left_out}, together with any linked to it, and "
         "tuning and fitting on the rest. The study left out was standardised by its own taxa, and "
         "scored about its own mean."
     )
-    if added := [str(count) for count in own if count]:
+    if added := [str(count) for count in sizes if count]:
         yield f"We repeated this with {listed(added)} of that study's samples added to training."
     if names := analysis.config["same_units"]:
         yield (

@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from cotaxa.kinds import BINARY, NUMERIC
 from cotaxa.report.analysis import Analysis
 from cotaxa.report.answers import caveat
 from cotaxa.report.answers.carry_over import lead_summary
@@ -51,7 +50,7 @@ def response_table(analysis: Analysis, verdicts: Verdicts) -> PageTable:
 
 
 def score_table(analysis: Analysis, verdicts: Verdicts) -> PageTable:
-    table, kinds = analysis.performance, analysis.responses_by_kind
+    table = analysis.performance
     is_lead = table["method"] == analysis.lead
     words = [verdicts[place].words for place in zip(table["study"], table["response"], strict=True)]
     rows = table.assign(verdict=pd.Series(words, table.index).where(is_lead, ""))
@@ -62,11 +61,11 @@ def score_table(analysis: Analysis, verdicts: Verdicts) -> PageTable:
         TableColumn("method", "Method"),
         TableColumn("n", "n", "count"),
     ]
-    if BINARY in kinds:
+    if analysis.class_responses:
         columns += [_with_interval("auc", "AUC"), TableColumn("brier", "Brier score", "precise")]
         columns.append(TableColumn("log_loss", "Log loss", "precise"))
         columns.append(_with_interval("log_loss_vs_mean", "Log loss removed"))
-    if NUMERIC in kinds:
+    if analysis.numeric_responses:
         columns += [_with_interval("r2", "R²"), _with_interval("r2_vs_mean", "Error removed")]
         columns.append(TableColumn("rmse", "RMSE", "precise"))
     if analysis.validation["permutations"]:

@@ -1,13 +1,17 @@
 """The tables of taxa: the evidence for each, its coefficients, and what the filter did with it."""
 
+import json
+
 import numpy as np
 import pandas as pd
 
-from cotaxa.report.analysis import FIRM, Analysis
-from cotaxa.report.answers.evidence import in_the_model
+from cotaxa.report.analysis import Analysis
 from cotaxa.report.answers.verdicts import Verdicts
+from cotaxa.report.findings import effects_by_study, in_the_model
 from cotaxa.report.tables.packing import Choice, PageTable, TableColumn
+from cotaxa.taxa.lookup import former_names
 
+MOST_LEANED_ON = 20  # The figure of importance shows as many.
 _SEARCH = "Search taxa and lineages"
 _RESPONSE, _STUDY = Choice("response", "All responses"), Choice("study", "All studies")
 _SIGN = Choice("sign", "Either sign")
@@ -17,25 +21,49 @@ _YES_OR_NO = {"true": "yes", "false": "no", "": ""}
 def _with_lineages(analysis: Analysis, table: pd.DataFrame, ids: str) -> pd.DataFrame:
     """Adds `lineage`, and `feature`. Above feature level a taxon's id is only its lineage again."""
     lineages = dict(zip(analysis.taxa["taxon"], analysis.taxa["lineage"], strict=True))
-    own = table[ids].map(lambda taxon: lineages.get(taxon, ""))
-    return table.assign(lineage=own, feature=table[ids].where(table[ids] != own, ""))
+    lineage = table[ids].map(lambda taxon: lineages.get(taxon, ""))
+    return table.assign(lineage=lineage, feature=table[ids].where(table[ids] != lineage, ""))
 
 
 def _signs(values: pd.Series) -> np.ndarray:
     return np.where(values > 0, "positive", "negative")
 
 
+def renamed(analysis: Analysis) -> dict[str, str]:
+    """Maps each former name that a reader may search for to the name in use here."""
+    tops = {";".join(lineage.split(";")[:2]) for lineage in analysis.taxa["lineage"].unique()}
+    found = (item for lineage in sorted(tops) for item in former_names(lineage).items())
+    return {former: name for name, formers in found for former in formers}
+
+
+def _forest_rows(analysis: Analysis) -> dict[tuple[str, str], str]:
+    """Returns each firm finding's effects as JSON: a study's position, its effect and interval."""
+    table, position = effects_by_study(analysis, analysis.firm), analysis.studies.index
+    columns = ["response", "taxon", "study", "effect", "effect_low", "effect_high"]
+    rows: dict[tuple[str, str], list[list[float]]] = {}
+    for response, taxon, study, *effect in table[columns].dropna().round(3).to_numpy().tolist():
+        rows.setdefault((response, taxon), []).append([position(study), *effect])
+    return {key: json.dumps(effects, separators=(",", ":")) for key, effects in rows.items()}
+
+
 def evidence_table(analysis: Analysis) -> PageTable:
-    table = analysis.associations
-    # As on the first screen, a finding that one study tested follows the other findings.
-    tier = np.where(table["q"] < FIRM, table["n_studies"] == 1, 2)
-    table = table.iloc[np.lexsort((table["p"], table["q"], tier))]
+    table, forests = analysis.evidence, _forest_rows(analysis)
+    keys = list(zip(table["response"], table["taxon"], strict=True))
+    leaning = {
+        (row.response, row.taxon): f"{row.method} leans on it, in place {row.rank}"
+        for row in analysis.importance.itertuples()
+        if row.rank <= MOST_LEANED_ON
+    }
+    is_apart = ~table["is_replicated"] & table["is_replicated"].any()
     rows = _with_lineages(analysis, table, "taxon").assign(
-        firm=np.where(table["q"] < FIRM, "firm", ""),
+        number=table.index,
+        firm=np.where(table["is_firm"], np.where(is_apart, "not replicated", "firm"), ""),
         sign=_signs(table["effect"]),
-        agree=[f"{own.n_agree} of {own.n_studies}" for own in table.itertuples()],
+        agree=[f"{row.n_agree} of {row.n_studies}" for row in table.itertuples()],
         survives=table["survives"].map(_YES_OR_NO),
         selection=table["selection"].map(in_the_model),
+        leaning=[leaning.get(key, "") for key in keys],
+        forest=[forests.get(key, "") for key in keys],
     )
     columns = [
         TableColumn("label", "Taxon", "name", below=("lineage",), badge="firm"),
@@ -49,15 +77,19 @@ def evidence_table(analysis: Analysis) -> PageTable:
             TableColumn("i2", "Spread (I²)", "score"),
             TableColumn("survives", "Robust"),
         ]
-    if analysis.drawn_method:
-        columns.append(TableColumn("selection", "In the model", below=("stand_in",)))
+    if model := analysis.drawn_method:
+        columns.append(TableColumn("selection", f"In {model}", below=("stand_in", "leaning")))
     choices = [_RESPONSE, Choice("firm", "Any evidence"), _SIGN]
-    absent = "is in too few samples of every study to be tested"
-    return PageTable("evidence", "associations.tsv", rows, columns, choices, _SEARCH, "", absent)
+    return PageTable(
+        *("evidence", "associations.tsv", rows, columns, choices, _SEARCH),
+        when_absent="is in too few samples of every study to be tested",
+        unshown=("feature", "number", "forest", "new_study_low", "new_study_high"),
+        groups=("response",),
+    )
 
 
 def coefficient_table(analysis: Analysis, verdicts: Verdicts) -> PageTable:
-    """With too many rows, the drawn method's stay, and then the largest of the others'."""
+    """With too many rows, the drawn method's stay, and then the largest of the others."""
     table = analysis.selected.assign(is_drawn=analysis.selected["method"] == analysis.drawn_method)
     table = table.sort_values(["is_drawn", "stable", "size"], ascending=False, kind="stable")
     doubtful = {place for place, own in verdicts.items() if not own.grade}
@@ -88,19 +120,20 @@ def coefficient_table(analysis: Analysis, verdicts: Verdicts) -> PageTable:
     method = Choice("method", "All methods", drawn or "")
     choices = [method, _RESPONSE, _STUDY, Choice("role", "All roles")]
     choices += [Choice("stable", "Stable or not"), _SIGN]
-    absent = "passed the filter, but no model selected it"
+    absent = "passed the filter, but no sparse model selected it"
     return PageTable(
-        "coefficients", "coefficients.tsv", rows, columns, choices, _SEARCH, "-coefficient", absent
+        *("coefficients", "coefficients.tsv", rows, columns, choices, _SEARCH),
+        sorted_by="-coefficient",
+        when_absent=absent,
+        unshown=("feature",),
+        groups=("response",),
     )
 
 
 def taxon_table(analysis: Analysis, dropped: pd.DataFrame) -> PageTable:
-    """Every taxon of every study. With too many, the kept stay, and each reason's commonest."""
+    """Lists every taxon of every study. With too many, each reason keeps its commonest."""
     table = analysis.taxa.assign(cause=dropped["cause"]).fillna({"cause": ""})
     table = table.sort_values("prevalence", ascending=False, kind="stable")
-    turn = (table.groupby(["study", "cause"]).cumcount() + 1) * (table["role"] == "dropped")
-    rows = table.iloc[np.argsort(turn.to_numpy(), kind="stable")]
-    rows = _with_lineages(analysis, rows, "taxon")
     columns = [
         TableColumn("label", "Taxon", "name", below=("lineage",)),
         TableColumn("study", "Study"),
@@ -108,4 +141,10 @@ def taxon_table(analysis: Analysis, dropped: pd.DataFrame) -> PageTable:
         TableColumn("role", "Role", below=("reason",)),
     ]
     choices = [_STUDY, Choice("role", "All roles"), Choice("cause", "Any reason")]
-    return PageTable("all-taxa", "taxa.tsv", rows, columns, choices, _SEARCH, "-prevalence")
+    rows = _with_lineages(analysis, table, "taxon")
+    return PageTable(
+        *("all-taxa", "taxa.tsv", rows, columns, choices, _SEARCH),
+        sorted_by="-prevalence",
+        unshown=("feature",),
+        groups=("study", "cause"),
+    )

@@ -4,7 +4,7 @@
 const tables = {};
 for (const element of document.querySelectorAll(".data-table")) tables[element.id] = new DataTable(element);
 
-const states = () => Object.fromEntries(Object.entries(tables).map(([id, own]) => [id, own.state]));
+const states = () => Object.fromEntries(Object.entries(tables).map(([id, table]) => [id, table.state]));
 
 function remember(table) {
   const chosen = Object.entries(table.state).filter(([name, value]) => value !== table.blank[name]);
@@ -23,15 +23,26 @@ function follow() {
   }
   linked?.element.closest("details")?.setAttribute("open", "");
   if (isNew) {
+    linked?.element.focus({ preventScroll: true });
     linked?.element.scrollIntoView();
     history.replaceState(states(), "");
   }
 }
 
 for (const table of Object.values(tables)) table.listen(remember);
+for (const link of document.querySelectorAll("[data-finding]")) {
+  link.addEventListener("click", (event) => {
+    const row = tables.evidence.rows.find(({ number }) => number === Number(link.dataset.finding));
+    if (!row?.forest) return;
+    event.preventDefault();
+    showForest(row);
+  });
+}
 addEventListener("popstate", follow);
 // Not every browser reports a click on a link to the address that it is at already.
-addEventListener("click", ({ target }) => {
+addEventListener("click", (event) => {
+  const { target } = event;
+  if (event.defaultPrevented) return;
   if (!location.hash || target.closest("a")?.hash !== location.hash) return;
   history.replaceState(null, "");
   follow();

@@ -33,14 +33,14 @@ function appendText(parent, name, text) {
 
 function appendCell(line, row, { name, title, style, interval, below, badge }) {
   const cell = append(line, "td", "", style);
-  const shown = (own) => (row[own] === null ? "" : withMinus(FORMATS[style](row[own])));
+  const shown = (key) => (row[key] === null ? "" : withMinus(FORMATS[style](row[key])));
   cell.dataset.title = title;
-  if (style === "name") append(cell, "b", row[name]).title = row.feature ?? "";
+  if (style === "name") append(row.forest ? forestButton(cell, row) : cell, "b", row[name]).title = row.feature ?? "";
   else if (style === "text") appendText(cell, name, row[name]);
   else cell.append(shown(name));
   if (badge && row[badge]) append(cell, "span", row[badge], "badge");
   if (interval.length && row[interval[0]] !== null) append(cell, "small", interval.map(shown).join(" to "));
-  for (const own of below) if (row[own]) appendText(append(cell, "small", "", own), own, row[own]);
+  for (const key of below) if (row[key]) appendText(append(cell, "small", "", key), key, row[key]);
 }
 
 class DataTable {
@@ -48,17 +48,17 @@ class DataTable {
     const { data, rows, ...layout } = JSON.parse(element.querySelector("script").textContent);
     Object.assign(this, layout, { element, form: element.querySelector("form") });
     this.rows = Array.from({ length: rows }, (_, index) => this.unpack(data, index));
-    this.blank = { ...this.defaults, search: "", page: 0 };
+    this.blank = { ...this.defaults, search: "", sort: "", page: 0 };
     this.state = this.blank;
   }
 
   unpack(data, index) {
     const row = {};
-    for (const [name, own] of Object.entries(data)) {
-      row[name] = own.codes ? own.values[own.codes[index]] : own[index];
+    for (const [name, column] of Object.entries(data)) {
+      row[name] = column.codes ? column.values[column.codes[index]] : column[index];
     }
-    row.title = row[this.columns[0].name].toLowerCase();
-    row.searched = [row.title, row.lineage, row.feature].join(" ").toLowerCase();
+    row.title = folded(row[this.columns[0].name]);
+    row.searched = [row.title, folded(row.lineage ?? ""), folded(row.feature ?? "")].join(" ");
     return row;
   }
 
@@ -84,19 +84,25 @@ class DataTable {
     }
   }
 
+  // The order that the arrow shows. A search has none until the reader picks one: the best match is first.
+  get sort() {
+    return this.state.sort || (this.state.search.trim() ? "" : this.sortedBy);
+  }
+
   // A leading minus means falling, which is how numbers start.
   nextSort(name) {
-    if (this.state.sort === name) return `-${name}`;
-    if (this.state.sort === `-${name}`) return name;
-    return this.columns.find((own) => own.name === name).style in FORMATS ? `-${name}` : name;
+    if (this.sort === name) return `-${name}`;
+    if (this.sort === `-${name}`) return name;
+    return this.columns.find((column) => column.name === name).style in FORMATS ? `-${name}` : name;
   }
 
   // Empty cells go last in either direction.
   comparison() {
-    const name = this.state.sort.replace(/^-/, "");
-    const column = this.columns.find((own) => own.name === name);
+    const sort = this.sort || this.sortedBy;
+    const name = sort.replace(/^-/, "");
+    const column = this.columns.find((candidate) => candidate.name === name);
     if (!column) return () => 0;
-    const direction = name === this.state.sort ? 1 : -1;
+    const direction = name === sort ? 1 : -1;
     const size = column.style === "effect" ? Math.abs : Number;
     const isEmpty = (value) => value === null || value === "";
     return ({ [name]: a }, { [name]: b }) => {
@@ -105,15 +111,15 @@ class DataTable {
     };
   }
 
-  // The rows that pass the filters and match the search, the best matches first.
+  // The rows that pass the filters and match the search, in order.
   matching() {
     const match = matcher(this.state.search);
-    const filters = [...this.form.querySelectorAll("select")].filter((own) => own.value);
+    const filters = [...this.form.querySelectorAll("select")].filter((select) => select.value);
     const found = this.rows.filter((row) => (row.match = match(row)) < MATCH.none);
-    const passing = found.filter((row) => filters.every((own) => row[own.name] === own.value));
+    const passing = found.filter((row) => filters.every(({ name, value }) => row[name] === value));
     const compare = this.comparison();
-    passing.sort((a, b) => a.match - b.match || compare(a, b));
-    const best = passing[0]?.match ?? MATCH.none;
+    passing.sort(this.sort ? compare : (a, b) => a.match - b.match || compare(a, b));
+    const best = bestMatch(passing, (row) => row.match);
     return { passing, hidden: found.filter((row) => row.match < best).length };
   }
 
@@ -136,7 +142,7 @@ class DataTable {
     }
     for (const header of this.element.querySelectorAll("th")) {
       const order = { [header.dataset.column]: "ascending", [`-${header.dataset.column}`]: "descending" };
-      header.setAttribute("aria-sort", order[state.sort] ?? "none");
+      header.setAttribute("aria-sort", order[this.sort] ?? "none");
     }
     const [first, total] = [page * PAGE_LENGTH + 1, FORMATS.count(passing.length)];
     part(".shown").textContent = rows.length ? `Rows ${first} to ${first + rows.length - 1} of ${total}` : "No row matches.";
@@ -148,9 +154,10 @@ class DataTable {
 
   explanation(hidden) {
     const query = this.state.search.trim();
+    if (!query) return "";
     const isOfTaxa = this.columns[0].name === "label";
-    const fate = query && isOfTaxa ? fateOf(query, this, tables["all-taxa"]) : "";
-    if (fate || !query || !hidden) return fate;
-    return `The filters hide ${FORMATS.count(hidden)} ${hidden === 1 ? "row" : "rows"} for “${query}”.`;
+    const fate = isOfTaxa ? fateOf(query, this, tables["all-taxa"]) : "";
+    const hiding = `The filters hide ${FORMATS.count(hidden)} ${hidden === 1 ? "row" : "rows"} for “${query}”.`;
+    return [isOfTaxa && renamingOf(query, tables["all-taxa"]), fate || (hidden && hiding)].filter(Boolean).join(" ");
   }
 }
