@@ -112,3 +112,27 @@ def test_flags_choose_the_object_and_admit_logs(inspect):
     assert inspect(content, "--object", "first", "--json")["format"] == "phyloseq (R)"
     assert "--values" in inspect("OTU,A\nOTU1,-1.5\nOTU2,2.5\n")
     assert inspect("OTU,A\nOTU1,-1.5\nOTU2,2.5\n", "--values", "clr", "--json")["total"] == 1
+
+
+@pytest.mark.parametrize(
+    ("content", "kind"),
+    [
+        ("Run,Bases,BioSample,env\nSRR1,90,SAMN1,Gut;Feces\nSRR2,70,SAMN2,Gut;Ileum\n", "metadata"),
+        (
+            "feature-id\tage\tunits\tcage\tdiet\n1.a\t14\twk\t7\tHFD\n1.b\t9\twk\t6\tRC\n",
+            "metadata",
+        ),
+        ("species\tA\tB\nBlautia obeum\t7.5\t1\nDorea longicatena\t2\t4.25\n", "table"),
+        ("pathway\tdescription\tA\tB\nPWY-1\ta route\t7.5\t1\nPWY-2\tanother\t2\t4\n", "table"),
+    ],
+)
+def test_the_kind_of_a_public_layout_needs_no_flag(inspect, content, kind):
+    facts = inspect(content, "--json")
+    assert (facts["kind"], facts["samples"]) == (kind, 2)
+
+
+@pytest.mark.parametrize("corner", ["sample", "plot"])
+def test_a_doubtful_kind_is_called_so(inspect, corner):
+    content = f"{corner},pH,cod\nA,7.1,900\nB,6.5,350\n"
+    assert "cannot tell for sure what this file is" in inspect(content)
+    assert "--kind" not in inspect(content, "--kind", "metadata")

@@ -41,6 +41,39 @@ def doubles(values, **attributes):
     return _vector(14, [struct.pack(">d", one) for one in values], attributes)
 
 
+def integers64(values):
+    return _vector(
+        14, [struct.pack(">q", value) for value in values], {"class": texts(["integer64"])}
+    )
+
+
+def raw(data):
+    return _item(24, struct.pack(">i", len(data)) + data, {})
+
+
+def frame(row_names, **columns):
+    attributes = {"names": texts(columns), "row.names": texts(row_names)}
+    return listed(list(columns.values()), **attributes, **{"class": texts(["data.frame"])})
+
+
+def ampvis2(truth):
+    counts = {
+        name: doubles(row) for name, row in zip(truth.samples, truth.values.tolist(), strict=True)
+    }
+    ranks = {rank: texts(names) for rank, names in zip(RANKS, _rank_names(truth).T, strict=True)}
+    numbers = [str(number) for number in range(len(truth.samples))]
+    parts = {
+        "abund": frame(truth.features, **counts),
+        "tax": frame(truth.features, **ranks, OTU=texts(truth.features)),
+        "metadata": frame(numbers, SampleID=texts(truth.samples), Line=texts(numbers)),
+        "refseq": listed(
+            [raw(bytes([136, 40, 4, 72, 24, 240]))],
+            **{"names": texts(truth.features[:1]), "class": texts(["DNAbin"])},
+        ),
+    }
+    return listed(list(parts.values()), **{"names": texts(parts), "class": texts(["ampvis2"])})
+
+
 def listed(values, **attributes):
     return _vector(19, values, attributes)
 

@@ -125,6 +125,60 @@ LONG = """\
 "1","OTU1","A",4,7,"Bacteria",NA
 "2","OTU2","A",0,7,"Bacteria","Dorea"
 """
+MOTUS = """\
+# git tag version 3.0.3 | calc_motu 3.0.3 -k mOTU -C no_CAMI -g 3 -c -p
+# call: python motus profile -p -c -s A.fq
+#consensus_taxonomy\tNCBI_tax_id\tunnamed sample
+Blautia obeum [ref_mOTU_v3_00001]\t40520\t7
+Dorea species incertae sedis [ext_mOTU_v3_00002]\tNA\t2
+unassigned\tNA\t1
+"""
+MOTUS_MERGED = """\
+# motus version 2.5.1 | merge 2.5.1
+# call: motus merge
+#mOTU\tconsensus_taxonomy\tA\tB
+ref_mOTU_v25_00001\tk__Bacteria|g__Blautia|s__Blautia obeum [ref_mOTU_v25_00001]\t7\t0
+meta_mOTU_v25_00002\tk__Bacteria|g__Dorea|s__Dorea sp.\t2\t5
+-1\t-1\t1\t3
+"""
+KAIJU = """\
+file\tpercent\treads\ttaxon_id\ttaxon_name
+out/A_kaiju.out\t60.000000\t6\t572511\tBlautia
+out/A_kaiju.out\t10.000000\t1\t10239\tViruses
+out/A_kaiju.out\t20.000000\t2\tNA\tcannot be assigned to a (non-viral) genus
+out/A_kaiju.out\t10.000000\t1\tNA\tunclassified
+out/B_kaiju.out\t100.000000\t4\t189330\tDorea
+"""
+CAMI = """\
+# Taxonomic profiling output
+@SampleID:A
+@Version:0.9.1
+@Ranks:superkingdom|phylum|genus|species|strain
+
+@@TAXID\tRANK\tTAXPATH\tTAXPATHSN\tPERCENTAGE
+2\tsuperkingdom\t2\tBacteria\t90
+1239\tphylum\t2|1239\tBacteria|Bacillota\t60
+572511\tgenus\t2|1239|572511\tBacteria|Bacillota|Blautia\t50
+189330\tgenus\t2||189330\tBacteria||Dorea\t20
+@SampleID:B
+@@TAXID\tRANK\tTAXPATH\tTAXPATHSN\tPERCENTAGE
+2\tsuperkingdom\t2\tBacteria\t100
+189330\tgenus\t2||189330\tBacteria||Dorea\t100
+"""
+HUMANN = """\
+# Pathway\tA_Abundance\tB_Abundance
+UNMAPPED\t50.5\t40
+PWY-1: a route, long\t7.25\t0
+PWY-1: a route, long|g__Dorea.s__Dorea_sp\t5\t0
+GLYCOLYSIS: glycolysis I\t2\t3
+PWY-2: another route\t1\t9
+"""
+CONTRIBUTIONS = """\
+sample\tfunction\ttaxon\ttaxon_abun\tgenome_function_count\ttaxon_function_abun
+A\tEC:1.1.1.1\tASV1\t3\t2\t6
+A\tEC:1.1.1.1\tASV2\t4\t1\t4
+B\tEC:2.7.1.2\tASV1\t5\t1\t5
+"""
 
 ONE_SAMPLE = {
     "Kraken": KRAKEN,
@@ -133,6 +187,7 @@ ONE_SAMPLE = {
     "MetaPhlAn 2": METAPHLAN_2,
     "MetaPhlAn 4": METAPHLAN_4,
     "Emu": EMU,
+    "mOTUs": MOTUS,
 }
 SEVERAL_SAMPLES = {
     "Kraken, combined": KRAKEN_COMBINED,
@@ -144,4 +199,9 @@ SEVERAL_SAMPLES = {
     "compressed count table": MOTHUR_COMPRESSED,
     "LEfSe": LEFSE,
     "long": LONG,
+    "mOTUs, merged": MOTUS_MERGED,
+    "Kaiju": KAIJU,
+    "CAMI": CAMI,
+    "HUMAnN": HUMANN,
+    "contributions": CONTRIBUTIONS,
 }

@@ -187,7 +187,7 @@ def test_other_files_in_a_folder_are_named_and_left_out(folder):
 @pytest.mark.parametrize(
     ("files", "message"),
     [
-        ({"A.txt": "OTU,A\nOTU1,1\n"}, "folder with no one-sample Kraken"),
+        ({"A.txt": "OTU,A\nOTU1,1\n"}, "folder with no profiler's one-sample"),
         ({"A.txt": KRAKEN, "B.txt": ""}, "B.txt is empty"),
         ({"A.txt": KRAKEN, "B.txt": KRAKEN[:-40]}, "B.txt, line 11"),
         ({"A.txt": KRAKEN, "B.txt": reports.BRACKEN}, "two kinds: 'A.txt' is Kraken"),
@@ -222,7 +222,7 @@ def test_a_combined_kraken_report_names_any_number_of_samples(write, count, abov
         f"#perc\ttot_all\ttot_lvl\t{columns}lvl_type\ttaxid\tname\n",
     )
     text = f"#Number of Samples: {count}\n{files}" + body.replace("\t", separator)
-    assert stored_cells(read_table(write(text))) == {f"X{one}": KRAKEN_READS for one in numbers}
+    assert stored_cells(read_table(write(text))) == {f"X{n}": KRAKEN_READS for n in numbers}
 
 
 def test_empty_cells_are_zero_in_emus_split_counts_only(write):

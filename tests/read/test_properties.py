@@ -90,6 +90,7 @@ FORMATS = {
     ),
     "phyloseq": (lambda truth: r_writers.rds(r_writers.phyloseq(truth)), True),
     "SummarizedExperiment": (lambda truth: r_writers.rdata(se=r_writers.experiment(truth)), True),
+    "ampvis2": (lambda truth: r_writers.rdata(d=r_writers.ampvis2(truth)), True),
     "R matrix": (lambda truth: r_writers.rds(r_writers.bare_matrix(truth)), False),
     "Excel": (lambda truth: writers.workbook(counts=writers.classic_rows(truth)), True),
 }

@@ -14,7 +14,7 @@ CHOICES = {
 }
 
 
-@pytest.mark.parametrize("folder", ["formats", "formats-more"])
+@pytest.mark.parametrize("folder", ["formats", "formats-more", "formats-next"])
 def test_every_file_reads_to_its_expected_values(shared, capsys, folder):
     for name, expected in json.loads((shared / folder / "expected.json").read_text()).items():
         assert (expected.pop("ambiguous", None) is not None) == (name in CHOICES)

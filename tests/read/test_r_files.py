@@ -172,3 +172,37 @@ def test_an_uncompressed_file_cut_anywhere_is_refused(write, name):
     for length in np.linspace(30, len(content) - 3, 15).astype(int):
         with pytest.raises(InputError, match="damaged or cut short"):
             read_any(write(content[:length]))
+
+
+def test_an_ampvis2_object_gives_its_metadata_and_sequences(write):
+    file = DataFile(write(r.rdata(d=r.ampvis2(SMALL))))
+    assert [row[0] for row in file.metadata().rows] == list(SMALL.samples)
+    assert file.table().sequences == {SMALL.features[0]: "ACGTN"}
+
+
+def test_integer64_columns_hold_whole_numbers(write):
+    counts = r.frame(["OTU_1", "OTU_2"], A=r.integers64([100, 2**40]), B=r.integers64([0, 7]))
+    assert read_table(write(r.rds(counts))).values.toarray().tolist() == [[100, 2**40], [0, 7]]
+    cells = r.frame(["A", "B", "C"], code=r.integers64([2**60 + 1, -5, -(2**63)]))
+    assert [row[1] for row in read_metadata(write(r.rds(cells))).rows] == [str(2**60 + 1), "-5", ""]
+
+
+@pytest.mark.parametrize(
+    ("zone", "shown"),
+    [
+        ("Europe/Berlin", "2021-03-08"),
+        ("America/New_York", "2021-03-07 18:00:00"),
+        ("", "2021-03-07 23:00:00"),
+    ],
+)
+def test_a_time_is_that_of_its_zone(write, zone, shown):
+    attributes = {"class": r.texts(["POSIXct", "POSIXt"]), "tzone": r.texts([zone])}
+    frame = r.frame(["A"], taken=r.doubles([1_615_158_000], **attributes))
+    assert read_metadata(write(r.rds(frame))).rows == (("A", shown),)
+
+
+def test_a_list_beyond_the_limit_is_refused_before_its_elements_are_parsed(write):
+    count = limits.MAX_R_OBJECTS
+    unparsable = struct.pack(">ii", 19, count) + b"\x63" * count
+    with pytest.raises(InputError, match="more than 2,000,000 R objects"):
+        read_any(write(gzip.compress(r.rds(unparsable))))

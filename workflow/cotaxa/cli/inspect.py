@@ -1,4 +1,4 @@
-"""`cotaxa inspect`: show what is read from one file."""
+"""`cotaxa inspect` shows what is read from one file."""
 
 from __future__ import annotations
 
@@ -89,15 +89,15 @@ def _inspect(arguments: argparse.Namespace) -> dict[str, Any]:
         metadata = holder.metadata(arguments.metadata_sheet)
     if arguments.taxonomy_sheet:
         taxonomy = file.taxonomy(arguments.taxonomy_sheet)
-    content = (file.table if kind == "table" else file.anything)(
-        sheet,
-        allow_negative=holds_logs,
-        label=arguments.label,
-        orientation=arguments.orientation,
-        decimal=arguments.decimal,
-        sample_ids=metadata.id_candidates() if metadata else (),
-        feature_ids=taxonomy.lineages if taxonomy else (),
-    )
+    options = {
+        "allow_negative": holds_logs,
+        "label": arguments.label,
+        "orientation": arguments.orientation,
+        "decimal": arguments.decimal,
+        "sample_ids": metadata.id_candidates() if metadata else (),
+        "feature_ids": taxonomy.lineages if taxonomy else (),
+    }
+    content = (file.table if kind == "table" else file.anything)(sheet, **options)
     if not isinstance(content, read.FeatureTable):
         return _describe(content)
     if taxonomy:
@@ -105,9 +105,11 @@ def _inspect(arguments: argparse.Namespace) -> dict[str, Any]:
         content = replace(
             content,
             lineages={
-                f: taxonomy.lineages[f] for f in content.feature_ids if f in taxonomy.lineages
+                name: taxonomy.lineages[name]
+                for name in content.feature_ids
+                if name in taxonomy.lineages
             },
-            notes=(*(n for n in content.notes if not n.startswith("Lineages were")), note),
+            notes=(*(text for text in content.notes if not text.startswith("Lineages were")), note),
         )
     facts = _describe(content if holds_logs else count_reads_once(content))
     if holds_logs:
@@ -147,6 +149,7 @@ def _describe(content: FeatureTable | Taxonomy | Metadata | Sequences) -> dict[s
 
 
 def _table_facts(table: FeatureTable) -> dict[str, Any]:
+    from cotaxa.read.ids import are_functions
     from cotaxa.taxa.totals import genus_totals
 
     totals = table.values.sum(axis=1)
@@ -158,6 +161,7 @@ def _table_facts(table: FeatureTable) -> dict[str, Any]:
         "largest_sample_total": _plain(totals.max()),
         "sample_ids": list(table.sample_ids),
         "feature_ids": list(table.feature_ids),
+        "features_are": "functions" if are_functions(table.feature_ids) else "taxa",
         "has_taxonomy": bool(table.lineages),
         **(_lineage_facts(table.lineages) if table.lineages else {}),
         "has_sequences": bool(table.sequences),

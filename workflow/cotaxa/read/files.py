@@ -18,10 +18,13 @@ from cotaxa.read.containers.source import Source, open_file
 from cotaxa.read.folder import Folder, ReportFolder
 from cotaxa.read.formats import find_format
 from cotaxa.read.formats.base import Format
+from cotaxa.read.formats.plain import PlainSheet
 from cotaxa.read.layout.grid import find_grid
+from cotaxa.read.layout.kinds import is_doubtful
 from cotaxa.read.layout.metadata import read_metadata_grid
 from cotaxa.read.options import TableOptions, setting
 from cotaxa.read.r_objects import RObjects
+from cotaxa.read.sample_names import without_file_endings
 from cotaxa.read.tables import FeatureTable, FileKind, Metadata, Sequences, Taxonomy
 
 Location = str | os.PathLike[str]
@@ -57,7 +60,7 @@ class DataFile:
             table = self._format("table", sheet, choices).table(choices)
             if not table.lineages:
                 table = _with_lineages(table, self._other_taxonomies())
-        return self._labelled(table)
+        return self._labelled(without_file_endings(table, choices.sample_ids))
 
     def taxonomy(self, sheet: str | None = None) -> Taxonomy:
         with self._guarded():
@@ -74,11 +77,23 @@ class DataFile:
     def anything(
         self, sheet: str | None = None, **options: Any
     ) -> FeatureTable | Taxonomy | Metadata | Sequences:
-        """The file as whichever kind it appears to be."""
+        """Read the file as whichever kind it appears to be, and say so if that is a guess."""
         choices = TableOptions(**options)
         with self._guarded():
-            kind = self._format(None, sheet, choices).kind(choices)
-        return self.table(sheet, **options) if kind == "table" else getattr(self, kind)(sheet)
+            found = self._format(None, sheet, choices)
+            kind = found.kind(choices)
+        is_guess = isinstance(found, PlainSheet) and is_doubtful(found.content, choices)
+        doubt = (
+            f"cotaxa cannot tell for sure what this file is, and took it for "
+            f"{'metadata' if kind == 'metadata' else f'a {kind}'}. If it is not, say with --kind."
+        )
+        try:
+            held = self.table(sheet, **options) if kind == "table" else getattr(self, kind)(sheet)
+        except InputError as error:
+            if is_guess:
+                raise InputError(f"{error} {doubt}") from None
+            raise
+        return replace(held, notes=(*held.notes, doubt)) if is_guess else held
 
     def cells(self, sheet: str | None = None) -> Metadata:
         """Any header with rows below it, as text."""

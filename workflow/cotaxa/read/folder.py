@@ -1,7 +1,5 @@
 """A folder of one-sample reports, merged into one table. The files' names give the sample ids."""
 
-import re
-from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,9 +13,8 @@ from cotaxa.read.containers.source import Source, open_file
 from cotaxa.read.formats import find_format
 from cotaxa.read.formats.base import Format
 from cotaxa.read.ids import checked_ids
-from cotaxa.read.layout.orientation import count_known
-from cotaxa.read.layout.profiles import sample_named_by
 from cotaxa.read.options import TableOptions
+from cotaxa.read.sample_names import samples_named_by, thresholded_copies
 from cotaxa.read.tables import FeatureTable
 
 
@@ -38,7 +35,10 @@ class ReportFolder(Format[Folder]):
         name = self.content.name
         merged = _Merger(name)
         others: dict[str, InputError | None] = {}
-        for path in _files(name):
+        paths = {path.name: path for path in _files(name)}
+        if copies := thresholded_copies(paths):
+            merged.notes.append(f"{name}: left out, as thresholded copies: {examples(copies)}.")
+        for path in (paths[file] for file in sorted(paths.keys() - copies)):
             try:
                 report = _as_report(path)
             except InputError as error:
@@ -58,12 +58,12 @@ class ReportFolder(Format[Folder]):
                 raise InputError(f"{problem} If it is no report, move it out of the folder.")
         if not merged.files:
             raise InputError(
-                f"{name} is a folder with no one-sample Kraken, Bracken, MetaPhlAn or Emu reports "
+                f"{name} is a folder with no profiler's one-sample reports "
                 "directly in it. Name the folder that holds them, or the file of the table."
             )
         if others:
             merged.notes.append(f"{name}: left out, as no one-sample report: {examples(others)}.")
-        ids = _sample_ids(merged.files, options.sample_ids)
+        ids = samples_named_by(merged.files, options.sample_ids)
         return merged.table(checked_ids(ids, "sample", lambda at: f"{name}/{merged.files[at]}"))
 
 
@@ -117,6 +117,7 @@ class _Merger:
             {},
             tuple(self.notes),
             self._counted_once,
+            self._first.is_cumulative,
         )
 
 
@@ -143,12 +144,3 @@ def _kind(table: FeatureTable) -> str:
     ranks = {lineage[0] for lineage in table.lineages.values() if lineage}
     is_one_rank = table.format.startswith("Bracken") and len(ranks) == 1
     return table.format + (f" at rank {ranks.pop().upper()}" if is_one_rank else "")
-
-
-def _sample_ids(files: Sequence[str], known: Collection[str]) -> list[str]:
-    """The names less an ending: the usual one, unless another gives more of the metadata's ids."""
-    cuts = (files[0][match.start() :] for match in re.finditer(r"[._-]|$", files[0]))
-    endings = [cut for cut in cuts if all(file.endswith(cut) for file in files)]
-    choices = [[sample_named_by(file) for file in files]]
-    choices += [[file.removesuffix(ending) for file in files] for ending in reversed(endings)]
-    return max(choices, key=lambda ids: count_known(list(set(ids)), known))

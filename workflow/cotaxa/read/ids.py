@@ -1,12 +1,20 @@
 """Ids: checking them, telling a feature's from a sample's, and R's mangling of them."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from cotaxa.errors import InputError, examples
 from cotaxa.read.lineages import is_lineage
 
-LINEAGE_HEADINGS = ("taxonomy", "taxon", "consensuslineage", "lineage", "taxa", "classification")
+LINEAGE_HEADINGS = (
+    "taxonomy",
+    "taxon",
+    "consensuslineage",
+    "consensustaxonomy",
+    "lineage",
+    "taxa",
+    "classification",
+)
 
 _R_RESERVED = frozenset(
     {"if", "else", "repeat", "while", "function", "for", "in", "next", "break"}
@@ -21,8 +29,11 @@ _NUMBERED = re.compile(
     re.IGNORECASE,
 )
 _SIZE_ANNOTATION = re.compile(r";size=\d+;?")
+_NUMBER = re.compile(r"\d{1,15}(\.\d+)?([eE][+-]?\d\d?)?", re.ASCII)
 _SAMPLE_HEADING = re.compile(r"x?samples?(id|ids|name|names)?")
-_FEATURE_HEADING = re.compile(r"x?(z?otu|asv|esv|feature|observation)s?(id|ids|name|num|number)?")
+_FEATURE_HEADING = re.compile(
+    r"x?([zm]?otu|asv|esv|feature|observation)s?(id|ids|name|num|number)?"
+)
 _TAXID_HEADING = re.compile(r"(ncbi|clade)?tax(onomy)?id")
 _BIN = re.compile(
     r"(un(assigned|classified|identified|known|mapped)|not[ _.]assigned|no[ _.]hit|others?"
@@ -36,7 +47,7 @@ _FUNCTION = re.compile(
 )
 _ENZYME = re.compile(r"(?:EC[:_ .]?)?([1-7](?:\.(?:n?\d+|-)){3})")
 _HUMANN_REMAINDERS = ("UNINTEGRATED", "UNGROUPED")
-_MOTU = re.compile(r"(?<![^\s\[])(ref|meta|ext)_mOTU_v\d+_\d+(?=\]?$)")
+_MOTU = re.compile(r"(?<![^\s\[])((ref|meta|ext)_mOTU_v\d+|mOTUv[\d.]+)_\d+(?=\]?$)")
 
 
 def heading(name: str) -> str:
@@ -50,6 +61,10 @@ def heads_samples(name: str) -> bool:
 
 def heads_features(name: str) -> bool:
     return bool(_FEATURE_HEADING.fullmatch(heading(name)))
+
+
+def heads_functions(name: str) -> bool:
+    return heading(name) in ("function", "pathway", "genefamily")
 
 
 def heads_taxids(name: str) -> bool:
@@ -137,3 +152,17 @@ def make_name(text: str) -> str:
         text = "X" + text
     text = re.sub(r"[^\w.]", ".", text)
     return text + "." if text in _R_RESERVED else text
+
+
+def count_known(ids: Sequence[str], known: Collection[str]) -> int:
+    """Count the ids that are among the known ones, allowing for what R and spreadsheets do."""
+    if not known:
+        return 0
+    spellings = {spelling for name in set(known) for spelling in _spellings(name.strip())}
+    return sum(not spellings.isdisjoint(_spellings(name)) for name in ids)
+
+
+def _spellings(name: str) -> set[str | float]:
+    """Return forms of an id. Two ids that share one may be the same id, differently mangled."""
+    mangled = make_name(name).replace("_", ".").casefold()
+    return {mangled, float(name)} if _NUMBER.fullmatch(name) else {mangled}

@@ -51,7 +51,8 @@ class FeatureTable:
     lineages: dict[str, str]  # as in Taxonomy; empty when the file has none
     sequences: dict[str, str]  # from a column of the table; ids that are sequences do not count
     notes: tuple[str, ...] = ()  # such as a column that was set aside, or the sheet of lineages
-    counted_once: bool = False  # the format says that no row includes the reads of another
+    counted_once: bool = False  # it is known that no feature includes the reads of another
+    is_cumulative: bool = False  # the format says that a clade includes the taxa beneath it
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
-"""Counting each read once in a table that lists a taxon beside the taxa within it.
+"""This module counts each read once in a table that lists totals beside their parts.
 
-Nothing but the sums tells whether such a parent includes its children, as in MetaPhlAn's tables,
-or holds only the reads that could be classified no further, as in QIIME's.
+A parent is a row whose lineage begins that of other rows, its children. It may include them, as in
+MetaPhlAn's tables, or be a bin of the reads that could be classified no further, as in QIIME's.
+The sums tell which: a parent that includes its children is never smaller than they are.
 """
 
 from collections import defaultdict
@@ -15,7 +16,7 @@ from scipy.sparse import csr_array
 
 from cotaxa.arrays import Bools, Floats, Ints
 from cotaxa.errors import InputError, examples
-from cotaxa.read.ids import is_feature_id
+from cotaxa.read.ids import are_functions, function_id, is_feature_id
 from cotaxa.read.lineages import is_lineage
 from cotaxa.read.tables import FeatureTable
 from cotaxa.taxa.features import lineage_texts
@@ -26,23 +27,24 @@ from cotaxa.taxa.rank_signs import rank_by_name
 from cotaxa.taxa.ranks import LineagePart, ambiguous_separator, is_root, split_lineage
 from cotaxa.taxa.rounding import decimal_step, rounding_errors
 
-SLACK = 0.02  # by which children may exceed a parent, and the share of cells that may do worse
-NEAR = 0.25  # within this of its children, a parent's value is no chance bin's
+# These are rules of thumb, checked on the public files that the tests read.
+SLACK = 0.02  # Children may exceed a parent by this share, and this share of sums may do worse.
+NEAR = 0.25  # A bin would seldom come within this share of its children's sum by chance.
+MOST = 0.7  # This share of the rows, sums or samples counts as most of them.
 FEWEST_PARENTS = 3
 FEWEST_SAMPLES = 3
-MOST = 0.7  # of the rows, cells or samples
 
 Path = tuple[LineagePart, ...]
 
 
 class _Sums(NamedTuple):
-    """One entry for each sample and parent in which the parent or its children have reads."""
+    """These arrays have an entry for each sample and parent where it or its children have reads."""
 
     samples: Ints
     parents: Ints
-    own: Floats
-    children: Floats
-    error: Floats  # that rounding may have left in the difference
+    listed: Floats  # the parent's value in the table
+    children: Floats  # the sum of its children's values
+    error: Floats  # what rounding may have left in their difference
 
     @property
     def is_telling(self) -> Bools:
@@ -50,42 +52,96 @@ class _Sums(NamedTuple):
 
     @property
     def is_equal(self) -> Bools:
-        return np.abs(self.own - self.children) <= self.error
+        return np.abs(self.listed - self.children) <= self.error
+
+    @property
+    def is_short(self) -> Bools:
+        return self.listed < (1 - SLACK) * self.children - self.error
 
     def is_large(self, table: FeatureTable) -> Bools:
-        """A few single reads may agree by chance."""
+        """Mark the sums that are too large to agree by chance, as a few single reads may."""
         return self.children > 10 * (self.error + table.values.data.min(initial=1.0))
 
     def share(self, marked: Bools) -> float:
+        """Return the share that is marked, among the sums in which the children have reads."""
         return float(marked[self.is_telling].mean()) if self.is_telling.any() else 0.0
+
+
+class _Rounded(NamedTuple):
+    errors: csr_array  # how far each stored value may be from the truth
+    zero: float  # the most that may have been rounded to nothing
+
+
+class _Tree(NamedTuple):
+    parents: Ints  # for each feature, the nearest one above it, or -1
+    rounded: _Rounded
+    sums: _Sums
+    is_as_written: bool  # False if empty ranks were taken as padding
 
 
 def count_reads_once(
     table: FeatureTable, lineages: Mapping[str, str] | None = None
 ) -> FeatureTable:
-    """The table with each parent less its children, or the table itself if none includes them.
+    """Return the table with each parent less its children, or as it is if none includes them.
 
     `lineages` are those of a taxonomy file, if the table has one.
     """
+    if are_functions(table.feature_ids):
+        return _without_strata(table)
     if table.counted_once or (table.values.data < 0).any():
         return table
-    texts = lineage_texts(table.feature_ids, table.lineages if lineages is None else lineages)
+    trees = _possible_trees(table, table.lineages if lineages is None else lineages)
+    for tree in sorted(trees, key=lambda tree: tree.sums.share(tree.sums.is_short)):
+        if _parents_include_children(table, tree):
+            return _less_children(table, tree)
+    return _without_subtotals(table, trees[-1]) if trees else table
+
+
+def _without_strata(table: FeatureTable) -> FeatureTable:
+    """Drop the rows `function|taxon` that split a listed function. Pathways do not add up."""
+    totals = {function_id(feature) for feature in table.feature_ids if "|" not in feature}
+    parts = (function_id(feature).partition("|") for feature in table.feature_ids)
+    is_stratum = np.array([bool(bar) and function in totals for function, bar, _ in parts])
+    if not is_stratum.any():
+        return table
+    note = f"{is_stratum.sum()} rows that split a listed function by taxon were left out"
+    return _reduced(table, table.values, ~is_stratum, note)
+
+
+def _possible_trees(table: FeatureTable, lineages: Mapping[str, str]) -> list[_Tree]:
+    """Return the trees that the lineages may spell, of which there are up to two.
+
+    An empty rank may be a clade of its own, so that `g__A;s__` lies beneath `g__A`. Or it may pad
+    a lineage to its full length, so that `g__A;s__` is the genus itself.
+    """
+    ids = table.feature_ids
+    texts = lineage_texts(ids, lineages)
     if not any(texts.values()) and (mark := ambiguous_separator(texts)):
-        texts = {one: one.replace(mark, ";") for one in texts}  # the sums will bear it out or not
+        texts = {feature: feature.replace(mark, ";") for feature in ids}  # The sums will test it.
     path_of = {text: _path(text) for text in set(texts.values())}
-    if max(map(len, path_of.values())) <= 1:
+    named_of = {text: tuple(part for part in path if part.name) for text, path in path_of.items()}
+    if max(map(len, named_of.values())) <= 1:
         _check_one_rank(table, texts)
-    if 2 * len(path_of) < len(texts):  # features that share lineages are OTUs, and no clades
-        return table
-    parents = _find_parents(table, [texts[one] for one in table.feature_ids], path_of)
-    if (parents < 0).all() or (_are_otus(table.feature_ids) and not _is_whole_tree(parents)):
-        return table
-    rounded = _errors(table.values, parents)
-    sums = _compare(table.values, rounded, _membership(parents))
-    if not _parents_include_children(table, parents, sums):
-        return _without_subtotals(table, rounded, parents)
-    left = np.where(sums.own - sums.children > sums.error, sums.own - sums.children, 0.0)
-    is_parent = np.isin(np.arange(len(parents)), parents)
+    if 2 * len(path_of) < len(ids):  # Features that share their lineages are OTUs, not clades.
+        return []
+    # Empty ranks without prefixes survive only in the id, as its last separators.
+    ends = ((LineagePart(None, ""),) * (len(name) - len(name.rstrip(";|"))) for name in ids)
+    written = [path_of[texts[feature]] + end for feature, end in zip(ids, ends, strict=True)]
+    named = [named_of[texts[feature]] for feature in ids]
+    trees = []
+    for paths in [written] if written == named else [written, named]:
+        parents = _find_parents(table, list(texts.values()), paths)
+        if (parents >= 0).any() and (_is_whole_tree(parents) or not _are_otus(ids)):
+            rounded = _errors(table.values, parents)
+            sums = _compare(table.values, rounded, _membership(parents))
+            trees.append(_Tree(parents, rounded, sums, paths is written))
+    return trees
+
+
+def _less_children(table: FeatureTable, tree: _Tree) -> FeatureTable:
+    sums = tree.sums
+    left = np.where(sums.listed - sums.children > sums.error, sums.listed - sums.children, 0.0)
+    is_parent = _is_parent(tree.parents)
     bins = csr_array((left, (sums.samples, sums.parents)), shape=table.values.shape)
     values = csr_array(table.values.multiply(~is_parent)) + bins
     values.eliminate_zeros()
@@ -97,32 +153,38 @@ def count_reads_once(
 
 
 def _are_otus(ids: Sequence[str]) -> bool:
-    return 2 * sum(is_feature_id(one) and not is_lineage(one) for one in ids) > len(ids)
+    return 2 * sum(is_feature_id(name) and not is_lineage(name) for name in ids) > len(ids)
+
+
+def _is_parent(parents: Ints) -> Bools:
+    return np.isin(np.arange(len(parents)), parents)
+
+
+def _covers_most_rows(parents: Ints) -> bool:
+    return bool(((parents >= 0) | _is_parent(parents)).mean() >= MOST)
 
 
 def _is_whole_tree(parents: Ints) -> bool:
-    listed = np.unique(parents[parents >= 0])
-    in_tree = (parents >= 0) | np.isin(np.arange(len(parents)), listed)
-    return bool(len(listed) >= FEWEST_PARENTS and in_tree.mean() >= MOST)
+    return bool(_is_parent(parents).sum() >= FEWEST_PARENTS) and _covers_most_rows(parents)
 
 
 def _path(text: str) -> Path:
-    parts = (LineagePart(rank, fold(name)) for rank, name in split_lineage(text))
-    return tuple(part for part in parts if part.name not in ("", "na"))
+    names = ((rank, fold(name)) for rank, name in split_lineage(text)) if text else ()
+    return tuple(LineagePart(rank, "" if name == "na" else name) for rank, name in names)
 
 
-def _find_parents(table: FeatureTable, texts: Sequence[str], path_of: Mapping[str, Path]) -> Ints:
-    """For each feature the nearest one above it, or -1."""
+def _find_parents(table: FeatureTable, texts: Sequence[str], paths: Sequence[Path]) -> Ints:
+    """Return for each feature the nearest one above it, or -1."""
+    # Of several rows with a parent's lineage, the largest is the parent and the others its bins.
     row_of: dict[Path, int] = {}
     for row in np.argsort(-table.values.sum(axis=0), kind="stable"):
-        if path_of[texts[row]] or is_root(texts[row]):
-            row_of.setdefault(path_of[texts[row]], row)
-    # Of several rows with a parent's lineage, the largest is the parent and the others its bins.
+        if paths[row] or is_root(texts[row]):
+            row_of.setdefault(paths[row], row)
     clades = {path[:depth] for path in row_of for depth in range(len(path))}
-    parents = np.full(len(texts), -1)
-    for row, text in enumerate(texts):
-        if path := path_of[text]:
-            top = 1 if is_filler(path[0].name) else 0  # the root holds no unclassified reads
+    parents = np.full(len(paths), -1)
+    for row, path in enumerate(paths):
+        if path:
+            top = 1 if is_filler(path[0].name) else 0  # The root holds no unclassified reads.
             depths = range(len(path) - (path not in clades), top - 1, -1)
             above = (row_of.get(path[:depth], row) for depth in depths)
             parents[row] = next((other for other in above if other != row), -1)
@@ -130,15 +192,10 @@ def _find_parents(table: FeatureTable, texts: Sequence[str], path_of: Mapping[st
 
 
 def _membership(parents: Ints) -> csr_array:
-    """Features × features, with 1 where the row is a child of the column."""
+    """Return a matrix of features × features, with 1 where the row is a child of the column."""
     children = np.flatnonzero(parents >= 0)
     marks = np.ones(len(children)), (children, parents[children])
     return csr_array(marks, shape=(len(parents), len(parents)))
-
-
-class _Rounded(NamedTuple):
-    errors: csr_array  # of the values that are stored
-    zero: float  # the most that was rounded to nothing
 
 
 def _errors(values: csr_array, parents: Ints) -> _Rounded:
@@ -153,6 +210,7 @@ def _errors(values: csr_array, parents: Ints) -> _Rounded:
 
 
 def _compare(values: csr_array, rounded: _Rounded, members: csr_array) -> _Sums:
+    """Set each parent beside the sum of its members, wherever either has reads."""
     sizes = members.sum(axis=0)
     children = values @ members
     cells = csr_array(children + values.multiply(sizes > 0)).tocoo()
@@ -164,28 +222,36 @@ def _compare(values: csr_array, rounded: _Rounded, members: csr_array) -> _Sums:
     return _Sums(*at, values[at], children[at], errors * (1 + 1e-6))
 
 
-def _parents_include_children(table: FeatureTable, parents: Ints, sums: _Sums) -> bool:
-    is_whole_tree = _is_whole_tree(parents)
-    is_short = sums.own < (1 - SLACK) * sums.children - sums.error
-    if sums.share(is_short) <= SLACK:
-        share = sums.share(sums.is_equal)
-        different = len(np.unique(sums.own[sums.is_equal & sums.is_large(table)]))
-        often_equal = share >= NEAR and different >= (2 if share == 1 else FEWEST_SAMPLES)
-        return bool(sums.is_telling.any() and (is_whole_tree or often_equal))
-    is_near = np.abs(sums.own - sums.children) <= NEAR * sums.children + sums.error
-    if is_whole_tree and sums.share(is_near) >= MOST and sums.share(sums.is_equal) < 1 - SLACK:
-        at = np.flatnonzero(is_short)[0]
+def _parents_include_children(table: FeatureTable, tree: _Tree) -> bool:
+    """Judge by the sums, and refuse a table whose sums fit neither totals nor bins."""
+    sums, is_whole_tree = tree.sums, _is_whole_tree(tree.parents)
+    equal = sums.share(sums.is_equal)
+    if not sums.is_telling.any():
+        return False
+    if sums.share(sums.is_short) <= SLACK:
+        distinct = len(np.unique(sums.listed[sums.is_equal & sums.is_large(table)]))
+        are_often_equal = equal == 1 or (equal >= NEAR and distinct >= FEWEST_SAMPLES)
+        if (table.is_cumulative and tree.is_as_written) or is_whole_tree or are_often_equal:
+            return True
+        # One or two rows that are larger than all the rest may be totals or huge bins.
+        is_unclear = sums.is_telling & (tree.is_as_written and _covers_most_rows(tree.parents))
+    else:
+        is_near = np.abs(sums.listed - sums.children) <= NEAR * sums.children + sums.error
+        should_add_up = table.is_cumulative or (is_whole_tree and equal < 1 - SLACK)
+        is_unclear = sums.is_short & (should_add_up and sums.share(is_near) >= MOST)
+    for at in np.flatnonzero(is_unclear)[:1]:
         raise InputError(
             f"{table.source} lists taxa beside the taxa within them, but their sums do not show "
             f"whether they include those: in sample {table.sample_ids[sums.samples[at]]!r}, "
-            f"{examples([table.feature_ids[sums.parents[at]]])} has {sums.own[at]:g} and the rows "
-            f"beneath it {sums.children[at]:g}. Keep the rows of one rank."
+            f"{examples([table.feature_ids[sums.parents[at]]])} has {sums.listed[at]:g} and the "
+            f"rows beneath it {sums.children[at]:g}. Keep the rows of one rank."
         )
     return False
 
 
-def _without_subtotals(table: FeatureTable, rounded: _Rounded, parents: Ints) -> FeatureTable:
-    """Among bins, a row that is the sum of all beneath it in every sample is a subtotal."""
+def _without_subtotals(table: FeatureTable, tree: _Tree) -> FeatureTable:
+    """Drop the rows among bins that are the sum of all beneath them in every sample."""
+    parents, rounded = tree.parents, tree.rounded
     beneath = [_membership(parents)]
     while beneath[-1].nnz:
         beneath.append(beneath[-1] @ beneath[0])
@@ -195,7 +261,7 @@ def _without_subtotals(table: FeatureTable, rounded: _Rounded, parents: Ints) ->
         sums = _compare(table.values, rounded, csr_array(members.multiply(kept[:, None])))
         unequal = np.bincount(sums.parents, ~sums.is_equal, len(kept))
         is_large = sums.is_large(table)
-        different = np.unique([sums.parents[is_large], sums.own[is_large]], axis=1)
+        different = np.unique([sums.parents[is_large], sums.listed[is_large]], axis=1)
         telling = np.bincount(different[0].astype(int), minlength=len(kept))
         found = kept & (unequal == 0) & (telling >= FEWEST_SAMPLES)
         if not found.any():
@@ -213,14 +279,14 @@ def _reduced(table: FeatureTable, values: csr_array, kept: Bools, note: str) -> 
         table,
         feature_ids=ids,
         values=values[:, np.flatnonzero(kept)],
-        lineages={one: table.lineages[one] for one in ids if one in table.lineages},
+        lineages={name: table.lineages[name] for name in ids if name in table.lineages},
         notes=(*table.notes, f"{table.source}: {note}."),
         counted_once=True,
     )
 
 
 def _check_one_rank(table: FeatureTable, texts: Mapping[str, str]) -> None:
-    """Names without lineages do not say which lie within which, so they must be of one rank."""
+    """Refuse names of several ranks that have no lineages to say which lie within which."""
     if len(table.sample_ids) < FEWEST_SAMPLES or not (
         any(texts.values()) or are_names(table.feature_ids)
     ):
@@ -230,7 +296,7 @@ def _check_one_rank(table: FeatureTable, texts: Mapping[str, str]) -> None:
         for rank, name in split_lineage(texts[feature] or feature)[:1]:
             if not is_filler(name):
                 rows[rank_by_name(name) if rank is None else rank].append(row)
-    totals = [(own[0], table.values[:, own].sum(axis=1)) for own in rows.values()]
+    totals = [(of_rank[0], table.values[:, of_rank].sum(axis=1)) for of_rank in rows.values()]
     everything = table.values.sum(axis=1)
     for (first, ours), (second, theirs) in combinations(totals, 2):
         agree = (np.abs(ours - theirs) <= SLACK * ours) & (ours >= everything / 10)

@@ -1,4 +1,4 @@
-"""How far the numbers of a table may be from what they were before it was written."""
+"""This module tells how far a table's numbers may have been rounded when it was written."""
 
 import numpy as np
 
@@ -9,17 +9,17 @@ _LOOKED_AT = 20_000
 
 
 def decimal_step(values: Floats) -> float:
-    """1 for whole numbers, 0.01 if all have two decimals, and 0 if they have very many."""
+    """Return 1 for whole numbers, 0.01 if all have two decimals, and 0 if they have very many."""
     some = _spread(values)
     steps = (10.0**-decimals for decimals in range(_MOST_DIGITS + 2))
     return next((step for step in steps if _are_multiples(some, step)), 0.0)
 
 
 def rounding_errors(values: Floats) -> Floats:
-    """For each value, half the step to which the table's decimals or digits round it."""
+    """Return for each value half the step to which the table's decimals or digits round it."""
     some = _spread(values)
     digits = next(
-        (one for one in range(2, _MOST_DIGITS) if _are_multiples(some, _digit_steps(some, one))),
+        (n for n in range(2, _MOST_DIGITS) if _are_multiples(some, _digit_steps(some, n))),
         _MOST_DIGITS,
     )
     return np.maximum(decimal_step(values), _digit_steps(values, digits)) / 2

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
 from functools import cached_property
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from cotaxa.read.containers.text import decode_cell
 _SIGNATURE = re.compile(
     rb"RD[XAB][23]\r?\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{6}\r?\n"
 )
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _SECONDS_PER_UNIT = {"Date": 86_400, "POSIXct": 1}
 
 
@@ -100,13 +102,19 @@ class RValue:
             return {tag._symbol(): self._part(node) for tag, node in pairs}
         return dict(zip(self["names"].texts(), self.items(), strict=False)) if self else {}
 
+    def element(self, name: str) -> "RValue":
+        """Return the element of a list that R calls list$name."""
+        return self.named_items().get(name) or self._part(None)
+
     @property
     def is_numeric(self) -> bool:
         values = self._vector()
         return isinstance(values, np.ndarray) and values.dtype.kind in "if" and not self["levels"]
 
     def numbers(self) -> np.ndarray:
-        """NA comes as NaN."""
+        """Return the values as floats, with NaN for NA."""
+        if "integer64" in self.classes:
+            return np.ma.filled(self._integer64().astype(np.float64), np.nan)
         return np.ma.filled(self._vector().astype(np.float64, copy=False), np.nan)
 
     def integers(self) -> np.ndarray:
@@ -121,14 +129,28 @@ class RValue:
         if not isinstance(values, np.ndarray):
             return [one.strip() if isinstance(one, str) else "" for one in values or []]
         limits.check_limit(self.name, len(values), limits.MAX_TEXT_CELLS, "cells")
-        cells = [None if one != one else one for one in values.tolist()]
+        values = self._integer64() if "integer64" in self.classes else values
+        cells = [None if cell != cell else cell for cell in values.tolist()]
         if levels := self["levels"].texts():
             labels = dict(enumerate(levels, 1)) | {None: ""}
             return [labels[code] for code in cells]
         for unit in _SECONDS_PER_UNIT.keys() & self.classes:
-            step = timedelta(seconds=_SECONDS_PER_UNIT[unit])
-            cells = [None if one is None else datetime(1970, 1, 1) + one * step for one in cells]
-        return [cell_text(one) for one in cells]
+            step, zone = timedelta(seconds=_SECONDS_PER_UNIT[unit]), self._time_zone()
+            moments = (None if cell is None else _EPOCH + cell * step for cell in cells)
+            cells = [moment and moment.astimezone(zone).replace(tzinfo=None) for moment in moments]
+        return [cell_text(cell) for cell in cells]
+
+    def _integer64(self) -> np.ma.MaskedArray:
+        """bit64 keeps its integers in the bits of doubles, and the smallest stands for NA."""
+        bits = np.ma.getdata(self._vector()).astype(np.float64).view(np.int64)
+        return np.ma.masked_equal(bits, np.iinfo(np.int64).min)
+
+    def _time_zone(self) -> tzinfo:
+        """Return the zone in which R shows the times, or UTC if the file names no known one."""
+        try:
+            return ZoneInfo(self["tzone"].texts()[0])
+        except (LookupError, ValueError, OSError):
+            return UTC
 
     def _vector(self) -> Any:
         """The values, with R's compact forms expanded."""

@@ -21,7 +21,7 @@ from cotaxa.read.containers.source import Source, damaged
 from cotaxa.read.containers.text import decode_cell
 
 # The codes of R's serialize.c.
-_PAIRLIST, _STRINGS, _WEAK_REFERENCE, _RAW, _NULL = 2, 16, 23, 24, 254
+_PAIRLIST, _STRINGS, _LIST, _WEAK_REFERENCE, _RAW, _NULL = 2, 16, 19, 23, 24, 254
 _NAMED_ENVIRONMENTS = (247, 248)  # a persistent name, a package
 _BARE_MARKERS = (250, 252)  # the base namespace, an unbound value
 _HAS_ATTRIBUTES, _HAS_TAG, _IS_LATIN_1 = 1 << 9, 1 << 10, 1 << 14
@@ -81,6 +81,8 @@ class _Extended(Parser):
             length = self._length()
             value = self._texts(length) if kind == _STRINGS else self._raw(length)
             node = RObject(parse_r_object_info(flags), value, None)
+        elif kind == _LIST:
+            node = RObject(parse_r_object_info(flags), self._elements(references), None)
         elif kind in (_WEAK_REFERENCE, *_NAMED_ENVIRONMENTS, *_BARE_MARKERS):
             node = RObject(parse_r_object_info(_NULL), None, None)
             if kind in _NAMED_ENVIRONMENTS:
@@ -95,6 +97,12 @@ class _Extended(Parser):
         if flags & _HAS_ATTRIBUTES:
             node.attributes = self.parse_R_object(references)
         return node
+
+    def _elements(self, references: list[RObject]) -> list[RObject]:
+        """Parse a list's elements, unless their declared number already passes the limit."""
+        length = self._length()
+        limits.check_limit(self._name, self._objects + length, limits.MAX_R_OBJECTS, "R objects")
+        return [self.parse_R_object(references) for _ in range(length)]
 
     def _pairlist(self, flags: int, references: list[RObject]) -> RObject:
         """In a loop: by recursion, a workspace of a few hundred objects overflows the stack."""

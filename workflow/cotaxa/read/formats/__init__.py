@@ -7,13 +7,16 @@ from cotaxa.read.containers.delimited import read_delimited
 from cotaxa.read.containers.r_file import RValue
 from cotaxa.read.containers.sheet import Sheet
 from cotaxa.read.containers.source import Source
+from cotaxa.read.formats.ampvis2 import Ampvis2
 from cotaxa.read.formats.base import Format
 from cotaxa.read.formats.biom_hdf5 import BiomHdf5
 from cotaxa.read.formats.biom_json import BiomJson
 from cotaxa.read.formats.bracken import Bracken
+from cotaxa.read.formats.cami import Cami
 from cotaxa.read.formats.clade_profile import CladeProfile
 from cotaxa.read.formats.emu import Emu
 from cotaxa.read.formats.fasta import Fasta
+from cotaxa.read.formats.kaiju import Kaiju
 from cotaxa.read.formats.kraken_report import KrakenReport
 from cotaxa.read.formats.lefse import Lefse
 from cotaxa.read.formats.lineage_list import LineageList
@@ -21,6 +24,7 @@ from cotaxa.read.formats.long_table import LongTable
 from cotaxa.read.formats.mothur_compressed import MothurCompressed
 from cotaxa.read.formats.mothur_shared import MothurShared
 from cotaxa.read.formats.mothur_summary import MothurSummary
+from cotaxa.read.formats.motus import Motus
 from cotaxa.read.formats.phyloseq import Phyloseq
 from cotaxa.read.formats.plain import PlainSheet
 from cotaxa.read.formats.r_matrix import RMatrix
@@ -39,9 +43,11 @@ FORMATS: tuple[type[Format[Any]], ...] = (
     # an R object
     Phyloseq,
     SummarizedExperiment,
+    Ampvis2,
     RMatrix,
     RSequences,
     # rows of cells
+    Cami,
     KrakenReport,
     CladeProfile,
     MothurCompressed,
@@ -50,6 +56,8 @@ FORMATS: tuple[type[Format[Any]], ...] = (
     MothurShared,
     MothurSummary,
     Bracken,
+    Kaiju,
+    Motus,
     Taxpasta,
     LongTable,
     Emu,
@@ -72,5 +80,6 @@ def find_format(content: Source | RValue | Sheet | CellGrid) -> Format[Any]:
         return find_format(frame_as_grid(content.name, read_frame(content)))
     raise InputError(
         f"{content.name} is an R object of the class {content.description!r}, which cotaxa does "
-        "not read. Save a phyloseq object, a SummarizedExperiment, a matrix or a data frame."
+        "not read. Save a phyloseq, ampvis2 or SummarizedExperiment object, a matrix or a data "
+        "frame."
     )

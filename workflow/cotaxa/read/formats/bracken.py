@@ -6,9 +6,10 @@ from dataclasses import replace
 from cotaxa.read.formats.base import Format
 from cotaxa.read.ids import heading
 from cotaxa.read.layout.grid import CellGrid
-from cotaxa.read.layout.profiles import read_profile, sample_named_by
+from cotaxa.read.layout.profiles import read_profile
 from cotaxa.read.lineages import join_names, prefix_of_code
 from cotaxa.read.options import TableOptions
+from cotaxa.read.sample_names import sample_named_by
 from cotaxa.read.tables import FeatureTable
 
 

@@ -9,9 +9,10 @@ from cotaxa.read.containers.sheet import Sheet, SheetRow
 from cotaxa.read.formats.base import Format
 from cotaxa.read.ids import heading
 from cotaxa.read.layout.grid import grid_below
-from cotaxa.read.layout.profiles import read_profile, sample_named_by
+from cotaxa.read.layout.profiles import read_profile
 from cotaxa.read.lineages import clean_lineage, is_lineage
 from cotaxa.read.options import TableOptions
+from cotaxa.read.sample_names import sample_named_by
 from cotaxa.read.tables import FeatureTable
 
 _TOP_CLADE = re.compile(r"[dkx]__?[^;]+|unclassified|unknown", re.IGNORECASE)
@@ -55,7 +56,7 @@ class CladeProfile(Format[Sheet]):
 
         table = read_profile(grid, options, "profile of clades", {column: sample}, describe)
         # MetaPhlAn leaves out the last cell of some rows, which calls for no note.
-        return replace(table, notes=table.notes[len(grid.notes()) :])
+        return replace(table, notes=table.notes[len(grid.notes()) :], is_cumulative=True)
 
 
 def _is_above_clades(row: SheetRow) -> bool:

@@ -1,16 +1,18 @@
-"""Emu's tables, whose rank columns run from the species up and whose empty cells are zeros."""
+"""Emu's tables, in which an empty cell is zero. Combined, their ranks run from the species up."""
 
 from dataclasses import replace
 
+from cotaxa.errors import examples
 from cotaxa.read.cells.numerals import is_number
 from cotaxa.read.formats.base import Format
 from cotaxa.read.ids import heading
 from cotaxa.read.layout.columns import find_columns, remark_columns
 from cotaxa.read.layout.extras import names_a_summary
 from cotaxa.read.layout.grid import CellGrid
-from cotaxa.read.layout.profiles import UNCLASSIFIED, read_profile, sample_named_by
+from cotaxa.read.layout.profiles import UNCLASSIFIED, read_profile
 from cotaxa.read.layout.taxonomy import collect_taxonomy
 from cotaxa.read.options import TableOptions
+from cotaxa.read.sample_names import sample_named_by, thresholded_copies
 from cotaxa.read.tables import FeatureTable, FileKind, Taxonomy
 
 _UPWARD = ("species", "genus", "family", "order", "class", "phylum", "superkingdom")
@@ -27,11 +29,13 @@ class Emu(Format[CellGrid]):
     def recognises(content: CellGrid) -> bool:
         names = [heading(name) for name in content.header[:20]]
         ranks = [name for name in names if name in _UPWARD]
+        if names[0] == "taxid" and "abundance" in names and len(names) > 2:
+            return True  # one sample, with whatever columns of names its database has
+        run_upward = ranks[1:][-1:] == ["superkingdom"] and ranks == sorted(
+            ranks, key=_UPWARD.index
+        )
         return _is_split_abundances(content) or (
-            names[0] in (*_UPWARD, "taxid")
-            and len(ranks) > 1
-            and ranks[-1] == "superkingdom"
-            and ranks == sorted(ranks, key=_UPWARD.index)
+            names[0] in (*_UPWARD, "taxid") and (run_upward or "estimatedcounts" in names)
         )
 
     def kind(self, options: TableOptions) -> FileKind:
@@ -46,7 +50,7 @@ class Emu(Format[CellGrid]):
         def describe(cells: list[str]) -> tuple[str, str]:
             if cells[0].strip() in _NO_TAXON or names_a_summary(cells[0]):
                 return cells[0].strip(), ""
-            if is_split:
+            if is_split or not columns.has_lineages:
                 return cells[0].strip() or UNCLASSIFIED, ""
             lineage = columns.lineage_of(cells)
             return lineage or UNCLASSIFIED, lineage
@@ -55,7 +59,10 @@ class Emu(Format[CellGrid]):
             grid, options, "Emu", samples, describe, blank_is_zero=True, add_repeats=True
         )
         is_as_written = not set(_NO_TAXON).isdisjoint(table.feature_ids)
-        return replace(table, counted_once=is_as_written)
+        notes = table.notes
+        if copies := thresholded_copies(grid.header):
+            notes += (f"{grid.name}: left out, as thresholded copies: {examples(copies)}.",)
+        return replace(table, counted_once=is_as_written, notes=notes)
 
     def taxonomy(self) -> Taxonomy:
         """With --split-tables, the first column is the id that joins Emu's two files."""
@@ -76,7 +83,12 @@ class Emu(Format[CellGrid]):
         if name := next((name for name in _ONE_SAMPLE if name in by_heading), None):
             return {by_heading[name]: sample_named_by(grid.name)}
         remarks = remark_columns(grid, rest)
-        return {at: grid.header[at] for at in rest if at not in remarks}
+        copies = thresholded_copies(grid.header)  # combine-outputs takes every file of a folder
+        return {
+            at: grid.header[at]
+            for at in rest
+            if at not in remarks and grid.header[at] not in copies
+        }
 
 
 def _is_split_abundances(grid: CellGrid) -> bool:
@@ -84,8 +96,8 @@ def _is_split_abundances(grid: CellGrid) -> bool:
     cells = [cell for row in grid.head for cell in row[1:]]
     return (
         grid.header[0] in (*_UPWARD, "tax_id")
-        and "" in cells
+        and any("" in row for row in grid.head)
         and any(cells)
         and all(is_number(cell) for cell in cells if cell)
-        and any(row.cells[0] in _NO_TAXON for row in grid.sheet.rows())
+        and any(row.cells[0] in (*_NO_TAXON, "") for row in grid.sheet.rows())
     )

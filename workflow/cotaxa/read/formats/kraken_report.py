@@ -12,10 +12,10 @@ from cotaxa.read.containers.sheet import Sheet, SheetRow
 from cotaxa.read.formats.base import Format
 from cotaxa.read.ids import heading
 from cotaxa.read.layout.grid import CellGrid, grid_below
-from cotaxa.read.layout.profiles import sample_named_by
 from cotaxa.read.layout.tree import Clade, read_tree
 from cotaxa.read.lineages import RANK_PREFIXES, prefix_of_code
 from cotaxa.read.options import TableOptions
+from cotaxa.read.sample_names import sample_named_by
 from cotaxa.read.tables import FeatureTable
 
 _CODE = re.compile(r"[URDKPCOFGS]\d*|-")

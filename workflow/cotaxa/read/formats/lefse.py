@@ -7,11 +7,17 @@ from cotaxa.read.cells.missing import is_missing
 from cotaxa.read.cells.numerals import is_number
 from cotaxa.read.containers.sheet import SheetRow
 from cotaxa.read.formats.base import Format
-from cotaxa.read.ids import heads_ids, heads_lineages, heads_samples, is_feature_id, names_a_bin
+from cotaxa.read.ids import (
+    count_known,
+    heads_ids,
+    heads_lineages,
+    heads_samples,
+    is_feature_id,
+    names_a_bin,
+)
 from cotaxa.read.layout.columns import find_columns, mostly
 from cotaxa.read.layout.extras import describes_samples
 from cotaxa.read.layout.grid import CellGrid, grid_below, is_comment
-from cotaxa.read.layout.orientation import count_known
 from cotaxa.read.layout.table import read_table_grid
 from cotaxa.read.lineages import clean_lineage, is_lineage
 from cotaxa.read.options import SAMPLES_IN_COLUMNS, SAMPLES_IN_ROWS, TableOptions

@@ -9,8 +9,10 @@ from cotaxa.read.cells.numerals import is_number
 from cotaxa.read.containers.sheet import trimmed
 from cotaxa.read.formats.base import Format
 from cotaxa.read.ids import (
+    are_functions,
     heading,
     heads_features,
+    heads_functions,
     heads_lineages,
     heads_samples,
     heads_taxids,
@@ -26,7 +28,7 @@ from cotaxa.read.tables import FeatureTable, FileKind, Metadata
 
 # In order of preference.
 _VALUE_HEADINGS = (
-    re.compile("abundances?"),
+    re.compile("abundances?|taxonfunctionabun"),
     re.compile("(read|raw)?counts?|(n|num|newest)?reads"),
     re.compile("rel(ative)?ab(und(ance)?)?|abund|freq(uency)?|proportion|percent(age)?|value|n"),
 )
@@ -38,6 +40,7 @@ class _Roles(NamedTuple):
     sample: int
     value: int
     feature: int | None  # None where lineages or ranks are all that names a feature
+    are_functions: bool = False
 
 
 class LongTable(Format[CellGrid]):
@@ -49,7 +52,8 @@ class LongTable(Format[CellGrid]):
         roles = _roles(content)
         if roles is None:
             return False
-        if roles.feature is not None and mostly(is_feature_id, content.column(roles.feature)):
+        features = [] if roles.feature is None else content.column(roles.feature)
+        if roles.are_functions or mostly(is_feature_id, features):
             return True
         # Sample metadata may have such headings too, but gives no sample a second taxon.
         about = [at for at, name in enumerate(content.header) if _is_about_taxa(name)]
@@ -72,6 +76,8 @@ class LongTable(Format[CellGrid]):
         sequences = {}
 
         def describe(cells: list[str]) -> tuple[str, str]:
+            if roles.are_functions:  # a contribution table has a row for each taxon that has one
+                return cells[roles.feature or 0].strip(), ""
             if (names := tuple(cells[at] for at in about)) not in lineages:
                 lineages[names] = columns.lineage_of(cells)
             lineage = lineages[names]
@@ -81,16 +87,15 @@ class LongTable(Format[CellGrid]):
                 sequences[cells[roles.feature].strip()] = sequence
             return cells[roles.feature].strip(), lineage
 
-        table = read_long(
-            grid, options, "long table", roles[:2], describe, add_repeats=roles.feature is None
-        )
+        add_repeats = roles.feature is None or (roles.are_functions and columns.has_lineages)
+        table = read_long(grid, options, "long table", roles[:2], describe, add_repeats=add_repeats)
         note = f"{grid.name}: the abundances are in the column {grid.header[roles.value]!r}."
         return replace(table, sequences=sequences, notes=(*table.notes, *columns.notes, note))
 
     def metadata(self) -> Metadata:
         """The columns that have one value in each sample."""
         grid, (roles, columns) = self.content, self._layout()
-        kept = [at for at in columns.rest if at not in roles and grid.header[at]]
+        kept = [at for at in columns.rest if at not in roles[:3] and grid.header[at]]
         first: dict[str, tuple[int, list[str]]] = {}
         for line, cells, _ in grid.rows():
             known = first.setdefault(cells[roles.sample].strip(), (line, cells))[1]
@@ -134,6 +139,9 @@ def _roles(grid: CellGrid) -> _Roles | None:
         return None
     # psmelt() puts its own Sample before the metadata's columns of ids.
     sample, value = samples[0], values[0]
+    for at, name in enumerate(grid.header):
+        if heads_functions(name) and are_functions(grid.column(at)):
+            return _Roles(sample, value, at, are_functions=True)
     features = [
         at
         for at, name in enumerate(grid.header)

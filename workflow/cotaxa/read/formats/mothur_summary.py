@@ -5,9 +5,9 @@ from cotaxa.read.containers.sheet import SheetRow
 from cotaxa.read.formats.base import Format
 from cotaxa.read.ids import heading
 from cotaxa.read.layout.grid import CellGrid
-from cotaxa.read.layout.profiles import sample_named_by
 from cotaxa.read.layout.tree import Clade, read_tree
 from cotaxa.read.options import TableOptions
+from cotaxa.read.sample_names import sample_named_by
 from cotaxa.read.tables import FeatureTable
 
 _LEADING = ("taxlevel", "rankid", "taxon", "daughterlevels", "total")

@@ -4,9 +4,10 @@ from cotaxa.read.formats.base import Format
 from cotaxa.read.ids import heading
 from cotaxa.read.layout.grid import CellGrid
 from cotaxa.read.layout.long import read_long
-from cotaxa.read.layout.profiles import Describe, read_profile, sample_named_by
+from cotaxa.read.layout.profiles import Describe, read_profile
 from cotaxa.read.lineages import RANK_PREFIXES, join_names
 from cotaxa.read.options import TableOptions
+from cotaxa.read.sample_names import sample_named_by
 from cotaxa.read.tables import FeatureTable
 
 _ABOUT_THE_TAXON = ("", "taxonomyid", "name", "rank", "lineage", "idlineage", "ranklineage")

@@ -167,6 +167,13 @@ def _header_position(sheet: Sheet, rows: list[SheetRow]) -> int:
         is_prose = cells[0].startswith(("# ", "#q2:")) or cells[0] == "#"
         if not is_prose and _filled(cells) >= usual and _has_number(rows[first].cells):
             return position
+    # A line that starts with "# ", as HUMAnN's header does, must fit a row that is no header.
+    corner, *values = rows[first].cells
+    lacks_header = corner and not (heads_ids(corner) or heads_lineages(corner))
+    if first - 1 in commented and lacks_header and _has_number(values):
+        cells = rows[first - 1].cells
+        if cells[0].startswith("# ") and _filled(cells) == _extent(rows[first].cells):
+            return first - 1
     return first
 
 

@@ -64,7 +64,9 @@ def read_long(
                 f"{grid.sheet.place(builder.lines[at])}: {twice}. Keep one row for each pair of a "
                 "sample and a feature."
             )
-        notes += (f"{grid.name}: rows of the same sample and taxon were added, as where {twice}.",)
+        notes += (
+            f"{grid.name}: rows of the same sample and feature were added, as where {twice}.",
+        )
     cells_given = (builder.finish().toarray()[:, 0], (rows, across))
     values = coo_array(cells_given, shape=(len(samples), len(features))).tocsr()
     values.eliminate_zeros()

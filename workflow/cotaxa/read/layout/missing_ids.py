@@ -5,10 +5,9 @@ from dataclasses import replace
 
 from cotaxa.errors import InputError
 from cotaxa.read.cells.numerals import is_number
-from cotaxa.read.ids import heading, heads_ids, heads_taxids, is_feature_id
+from cotaxa.read.ids import count_known, heading, heads_ids, heads_taxids, is_feature_id
 from cotaxa.read.layout.columns import ColumnRoles, mostly
 from cotaxa.read.layout.grid import CellGrid
-from cotaxa.read.layout.orientation import count_known
 from cotaxa.read.options import TableOptions
 
 

@@ -1,10 +1,9 @@
 """Which axis of a table holds the samples. The shape is never a clue."""
 
-import re
 from collections.abc import Collection, Sequence
 
 from cotaxa.errors import InputError, examples
-from cotaxa.read.ids import is_feature_id, make_name
+from cotaxa.read.ids import are_functions, count_known, is_feature_id
 from cotaxa.read.layout.columns import mostly
 from cotaxa.read.options import (
     ORIENTATIONS,
@@ -14,7 +13,6 @@ from cotaxa.read.options import (
     setting,
 )
 
-_NUMBER = re.compile(r"\d{1,15}(\.\d+)?([eE][+-]?\d\d?)?", re.ASCII)
 _CLEAR_LEAD = 5
 _MANY_KNOWN = 10
 
@@ -25,7 +23,9 @@ def find_orientation(
     column_ids: Sequence[str],
     options: TableOptions,
     by_format: str | None,
+    rows_are_headed_as_features: bool = False,
 ) -> str:
+    """Apply the rules of docs/inputs.md in order. `by_format` is what the format implies."""
     if options.orientation is not None:
         return options.orientation
     axes = {SAMPLES_IN_ROWS: row_ids, SAMPLES_IN_COLUMNS: column_ids}
@@ -41,6 +41,12 @@ def find_orientation(
     # A header that says "#OTU ID" above samples is left by a transposition, or it is right.
     if by_features is not None and by_format is None:
         return by_features
+    # These signs are weak: a sample may be called K00001, and a heading may survive transposing.
+    functions = [are_functions(ids) for ids in (row_ids, column_ids)]
+    if by_format is None and functions[0] != functions[1]:
+        return SAMPLES_IN_COLUMNS if functions[0] else SAMPLES_IN_ROWS
+    if by_format is None and rows_are_headed_as_features and not matches[SAMPLES_IN_ROWS]:
+        return SAMPLES_IN_COLUMNS
     raise InputError(
         f"{source}: cannot tell whether the samples are the rows ({examples(row_ids, 3)}) or the "
         f"columns ({examples(column_ids, 3)})"
@@ -63,16 +69,3 @@ def _by_features(
     if rows == columns:
         return None
     return SAMPLES_IN_COLUMNS if rows else SAMPLES_IN_ROWS
-
-
-def count_known(ids: Sequence[str], known: Collection[str]) -> int:
-    if not known:
-        return 0
-    spellings = {spelling for name in set(known) for spelling in _spellings(name.strip())}
-    return sum(not spellings.isdisjoint(_spellings(name)) for name in ids)
-
-
-def _spellings(name: str) -> set[str | float]:
-    """Two ids that share one of these may be the same id, mangled by R or a spreadsheet."""
-    mangled = make_name(name).replace("_", ".").casefold()
-    return {mangled, float(name)} if _NUMBER.fullmatch(name) else {mangled}

@@ -1,10 +1,8 @@
 """Tables whose format says what each column is, so that a row is a taxon and needs no guessing."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from pathlib import PurePath
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -22,18 +20,6 @@ from cotaxa.read.tables import FeatureTable
 Describe = Callable[[list[str]], tuple[str, str]]  # a row's cells to its feature id and lineage
 
 UNCLASSIFIED = "unclassified"
-
-_TOOL_ENDINGS = re.compile(
-    r"([._-](txt|tsv|csv|tab|out(put)?|gz|bz2|xz|zip|k2?report2?|report|kraken2?|krakenuniq|k2"
-    r"|b?report|bracken|metaphlan\d?|mpa\d?|profiled?|taxonomic|bugs[._-]list|rel-abundance"
-    r"|species|genus|genuses|tax|summary))+$",
-    re.IGNORECASE,
-)
-
-
-def sample_named_by(file: str) -> str:
-    """The file's name, less its extensions and the words that profilers add."""
-    return _TOOL_ENDINGS.sub("", PurePath(file).name) or PurePath(file).name
 
 
 def read_values(
@@ -130,5 +116,5 @@ def added_by_id(ids: Sequence[str], values: csr_array) -> tuple[list[str], csr_a
 
 def repeats_note(source: str, ids: Sequence[str]) -> tuple[str, ...]:
     repeats = [name for name, count in Counter(ids).items() if count > 1]
-    note = f"{source}: rows of the same taxon were added: {examples(repeats, 3)}."
+    note = f"{source}: rows of the same feature were added: {examples(repeats, 3)}."
     return (note,) if repeats and all(ids) else ()

@@ -15,6 +15,8 @@ from cotaxa.read.layout.grid import CellGrid
 # Biostrings gives each base one bit, and an ambiguous base the bits of those it may be.
 _BASES = bytes.maketrans(bytes(range(1, 16)), b"ACMGRSVTWYHKDBN")
 _GAPS = bytes([16, 32, 64])
+# ape does the same in the upper four bits of a byte, which are all zero for a gap.
+_APE_BASES = bytes(b"-TCYGKSBAWMHRDVN"[code >> 4] for code in range(256))
 _MATRIX_CLASSES = {"dgCMatrix", "dgRMatrix", "dgTMatrix", "dgeMatrix"}
 
 
@@ -114,7 +116,12 @@ def frame_as_grid(name: str, frame: RFrame, corner: str = "") -> CellGrid:
 
 
 def read_sequence_set(value: RValue) -> dict[str, str]:
-    """A DNAStringSet: ranges within a few long raw vectors."""
+    """Return the sequences of a DNAStringSet, or of a list of ape's class DNAbin, by name."""
+    if "DNAbin" in value.classes and value.type == "VEC":
+        return {
+            name: codes.raw().translate(_APE_BASES, bytes(range(16))).decode("ascii")
+            for name, codes in value.named_items().items()
+        }
     if "DNAStringSet" not in value.classes:
         return {}
     pools = [pointer.items()[1].raw() for pointer in value["pool"]["xp_list"].items()]

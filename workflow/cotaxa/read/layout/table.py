@@ -11,7 +11,14 @@ from cotaxa.errors import InputError, examples
 from cotaxa.read import limits
 from cotaxa.read.cells.matrix import MatrixBuilder
 from cotaxa.read.cells.numerals import is_number
-from cotaxa.read.ids import checked_ids, heading, is_feature_id, without_size
+from cotaxa.read.ids import (
+    are_functions,
+    checked_ids,
+    heading,
+    heads_functions,
+    is_feature_id,
+    without_size,
+)
 from cotaxa.read.layout.columns import (
     ColumnRoles,
     find_columns,
@@ -24,7 +31,7 @@ from cotaxa.read.layout.grid import CellGrid
 from cotaxa.read.layout.missing_ids import with_first_column_as_values
 from cotaxa.read.layout.orientation import find_orientation
 from cotaxa.read.layout.profiles import added_by_id, repeats_note
-from cotaxa.read.lineages import lineages_in_ids
+from cotaxa.read.lineages import RANK_PREFIXES, lineages_in_ids
 from cotaxa.read.options import SAMPLES_IN_COLUMNS, SAMPLES_IN_ROWS, TableOptions
 from cotaxa.read.tables import FeatureTable
 
@@ -59,7 +66,11 @@ def read_table_grid(grid: CellGrid, options: TableOptions) -> FeatureTable:
     _check_samples_early(grid, columns, column_ids, options, by_format)
     body = _read_body(grid, columns, values, options)
     lines = body.builder.lines
-    orientation = find_orientation(grid.name, body.row_ids, column_ids, options, by_format)
+    corner = grid.header[columns.id or 0]
+    is_headed = heads_functions(corner) or heading(corner) in RANK_PREFIXES
+    orientation = find_orientation(
+        grid.name, body.row_ids, column_ids, options, by_format, is_headed
+    )
     in_rows = orientation == SAMPLES_IN_ROWS
     if metadata and not in_rows:  # the samples are named like features, so none is metadata
         return read_table_grid(grid, replace(options, orientation=orientation))
@@ -75,7 +86,13 @@ def read_table_grid(grid: CellGrid, options: TableOptions) -> FeatureTable:
         *_set_aside(grid, metadata, "taken as sample metadata, not as features"),
         *_set_aside(grid, remarks, "left out, as text rather than a sample"),
     ]
-    if columns.id is None and (repeats := repeats_note(grid.name, body.row_ids)):
+    # PICRUSt2 can split each function over several rows, one for each taxon that has it.
+    is_split = heading("".join(grid.header[1:2])) in ("sequence", "taxon") and are_functions(
+        body.row_ids
+    )
+    if is_split:
+        body.lineages, body.sequences = {}, {}
+    if (columns.id is None or is_split) and (repeats := repeats_note(grid.name, body.row_ids)):
         notes += repeats
         body.row_ids, body.matrix = added_by_id(body.row_ids, body.matrix)
     down = checked_ids(
@@ -97,6 +114,7 @@ def read_table_grid(grid: CellGrid, options: TableOptions) -> FeatureTable:
         body.lineages if has_lineages else lineages_in_ids(features),
         {} if in_rows else body.sequences,
         tuple(notes),
+        is_cumulative=heading(corner) == "cladename",  # as MetaPhlAn's merged tables are headed
     )
     table = without_extras(table, orientation)
     limits.check_shape(grid.name, *table.values.shape)
