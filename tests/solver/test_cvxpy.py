@@ -111,6 +111,6 @@ def test_optimal_value_with_precision(missing, tau, kappa, lam1):
         ours = weighted_loss(case, omegas, fits, lambda values: np.sum(values**2))
         ours += sum(penalty(case, found, k, *levels) for k in range(3))
         penalties, fits = zip(*(model(case, k, *levels) for k in range(3)), strict=True)
-        fits = [cp.vstack(own).T for own in zip(*fits, strict=True)]
+        fits = [cp.vstack(by_response).T for by_response in zip(*fits, strict=True)]
         total = sum(penalties) + weighted_loss(case, omegas, fits, cp.sum_squares)
         assert ours == pytest.approx(cp.Problem(cp.Minimize(total)).solve(cp.CLARABEL), rel=1e-6)

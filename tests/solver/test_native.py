@@ -53,7 +53,7 @@ def test_an_edit_to_any_kernel_or_another_processor_changes_the_name(tmp_path, m
     package = shutil.copytree(native.HERE, tmp_path / "solver")
     names = [native.cache_name(package)]
     assert names == [native.cache_name()]
-    for source in [package / "structs.py", *package.glob("kernels/*.py")]:
+    for source in [package / "structs.py", package / "tuning.py", *package.glob("kernels/*.py")]:
         source.write_bytes(source.read_bytes() + b"\n")
         names.append(native.cache_name(package))
     monkeypatch.setattr(native, "host", lambda: ("other", "processor", ""))

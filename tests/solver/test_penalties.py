@@ -67,9 +67,12 @@ def stationarity(case, found, lam, gamma, penalty, loss):
     common, specific = correlations(case, found, 0, loss)
     B, C = np.hstack(found.B), np.concatenate(found.C)
     variances = np.transpose([X.var(axis=0) for X in case.X])
-    own = np.concatenate([Z.var(axis=0) for Z in case.Z])[:, None]
+    z_variances = np.concatenate([Z.var(axis=0) for Z in case.Z])[:, None]
     worst = 0.0
-    for level, groups in [(lam, (B, common, variances)), (gamma, (C, specific[:, None], own))]:
+    for level, groups in [
+        (lam, (B, common, variances)),
+        (gamma, (C, specific[:, None], z_variances)),
+    ]:
         for w, c, variance in zip(*groups, strict=True):
             if size := np.linalg.norm(w):
                 distance = np.linalg.norm(c - slope(penalty, level, size) * w / size)

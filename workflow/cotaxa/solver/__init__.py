@@ -1,4 +1,4 @@
-"""The certified solver: arrays in, arrays out."""
+"""The solver takes arrays and returns coefficients, each fit certified by its duality gap."""
 
 from cotaxa.solver.fit import ConvergenceWarning, Solution, solve, solve_path
 from cotaxa.solver.native import SlowSolverWarning, warm_up

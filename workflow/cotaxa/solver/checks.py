@@ -1,4 +1,4 @@
-"""Turn a caller's arguments into float arrays, or say what is wrong with them."""
+"""These functions turn a caller's arguments into float arrays, or say what is wrong with them."""
 
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
@@ -14,7 +14,7 @@ LARGEST_VALUE = 1e60
 
 
 class Arrays(NamedTuple):
-    """One study's common, specific, response and unpenalised columns."""
+    """These are one study's common, specific, response and unpenalised columns."""
 
     X: Floats
     Z: Floats
@@ -23,7 +23,7 @@ class Arrays(NamedTuple):
 
 
 def numbers(value: ArrayLike, name: str) -> Floats:
-    """The value as a C-ordered float array, so that sums run in one order for any input."""
+    """Return the value as a C-ordered float array, so that sums run in one order for any input."""
     try:
         array = np.asarray(value)
         if array.dtype.kind not in "cmM":
@@ -34,7 +34,7 @@ def numbers(value: ArrayLike, name: str) -> Floats:
 
 
 def matrix(value: ArrayLike, name: str, missing_allowed: bool = False) -> Floats:
-    """A 2-D array of finite numbers."""
+    """Return the value as a 2-D array of finite numbers."""
     array = numbers(value, name)
     if array.ndim != 2:
         raise InputError(
@@ -62,7 +62,7 @@ def one_of(value: str, name: str, known: Collection[str]) -> str:
 
 
 def tolerance(tol: float) -> float:
-    """A positive bound on the duality gap."""
+    """Return the bound on the duality gap, which must be one positive number."""
     value = numbers(tol, "tol")
     if value.ndim or not 0 < value < np.inf:
         raise InputError(f"tol must be one positive number, not {tol!r}.")
@@ -75,7 +75,7 @@ def studies(
     Y: Iterable[ArrayLike],
     W: Iterable[ArrayLike] | None,
 ) -> list[Arrays]:
-    """The studies, once their shapes are known to agree."""
+    """Return each study's arrays, once their shapes are known to agree."""
     blocks = {"X": matrices(X, "X"), "Z": matrices(Z, "Z"), "Y": matrices(Y, "Y")}
     blocks["W"] = [x[:, :0] for x in blocks["X"]] if W is None else matrices(W, "W")
     for name, block in blocks.items():
@@ -97,7 +97,7 @@ def studies(
 
 
 def matrices(values: Iterable[ArrayLike], name: str) -> list[Floats]:
-    """One matrix per study."""
+    """Return one matrix for each study."""
     if not isinstance(values, Iterable) or getattr(values, "ndim", 3) == 2:
         raise InputError(f"{name} must be a list with one 2-D array per study, as in [{name}].")
     arrays = [matrix(value, f"{name}[{m}]", name == "Y") for m, value in enumerate(values)]

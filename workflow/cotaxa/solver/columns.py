@@ -1,4 +1,4 @@
-"""Each study's columns as the kernels read them: packed, and listed group by group."""
+"""The kernels read each study's columns packed in memory, and listed group by group."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -8,11 +8,11 @@ import numpy as np
 from cotaxa.arrays import Floats, Ints
 from cotaxa.solver.structs import PAD
 
-ALONE = np.iinfo(np.int64).max  # the label of a column that is a group of its own
+UNGROUPED = np.iinfo(np.int64).max  # the label of a column that is a group of its own
 
 
 def packed(count: int, samples: int) -> Floats:
-    """Zeros for `count` columns, one per row, each padded and aligned for vector loads."""
+    """Return zeros for `count` columns, one per row, each padded and aligned for SIMD loads."""
     stride = -(-samples // PAD) * PAD
     memory = np.zeros(count * stride + PAD)
     skip = -(memory.ctypes.data // memory.itemsize) % PAD
@@ -20,34 +20,34 @@ def packed(count: int, samples: int) -> Floats:
 
 
 class GroupedColumns:
-    """A flat list of columns, ordered so that each group is a contiguous range.
+    """This is a flat list of columns, ordered so that each group is a contiguous range.
 
-    Study m takes the rows `places[m]` of the packed array `arrays[m]`. Those with equal `labels`
+    Study m takes the rows `positions[m]` of the packed array `arrays[m]`. Those with equal `labels`
     form a common group, and these groups come first. `longest` is the largest length of a column,
-    and `faint` that of a column that was left out for being far shorter, or else 0.
+    and `longest_dropped` that of the columns that were left out as far shorter.
     """
 
     def __init__(
         self,
         arrays: Sequence[Floats],
-        places: Sequence[Ints],
+        positions: Sequence[Ints],
         labels: Sequence[Ints],
         longest: float,
-        faint: float,
+        longest_dropped: float,
     ) -> None:
-        self.arrays, self.longest, self.faint = arrays, longest, faint
+        self.arrays, self.longest, self.longest_dropped = arrays, longest, longest_dropped
         self.rows = np.array([array.shape[1] for array in arrays], dtype=np.int64)
         self.start = np.append(0, np.cumsum(self.rows))
         label = np.concatenate(labels)
         order = np.argsort(label, kind="stable")
         label = label[order]
-        counts = [len(own) for own in places]
+        counts = [len(taken) for taken in positions]
         self.study = np.repeat(np.arange(len(arrays), dtype=np.int64), counts)[order]
-        self.place = np.concatenate(places)[order]
+        self.position = np.concatenate(positions)[order]
         begins = np.ones(len(label) + 1, dtype=bool)
-        begins[1:-1] = (label[1:] != label[:-1]) | (label[1:] == ALONE)
+        begins[1:-1] = (label[1:] != label[:-1]) | (label[1:] == UNGROUPED)
         self.first = np.flatnonzero(begins)
-        self.common_groups = int(np.count_nonzero(label[self.first[:-1]] != ALONE))
+        self.common_groups = int(np.count_nonzero(label[self.first[:-1]] != UNGROUPED))
 
     def __len__(self) -> int:
         return len(self.study)
@@ -61,7 +61,7 @@ class GroupedColumns:
         return len(self.first) - 1 > self.common_groups
 
     def scaled(self, exponent: int) -> "GroupedColumns":
-        """These columns times 2 to that power."""
+        """Return these columns times 2 to that power."""
         if exponent == 0:
             return self
         scaled = copy(self)
@@ -69,16 +69,16 @@ class GroupedColumns:
         return scaled
 
     def addresses(self) -> Ints:
-        """Where each column lies in memory."""
+        """Return where each column lies in memory."""
         starts = np.array([array.ctypes.data for array in self.arrays], dtype=np.int64)
-        return starts[self.study] + self.place * self.rows[self.study] * np.float64().itemsize
+        return starts[self.study] + self.position * self.rows[self.study] * np.float64().itemsize
 
     def by_column(self, by_study: Sequence[np.ndarray]) -> np.ndarray:
-        """Values for each row of each study's array, in this list's order."""
+        """Put values that are given for the rows of each study's array into this list's order."""
         offsets = np.cumsum([0, *map(len, self.arrays)])
-        return np.concatenate(by_study)[offsets[self.study] + self.place]
+        return np.concatenate(by_study)[offsets[self.study] + self.position]
 
     def correlate(self, vectors: Floats) -> Floats:
-        """Aᵀv for each row v of `vectors`, with shape (columns, vectors)."""
+        """Return Aᵀv for each row v of `vectors`, with shape (columns, vectors)."""
         parts = zip(self.arrays, np.split(vectors, self.start[1:-1], axis=1), strict=True)
-        return self.by_column([np.einsum("ji,ki->jk", array, own) for array, own in parts])
+        return self.by_column([np.einsum("ji,ki->jk", array, part) for array, part in parts])

@@ -1,4 +1,4 @@
-"""The centred, scaled and packed columns that responses with the same missing rows share."""
+"""A design holds centred, scaled columns. Responses with the same missing rows share one."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,15 +8,15 @@ import numpy as np
 from cotaxa.arrays import Bools, Floats, Ints
 from cotaxa.errors import InputError
 from cotaxa.solver.checks import Arrays
-from cotaxa.solver.columns import ALONE, GroupedColumns, packed
+from cotaxa.solver.columns import UNGROUPED, GroupedColumns, packed
 from cotaxa.solver.path import Piece
 from cotaxa.solver.projection import Projection
 
-FAINT = 1e-100  # of the longest column; the square of a shorter one could underflow
+NEGLIGIBLE_LENGTH = 1e-100  # of the longest column; the square of a shorter one could underflow
 
 
 class Part(NamedTuple):
-    """One study's part of a design, over √n. Terms are positions in the study's [1 X Z W]."""
+    """This is one study's part of a design, over √n. Terms are positions in its [1 X Z W]."""
 
     observed: Bools
     columns: Floats  # ([X Z], padded rows); zero for a column that cannot enter the model
@@ -30,7 +30,7 @@ class Part(NamedTuple):
     free_on_basis: Floats
 
     def by_sample(self, values: Floats) -> Floats:
-        """Packed vectors, spread over all the study's samples with 0 for those not observed."""
+        """Spread packed vectors over all the study's samples, with 0 for those not observed."""
         if self.observed.all():
             return values
         spread = packed(len(values), len(self.observed))
@@ -39,9 +39,10 @@ class Part(NamedTuple):
 
 
 class Design(GroupedColumns):
-    """The columns that are left once the free terms are projected out.
+    """These are the columns that are left once the free terms are projected out.
 
-    `free_common` and `free_specific` move X or Z among the free terms, for a penalty of zero.
+    The free terms are the intercept and W. `free_common` and `free_specific` move X or Z among
+    them, for a penalty of zero.
     """
 
     def __init__(
@@ -55,24 +56,38 @@ class Design(GroupedColumns):
         self.parts = [_part(study, responses, free_common, free_specific) for study in studies]
         self.targets = np.hstack([part.targets for part in self.parts])
         longest = max(part.lengths.max(initial=0) for part in self.parts)
-        bar = FAINT * longest
-        faint = max(part.lengths[part.lengths <= bar].max(initial=0) for part in self.parts)
-        places = [np.flatnonzero(part.lengths > bar) for part in self.parts]
-        labels = [np.where(place < studies[0].X.shape[1], place, ALONE) for place in places]
-        super().__init__([part.columns for part in self.parts], places, labels, longest, faint)
+        cutoff = NEGLIGIBLE_LENGTH * longest
+        longest_dropped = max(
+            part.lengths[part.lengths <= cutoff].max(initial=0) for part in self.parts
+        )
+        positions = [np.flatnonzero(part.lengths > cutoff) for part in self.parts]
+        labels = [
+            np.where(position < studies[0].X.shape[1], position, UNGROUPED)
+            for position in positions
+        ]
+        super().__init__(
+            [part.columns for part in self.parts], positions, labels, longest, longest_dropped
+        )
 
     def pieces(
-        self, target: int, points: Ints, study: Ints, places: Ints, weights: Floats, shifts: Floats
+        self,
+        target: int,
+        points: Ints,
+        study: Ints,
+        positions: Ints,
+        weights: Floats,
+        shifts: Floats,
     ) -> list[Piece]:
-        """Each study's coefficients, free ones included, from the weights of some columns.
+        """Return each study's coefficients, free ones included, from the weights of some columns.
 
-        `shifts`, unless empty, are the coefficients of all the bases, beyond least squares'.
+        `shifts`, unless empty, are the coefficients of all the bases, beyond those of least
+        squares.
         """
         pieces, done = [], 0
         for m, part in enumerate(self.parts):
-            own = study == m
-            place, values = places[own], weights[own]
-            explained = np.einsum("fj,jp->fp", part.free_on_columns[:, place], values)
+            in_study = study == m
+            position, values = positions[in_study], weights[in_study]
+            explained = np.einsum("fj,jp->fp", part.free_on_columns[:, position], values)
             free = part.free_on_targets[:, target, None] - explained
             if len(shifts):
                 free += np.einsum("fb,bp->fp", part.free_on_basis, shifts[done:][: len(part.basis)])
@@ -82,12 +97,13 @@ class Design(GroupedColumns):
                     f"In study {m}, the coefficient of a column without a penalty does not fit in "
                     "a float. Standardise the data."
                 )
-            terms = np.concatenate([part.free_terms, place + 1])
+            terms = np.concatenate([part.free_terms, position + 1])
             pieces.append(Piece(self.responses[target], points, terms, np.vstack([free, values])))
         return pieces
 
 
 def _part(study: Arrays, responses: list[int], free_common: bool, free_specific: bool) -> Part:
+    """Project the free terms out of one study's observed rows, and pack what is left."""
     observed = ~np.isnan(study.Y[:, responses[0]])
     n, p, r = int(observed.sum()), study.X.shape[1], study.Z.shape[1]
     columns, targets = packed(p + r, n), packed(len(responses), n)

@@ -1,20 +1,20 @@
-"""Hand a task's whole path to the compiled solver."""
+"""This module hands a task's whole path to the compiled solver."""
 
 import numpy as np
 
 from cotaxa.solver import native
 from cotaxa.solver.structs import COUPLED, LOGISTIC, Solver
-from cotaxa.solver.task import PathTask, Trace
+from cotaxa.solver.task import PathTask, TaskResult
 
 # ADMM iterations at one point, after which its gap is reported as it stands.
 MAX_ITERATIONS = 50_000
 
 
-def trace(task: PathTask) -> Trace:
-    columns, points = task.columns, len(task.levels)
+def solve_task(task: PathTask) -> TaskResult:
+    columns, points = task.columns, len(task.penalty_rows)
     solver = Solver()
     solver.tol, solver.max_iterations, solver.baseline = task.tol, MAX_ITERATIONS, task.baseline()
-    solver.penalty.bend, solver.penalty.concavity = task.bend
+    solver.penalty.decay, solver.penalty.concavity = task.decay
     full, path = solver.full, solver.path
     full.studies, full.groups = len(columns.rows), len(columns.first) - 1
     full.common_groups = columns.common_groups
@@ -29,14 +29,16 @@ def trace(task: PathTask) -> Trace:
     # Rows are filled from the top, so the memory of the others is never touched.
     weights, used = np.empty((len(columns), points)), np.empty(len(columns), dtype=np.int64)
     free, gaps = np.zeros((points, solver.free.terms)), np.zeros(points)
-    path.points, levels = points, np.ascontiguousarray(task.levels)
-    kept += path.point_at(penalties=levels, weights=weights, used=used, free=free, gaps=gaps)
+    path.points, penalty_rows = points, np.ascontiguousarray(task.penalty_rows)
+    kept += path.point_at(penalties=penalty_rows, weights=weights, used=used, free=free, gaps=gaps)
     native.run(solver)
-    return Trace(used[: path.count], weights[: path.count], free.T, gaps, solver.steps.as_dict())
+    return TaskResult(
+        used[: path.count], weights[: path.count], free.T, gaps, solver.steps.as_dict()
+    )
 
 
 def _describe_loss(solver: Solver, task: PathTask) -> list[np.ndarray]:
-    """Returns the arrays that the solver then points at."""
+    """Set the solver's loss and free terms, and return the arrays that it then points at."""
     kept = []
     if task.bases:
         addresses = [b.ctypes.data + b.strides[0] * np.arange(len(b)) for b in task.bases]
@@ -50,7 +52,7 @@ def _describe_loss(solver: Solver, task: PathTask) -> list[np.ndarray]:
         solver.loss, solver.coupling.responses = COUPLED, len(precisions[0].omega)
         kept += solver.coupling.point_at(
             omega=np.array([precision.omega for precision in precisions]),
-            stiffness=np.concatenate([precision.stiffness for precision in precisions]),
+            curvature_bound=np.concatenate([precision.curvature_bound for precision in precisions]),
             first=np.cumsum([0, *(len(precision.samples) for precision in precisions)]),
             sample=np.concatenate([precision.samples for precision in precisions]),
             absorbed=np.concatenate([precision.absorbed for precision in precisions]),

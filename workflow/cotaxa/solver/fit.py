@@ -1,4 +1,4 @@
-"""The public functions: `solve` and `solve_path`."""
+"""These are the public functions `solve` and `solve_path`, and their result."""
 
 import warnings
 from collections.abc import Iterable
@@ -21,10 +21,21 @@ class ConvergenceWarning(UserWarning):
 
 @dataclass(frozen=True)
 class Solution:
-    """A fit. Study m's fitted values are `alpha[m] + X[m] @ B[m] + Z[m] @ C[m]`.
+    """This is one fit. Study m's fitted values are `alpha[m] + X[m] @ B[m] + Z[m] @ C[m]`.
 
-    `gap` is the largest relative duality gap over the responses. For MCP and SCAD it is the
-    largest relative distance from stationarity.
+    Attributes
+    ----------
+    alpha : list of arrays of shape (responses,)
+        Each study's intercepts. One is NaN if the study has no value of that response.
+    B : list of arrays of shape (common columns, responses)
+        Each study's coefficients of X.
+    C : list of arrays of shape (specific columns, responses)
+        Each study's coefficients of Z.
+    gap : float
+        The largest relative duality gap over the responses. For MCP and SCAD it is the largest
+        relative distance from stationarity.
+    converged : bool
+        Whether `gap` is within the tolerance.
     """
 
     alpha: list[Floats]
@@ -48,18 +59,40 @@ def solve(
     penalty: str = "lasso",
     precision: Iterable[ArrayLike] | None = None,
 ) -> Solution:
-    """Minimise Σ_m ‖Y − α − XB − ZC‖² / (2 n_m) + lam Σ_jk ‖B_jk‖₂ + gamma Σ_m ‖C‖₁.
+    """Fit the joint model at one pair of penalties.
 
-    X (common columns), Z (specific columns) and Y (responses) are lists with one 2-D array per
-    study, and B_jk is one coefficient across the studies. Intercepts are fitted and nothing is
-    scaled. NaN in Y is a missing response. `algorithm` is "fast", or "paper" for the paper's
-    Algorithm 1. A fit whose duality gap stays above `tol` gives a `ConvergenceWarning`.
+    It minimises Σ_m ‖Y − α − XB − ZC‖² / (2 n_m) + lam Σ_jk ‖B_jk‖₂ + gamma Σ_m ‖C‖₁, where B_jk
+    is one common coefficient across the studies. Intercepts are fitted, and nothing is scaled.
 
-    With `loss="logistic"`, Y holds 0 and 1, a study's loss is its mean of log(1 + exp(η)) − yη,
-    and the fitted values η are log odds. `lam1` adds lam1 Σ |B|, so that a common column can be
-    zero in some studies. `penalty="mcp"` or `"scad"` shrinks large coefficients less; such a fit
-    is a stationary point, which need not be the optimum. `precision` is one q × q matrix Ω per
-    study, and makes the loss tr(RΩRᵀ) / (2 n_m) for the residuals R.
+    Parameters
+    ----------
+    X : list of arrays of shape (samples, common columns)
+        Each study's values of the columns that all studies share.
+    Z : list of arrays of shape (samples, specific columns)
+        Each study's further columns. Their number may differ between studies, and may be zero.
+    Y : list of arrays of shape (samples, responses)
+        Each study's responses. NaN is a missing value.
+    lam, gamma : float
+        The penalties on the common and on the specific coefficients.
+    tol : float
+        The relative duality gap at which the fit stops. A miss gives a `ConvergenceWarning`.
+    algorithm : "fast" or "paper"
+        "paper" is the paper's Algorithm 1. It takes none of the four arguments below.
+    loss : "squared" or "logistic"
+        With "logistic", Y holds 0 and 1, a study's loss is its mean of log(1 + exp(η)) − yη, and
+        the fitted values η are log odds.
+    lam1 : float
+        This adds lam1 Σ |B|, so that a common column can be zero in some studies.
+    penalty : "lasso", "mcp" or "scad"
+        MCP and SCAD shrink large coefficients less. Their fit is a stationary point, which need
+        not be the optimum.
+    precision : list of arrays of shape (responses, responses), optional
+        One matrix Ω for each study. Its loss is then tr(RΩRᵀ) / (2 n_m) for its residuals R.
+
+    Returns
+    -------
+    Solution
+        The coefficients, and the gap that certifies them.
     """
     given = {"lam": lam, "gamma": gamma, "lam1": lam1}
     if any(checks.numbers(value, name).ndim for name, value in given.items()):
@@ -84,9 +117,23 @@ def solve_path(
     penalty: str = "lasso",
     precision: Iterable[ArrayLike] | None = None,
 ) -> list[Solution]:
-    """`solve` at each pair (lams[i], gammas[i]), warm-started in order. List large ones first.
+    """Fit the joint model at several pairs of penalties, each from a warm start.
 
-    `lam1` is one number, or one per pair.
+    Parameters
+    ----------
+    X, Z, Y : lists of arrays
+        Each study's common columns, specific columns and responses, as for `solve`.
+    lams, gammas : sequences of float
+        Fit i has the penalties `lams[i]` and `gammas[i]`. It is fastest to list large ones first.
+    tol, loss, penalty, precision
+        These are as for `solve`.
+    lam1 : float or sequence of float
+        This is as for `solve`, and may be given for each pair.
+
+    Returns
+    -------
+    list of Solution
+        One fit for each pair, in their order.
     """
     shapes = checks.numbers(lams, "lams").shape, checks.numbers(gammas, "gammas").shape
     if len(shapes[0]) != 1 or shapes[0] != shapes[1]:

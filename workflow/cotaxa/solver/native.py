@@ -55,13 +55,13 @@ def run(solver: Solver) -> None:
 
 @cache
 def allocator() -> tuple[Any, Any]:
-    """The C functions that give the kernels memory and take it back."""
+    """Return the C functions that give the kernels memory and take it back."""
     library = ctypes.CDLL(None)
     return library.malloc, library.free
 
 
 def cache_folders() -> list[Path]:
-    """Where compiled code may be kept, the preferred place first."""
+    """Return the folders where compiled code may be kept, the preferred one first."""
     folders = [HERE / "__pycache__"]
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         folders.insert(0, Path(chosen) / "cotaxa")
@@ -71,7 +71,7 @@ def cache_folders() -> list[Path]:
 
 
 def cached(name: str, build: Callable[[], bytes], folders: list[Path]) -> bytes:
-    """A file's content from any of the folders. If none has it, one process builds it."""
+    """Return a file's content from any of the folders. If none has it, one process builds it."""
     for folder in folders:
         if content := _read(folder / name):
             return content
@@ -83,7 +83,7 @@ def cached(name: str, build: Callable[[], bytes], folders: list[Path]) -> bytes:
 
 
 def host() -> tuple[str, str, str]:
-    """LLVM's names for this platform, its processor and that processor's features."""
+    """Return LLVM's names for this platform, its processor and that processor's features."""
     llvm, features = _llvm(), ""
     with suppress(RuntimeError):  # Not every platform lists them.
         features = llvm.get_host_cpu_features().flatten()
@@ -99,19 +99,16 @@ def target_machine() -> Any:
 
 
 def cache_name(package: Path = HERE) -> str:
-    """A file name that changes with the kernels' source, the processor and the compiler."""
+    """Return a file name that changes with the kernels' source, the processor and the compiler."""
     key = hashlib.sha256(repr((host(), _llvm().llvm_version_info)).encode())
-    for source in [
-        package / "native.py",
-        package / "structs.py",
-        *sorted(package.glob("kernels/*.py")),
-    ]:
+    shared = [package / name for name in ("native.py", "structs.py", "tuning.py")]
+    for source in shared + sorted(package.glob("kernels/*.py")):
         key.update(source.read_bytes())
     return f"solver-{key.hexdigest()[:24]}.bin"
 
 
 def _llvm() -> Any:
-    """Imported on first use, since the plain solver must work without it."""
+    """Import llvmlite on first use, since the plain solver must work without it."""
     import llvmlite.binding
 
     return llvmlite.binding
@@ -165,7 +162,7 @@ def _compile() -> bytes:
 
 @contextmanager
 def _locked(folder: Path) -> Iterator[bool]:
-    """Hold the folder's lock; gives False if the folder cannot be written."""
+    """Hold the folder's lock, and yield whether the folder can be written."""
     import fcntl  # Windows has none, and runs the plain solver.
 
     try:
@@ -181,7 +178,7 @@ def _locked(folder: Path) -> Iterator[bool]:
 
 
 def _read(path: Path) -> bytes | None:
-    """The file's content, unless it is absent, damaged or still being written."""
+    """Return the file's content, or None if it is absent, damaged or still being written."""
     try:
         stored = path.read_bytes()
     except OSError:

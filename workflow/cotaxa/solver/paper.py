@@ -16,16 +16,17 @@ side, as the rows of each array, because numpy multiplies matrices far faster th
 import numpy as np
 
 from cotaxa.arrays import Bools, Floats
-from cotaxa.solver.task import PathTask, Trace
+from cotaxa.solver.structs import GAMMA, LAM
+from cotaxa.solver.task import PathTask, TaskResult
 
 RHO = 1.0
 MAX_ITERATIONS = 200_000
 CHECK_EVERY = 20
 
 
-def trace(task: PathTask) -> Trace:
+def solve_task(task: PathTask) -> TaskResult:
     """Iterate each point until the gap of its sparse copies H and D is within the tolerance."""
-    admm, points = PaperADMM(task), len(task.levels)
+    admm, points = PaperADMM(task), len(task.penalty_rows)
     weights, gaps = np.zeros((len(task.columns), points)), np.zeros(points)
     running, steps = np.arange(points), 0
     for iteration in range(0, MAX_ITERATIONS + 1, CHECK_EVERY):
@@ -40,7 +41,7 @@ def trace(task: PathTask) -> Trace:
             admm.iterate()
         steps += CHECK_EVERY * len(running)
     used = np.flatnonzero(weights.any(axis=1))
-    return Trace(used, weights[used], np.zeros((0, points)), gaps, {"paper": steps})
+    return TaskResult(used, weights[used], np.zeros((0, points)), gaps, {"paper": steps})
 
 
 class _Ridge:
@@ -73,14 +74,14 @@ class PaperADMM:
         self._studies = []
         for m, array in enumerate(columns.arrays):
             X, in_study = np.zeros((groups, array.shape[1])), self._study == m
-            X[self._group[in_study]] = array[columns.place[:common][in_study]]
+            X[self._group[in_study]] = array[columns.position[:common][in_study]]
             specific = slice(bounds[m], bounds[m + 1])
-            Z = array[columns.place[common:][specific]]
+            Z = array[columns.position[common:][specific]]
             y = task.target[columns.start[m] : columns.start[m + 1]]
             self._studies.append((_Ridge(X), _Ridge(Z), y, specific))
-        self.lam, self.gamma = task.levels[:, :1], task.levels[:, 1:2]
-        self.H, self.U = np.zeros((2, len(task.levels), len(self._studies), groups))
-        self.C, self.D, self.V = np.zeros((3, len(task.levels), len(columns) - common))
+        self.lam, self.gamma = task.penalty_rows[:, [LAM]], task.penalty_rows[:, [GAMMA]]
+        self.H, self.U = np.zeros((2, len(task.penalty_rows), len(self._studies), groups))
+        self.C, self.D, self.V = np.zeros((3, len(task.penalty_rows), len(columns) - common))
 
     def iterate(self) -> None:
         B, C, centres = self.H + self.U, self.C, self.D - self.V

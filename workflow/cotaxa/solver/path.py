@@ -1,4 +1,4 @@
-"""The solutions of one problem at many penalties."""
+"""A path holds the solutions of one problem at many penalties."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from cotaxa.solver import checks
 
 
 class Piece(NamedTuple):
-    """One study's coefficients for one response, for the terms that some point uses."""
+    """These are one study's coefficients for one response, for the terms that some point uses."""
 
     response: int
     points: Ints
@@ -21,7 +21,7 @@ class Piece(NamedTuple):
 
 
 class Coefficients(NamedTuple):
-    """Per study: intercepts (q,), and the coefficients of X (p, q), Z (r, q) and W (c, q)."""
+    """Each study has intercepts (q,), and coefficients of X (p, q), Z (r, q) and W (c, q)."""
 
     alpha: list[Floats]
     B: list[Floats]
@@ -31,7 +31,7 @@ class Coefficients(NamedTuple):
 
 @dataclass(frozen=True)
 class Path:
-    """Solutions, stored without the columns that stay zero."""
+    """The solutions are stored without the columns that stay zero."""
 
     gaps: Floats  # (points, responses)
     steps: dict[str, int]  # how many iterations each algorithm took
@@ -39,7 +39,7 @@ class Path:
     pieces: list[list[Piece]]  # by study
 
     def predict(self, m: int, X: ArrayLike, Z: ArrayLike, W: ArrayLike | None = None) -> Floats:
-        """Predictions for new rows of study m, with shape (points, rows, responses)."""
+        """Predict new rows of study m at every point, with shape (points, rows, responses)."""
         if not 0 <= m < len(self.widths):
             raise InputError(f"There is no study {m}: choose from 0 to {len(self.widths) - 1}.")
         blocks = [checks.matrix(X, "X"), checks.matrix(Z, "Z")]
@@ -57,7 +57,7 @@ class Path:
         return predicted
 
     def average(self, weights: ArrayLike) -> Coefficients:
-        """The sum of the solutions, with weights of shape (points, responses)."""
+        """Return the weighted sum of the solutions, for weights of shape (points, responses)."""
         shares = checks.matrix(weights, "weights")
         if shares.shape != self.gaps.shape:
             raise InputError(f"weights must have shape {self.gaps.shape}, not {shares.shape}.")

@@ -1,4 +1,4 @@
-"""One study's precision matrix Ω, and what missing responses and free terms take from it."""
+"""A study's precision matrix Ω is adjusted here for missing responses and free terms."""
 
 from collections.abc import Iterable, Sequence
 
@@ -18,7 +18,7 @@ SMALLEST_EIGENVALUE = 1e-10  # with a unit diagonal
 
 
 def checked_precisions(given: Iterable[ArrayLike], studies: int, responses: int) -> list[Floats]:
-    """One symmetric, positive definite matrix per study."""
+    """Return one symmetric, positive definite matrix for each study."""
     matrices = checks.matrices(given, "precision")
     if len(matrices) != studies:
         raise InputError(
@@ -52,7 +52,7 @@ def checked_precisions(given: Iterable[ArrayLike], studies: int, responses: int)
 
 
 class Precision:
-    """The matrix M of a study's loss ½ rᵀMr. Residuals are over √n, with a row per response.
+    """This is the matrix M of a study's loss ½ rᵀMr. r is over √n, with a row per response.
 
     A missing value is free to take its best residual, which leaves its sample with the precision
     of the responses that it has. That takes v vᵀ from Ω for each `absorbed` vector v of the sample.
@@ -63,9 +63,9 @@ class Precision:
     def __init__(self, omega: Floats, observed: Bools, bases: Sequence[Floats]) -> None:
         """`observed` is (responses, samples); `bases` are each response's free terms, packed."""
         self.omega, responses, rows = omega, len(omega), bases[0].shape[1]
-        # Each response's own share of Ω, large enough to keep ADMM stable without the ties.
+        # ADMM's systems take this diagonal for Ω. It is large enough to keep them stable.
         roots = np.sqrt(np.diag(omega))
-        self.stiffness = (
+        self.curvature_bound = (
             roots**2 * np.linalg.eigvalsh(omega / roots / roots[:, None])[-1] * STABLE_SHARE
         )
         self.samples = np.nonzero(~observed.T)[0].astype(np.int64)
@@ -76,7 +76,7 @@ class Precision:
         self.absorbed = np.vstack(absorbed)
         self._counts = [len(basis) for basis in bases]
         self.free = packed(0, responses * rows)
-        self._recipe: np.ndarray = np.zeros((sum(self._counts), 0))
+        self._transform: np.ndarray = np.zeros((sum(self._counts), 0))
         if len(self.samples) and sum(self._counts):
             terms = np.zeros((sum(self._counts), responses, rows))
             terms[np.arange(len(terms)), np.repeat(np.arange(responses), self._counts)] = np.vstack(
@@ -84,16 +84,16 @@ class Precision:
             )
             weighted = np.array([self.times(term).ravel() for term in terms])
             factor = np.linalg.cholesky(weighted @ terms.reshape(weighted.shape).T)
-            self.free, self._recipe = packed(*weighted.shape), np.linalg.inv(factor).T
-            self.free[:] = self._recipe.T @ weighted
+            self.free, self._transform = packed(*weighted.shape), np.linalg.inv(factor).T
+            self.free[:] = self._transform.T @ weighted
 
     def times(self, residuals: Floats) -> Floats:
-        """Mr."""
+        """Return Mr."""
         product = self.omega @ residuals
         scores = np.einsum("ck,kc->c", self.absorbed, residuals[:, self.samples])
         np.subtract.at(product.T, self.samples, scores[:, None] * self.absorbed)
         return product - (self.free @ residuals.ravel() @ self.free).reshape(product.shape)
 
     def shifts(self, scores: Floats) -> list[Floats]:
-        """By response, the coefficients of its basis, from the products of `free` with r."""
-        return np.split(self._recipe @ scores, np.cumsum(self._counts)[:-1])
+        """Return each response's coefficients of its basis, from the products of `free` with r."""
+        return np.split(self._transform @ scores, np.cumsum(self._counts)[:-1])

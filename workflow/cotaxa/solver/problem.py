@@ -1,4 +1,4 @@
-"""A data set, prepared once and solved at any penalties."""
+"""A problem is a data set that is prepared once and then solved at any penalties."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -16,10 +16,11 @@ from cotaxa.solver.losses import LOSSES, Request, ResponseFit
 from cotaxa.solver.path import Path, Piece
 from cotaxa.solver.penalties import Penalties, checked_kappa
 from cotaxa.solver.precision import checked_precisions
+from cotaxa.solver.structs import RIDGE
 
 
 class Problem:
-    """Lists with one 2-D array per study: common X, specific Z, responses Y, unpenalised W.
+    """Each study has a 2-D array in the lists X (common), Z (specific), Y and W (unpenalised).
 
     NaN in Y drops that row for that response. A column that is constant, or that W explains,
     gets a coefficient of exactly zero. With `loss="logistic"`, Y holds 0 and 1, and predictions
@@ -60,7 +61,7 @@ class Problem:
 
     @property
     def lambda_max(self) -> Floats:
-        """Per response, the largest ‖X_jᵀr‖ over the common columns; 0 if there are none.
+        """For each response, this is the largest ‖X_jᵀr‖ of a common column, or 0 without any.
 
         Here r is minus the loss's gradient when only the intercepts and W are fitted.
         """
@@ -68,14 +69,14 @@ class Problem:
 
     @property
     def column_max(self) -> Floats:
-        """Per response, the largest |columnᵀr| over all columns and studies."""
+        """For each response, this is the largest |columnᵀr| over all columns and studies."""
         largest = np.zeros(self.responses)
         for design, correlations in zip(self._designs, self._correlations, strict=True):
             largest[design.responses] = np.abs(correlations).max(axis=0, initial=0)
         return largest
 
     def largest_lambda(self, kappa: float) -> Floats:
-        """Per response, `lambda_max` in the norm dual to ‖·‖_K."""
+        """Return `lambda_max` for each response, in the norm that is dual to ‖·‖_K."""
         kappa = float(checked_kappa(kappa))
         largest = np.zeros(self.responses)
         for design, correlations in zip(self._designs, self._correlations, strict=True):
@@ -91,11 +92,14 @@ class Problem:
         return largest
 
     def solve(self, penalties: Penalties, tol: float = 1e-6, algorithm: str = "fast") -> Path:
-        """Solve at every point. A value above `tol` in the path's `gaps` marks a miss."""
+        """Solve at every point. A value above `tol` in the path's `gaps` marks a miss.
+
+        `algorithm` is "fast", or "paper" for Algorithm 1, which fits only the paper's model.
+        """
         tol = checks.tolerance(tol)
         table = penalties.table(self.responses)
         if checks.one_of(algorithm, "algorithm", ("fast", "paper")) == "paper" and (
-            not self._is_papers_loss or penalties.penalty != "lasso" or table[..., 2:].any()
+            not self._is_papers_loss or penalties.penalty != "lasso" or table[..., RIDGE:].any()
         ):
             raise InputError(
                 "algorithm='paper' fits only the paper's model. Leave it out to set loss, lam1, "
@@ -110,8 +114,8 @@ class Problem:
         ):
             gaps[fit.pieces[0].points, fit.pieces[0].response] = fit.gaps
             steps.update(fit.steps)
-            for own, piece in zip(pieces, fit.pieces, strict=True):
-                own.append(piece)
+            for of_study, piece in zip(pieces, fit.pieces, strict=True):
+                of_study.append(piece)
         widths = [(s.X.shape[1], s.Z.shape[1], s.W.shape[1]) for s in self.studies]
         return Path(gaps, dict(steps), widths, pieces)
 
@@ -122,8 +126,8 @@ class Problem:
                 for free, points in _by_free_columns(table[response], [design]):
                     if free not in variants:
                         variants[free] = Design(self._loss.studies, design.responses, *free)
-                    levels = table[response, points]
-                    yield self._loss.fit(variants[free], target, request(points, levels))
+                    penalty_rows = table[response, points]
+                    yield self._loss.fit(variants[free], target, request(points, penalty_rows))
 
     def _coupled_fits(
         self, table: Floats, request: Callable[..., Request]
@@ -141,10 +145,10 @@ class Problem:
 
 
 def _by_free_columns(
-    levels: Floats, designs: list[Design]
+    penalty_rows: Floats, designs: list[Design]
 ) -> Iterator[tuple[tuple[bool, bool], Ints]]:
     """Split the points by whether they leave X, and Z, unpenalised."""
-    lam, gamma, ridge, _, lam1 = levels.T
+    lam, gamma, ridge, _, lam1 = penalty_rows.T
     common = (lam == 0) & (lam1 == 0) & any(design.has_common for design in designs)
     specific = (gamma == 0) & (ridge == 0) & any(design.has_specific for design in designs)
     for free in sorted(set(zip(common.tolist(), specific.tolist(), strict=True))):

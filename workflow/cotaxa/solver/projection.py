@@ -14,15 +14,15 @@ LOST_BY_PROJECTION = 1e-10
 
 
 class Projection:
-    """Least squares on an intercept and some free columns, which may be collinear."""
+    """This is least squares on an intercept and some free columns, which may be collinear."""
 
     def __init__(self, free: Floats) -> None:
         # Each column comes to size 1 first, so that no square underflows.
         units = np.ldexp(1.0, np.frexp(np.abs(free).max(axis=1))[1])
         centred = free / units[:, None]
         self._means = _centre(centred)[0] * units
-        self.basis, recipe = _orthonormalise(centred)
-        self._recipe = recipe / units
+        self.basis, transform = _orthonormalise(centred)
+        self._transform = transform / units
 
     def remove(self, columns: Floats) -> tuple[Floats, Floats]:
         """Overwrite the columns with their residuals.
@@ -37,13 +37,13 @@ class Projection:
         return self.coefficients(means, scores), left
 
     def coefficients(self, means: Floats, scores: Floats) -> Floats:
-        """The intercepts (first row) and slopes that give means + basisᵀ scores."""
-        slopes = np.einsum("bf,bj->fj", self._recipe, scores)
+        """Return the intercepts (first row) and slopes that give means + basisᵀ scores."""
+        slopes = np.einsum("bf,bj->fj", self._transform, scores)
         return np.vstack([means - np.einsum("f,fj->j", self._means, slopes), slopes])
 
 
 def _centre(columns: Floats) -> tuple[Floats, Floats]:
-    """Centre in place, to exactly zero where constant. Returns the means and the lengths."""
+    """Centre in place, to exactly zero where constant, and return the means and the lengths."""
     # Subtracting a sample first is exact for a constant column, and spares digits in a shifted one.
     first = columns[:, 0].copy()
     columns -= first[:, None]
@@ -62,7 +62,7 @@ def _drop_rounding(columns: Floats, noise: Floats) -> Floats:
 
 
 def lengths(columns: Floats) -> Floats:
-    """Right even for columns so small that their squares underflow."""
+    """Return the columns' lengths, even for columns so small that their squares underflow."""
     sizes = np.sqrt(np.einsum("ji,ji->j", columns, columns))
     if (small := sizes < 1e-140).any():
         magnified = columns[small] * 1e170
@@ -71,12 +71,12 @@ def lengths(columns: Floats) -> Floats:
 
 
 def _orthonormalise(columns: Floats) -> tuple[Floats, Floats]:
-    """Pivoted Gram-Schmidt: basis vectors, and each as a combination of the columns."""
+    """Return a basis by pivoted Gram-Schmidt, and each vector as a combination of the columns."""
     width, samples = columns.shape
     most = min(samples, width)
-    basis, recipe = np.zeros((most, samples)), np.zeros((most, width))
+    basis, transform = np.zeros((most, samples)), np.zeros((most, width))
     if most == 0:
-        return basis, recipe
+        return basis, transform
     sizes = lengths(columns)
     scale = 1 / np.where(sizes > 0, sizes, 1)
     left = columns * scale[:, None]
@@ -84,15 +84,15 @@ def _orthonormalise(columns: Floats) -> tuple[Floats, Floats]:
         remaining = lengths(left)
         pivot = int(remaining.argmax())
         if remaining[pivot] <= LOST_BY_PROJECTION:
-            return basis[:rank], recipe[:rank]
+            return basis[:rank], transform[:rank]
         vector = columns[pivot] * scale[pivot]
-        recipe[rank, pivot] = scale[pivot]
+        transform[rank, pivot] = scale[pivot]
         for _ in range(2):  # The second round restores what rounding took from orthogonality.
             overlap = np.einsum("bi,i->b", basis[:rank], vector)
             vector -= np.einsum("b,bi->i", overlap, basis[:rank])
-            recipe[rank] -= np.einsum("b,bf->f", overlap, recipe[:rank])
+            transform[rank] -= np.einsum("b,bf->f", overlap, transform[:rank])
         length = np.sqrt(np.square(vector).sum())
         basis[rank] = vector / length
-        recipe[rank] /= length
+        transform[rank] /= length
         left -= np.outer(np.einsum("i,ji->j", basis[rank], left), basis[rank])
-    return basis, recipe
+    return basis, transform

@@ -1,4 +1,9 @@
-"""The C structs that hold the compiled solver's state. Python and the kernels share them."""
+"""These C structs hold the compiled solver's state. Python and the kernels share them.
+
+A weight is a column's coefficient, and a correlation is its product with the residual. A group is a
+common taxon's columns in all studies, or one specific column. Free terms are those without a
+penalty, such as the intercepts and the covariates.
+"""
 
 import ctypes
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -7,8 +12,9 @@ import numpy as np
 
 # Every vector and matrix side is padded with zeros to a multiple of this.
 PAD = 8
-SHORT_PAD = 16  # the same for vectors of float32 values
-LEVELS = 5  # numbers that make one point of a path: λ, γ, the ridge, κ and λ₁
+PAD32 = 16  # the same for vectors of float32 values
+PENALTY_TERMS = 5  # numbers that make one point of a path
+LAM, GAMMA, RIDGE, KAPPA, LAM1 = range(PENALTY_TERMS)
 # On the logistic loss's free terms. It keeps them finite where they separate the classes.
 FREE_RIDGE = 1e-12
 SQUARED, LOGISTIC, COUPLED = range(3)  # the losses
@@ -24,31 +30,31 @@ class Pointer(ctypes.c_void_p):
         def __add__(self, offset: int) -> Any: ...
 
 
-class Reals(Pointer):
-    """Points at float64 values."""
+class Float64s(Pointer):
+    """This points at float64 values."""
 
 
-class Indices(Pointer):
-    """Points at int64 values."""
+class Int64s(Pointer):
+    """This points at int64 values."""
 
 
-class Vectors(Pointer):
-    """Points at `Reals`."""
+class Float64Vectors(Pointer):
+    """This points at pointers to float64 values."""
 
 
-class Shorts(Pointer):
-    """Points at float32 values."""
+class Float32s(Pointer):
+    """This points at float32 values."""
 
 
-class ShortVectors(Pointer):
-    """Points at `Shorts`."""
+class Float32Vectors(Pointer):
+    """This points at pointers to float32 values."""
 
 
 class Struct(ctypes.Structure):
-    """A struct, which starts as all zeros."""
+    """A struct starts as all zeros."""
 
     def point_at(self, **arrays: np.ndarray) -> list[np.ndarray]:
-        """Set pointer fields. Returns the arrays, which the caller must keep alive."""
+        """Set pointer fields, and return the arrays, which the caller must keep alive."""
         for name, array in arrays.items():
             if not array.flags.c_contiguous or array.itemsize != 8:
                 raise TypeError(f"{name} must be a contiguous array of 64-bit values")
@@ -72,7 +78,7 @@ def laid_out(kind: Kind) -> Kind:
 
 @laid_out
 class Heap(Struct):
-    """A stack of allocations."""
+    """The kernels' allocations form a stack."""
 
     top: int  # address of the latest one
     malloc: int  # addresses of the C functions
@@ -86,155 +92,155 @@ class Penalty(Struct):
     ridge: float
     kappa: float
     lam1: float
-    # MCP's and SCAD's slope falls at the rate `bend`, to 0 at `concavity` times λ or γ.
-    bend: float
+    # MCP's and SCAD's slope falls at the rate `decay`, to 0 at `concavity` times λ or γ.
+    decay: float
     concavity: float
 
 
 @laid_out
 class Regression(Struct):
-    """Grouped columns, a target and coefficients: the whole problem, or its working set."""
+    """This is a grouped regression with its fit: either the whole problem, or its working set."""
 
     studies: int
     groups: int
     common_groups: int  # these come first and take λ; the others take γ
-    first: Indices  # group g has the columns from first[g] up to first[g + 1]
-    study: Indices  # by column
-    column: Vectors
-    rows: Indices  # by study: the padded length of its columns
-    start: Indices  # by study: where its rows begin in target and residual
-    target: Reals  # for the logistic loss, 1 or -1 by class
-    size: Reals  # by group: the mean squared length of its columns
-    cut: Reals  # by group: the penalty's slope at zero
-    bend: Reals  # by group: how fast that slope falls
-    weight: Reals  # by column
+    first: Int64s  # group g has the columns from first[g] up to first[g + 1]
+    study: Int64s  # by column
+    column: Float64Vectors
+    rows: Int64s  # by study: the padded length of its columns
+    start: Int64s  # by study: where its rows begin in target and residual
+    target: Float64s  # for the logistic loss, 1 or -1 by class
+    mean_square: Float64s  # by group: the mean squared length of its columns
+    threshold: Float64s  # by group: the penalty's slope at zero
+    decay: Float64s  # by group: how fast that slope falls
+    weight: Float64s  # by column
     loss: float
-    residual: Reals  # minus the loss's gradient in the fitted values
-    correlation: Reals  # by column: columnᵀ residual
-    strength: Reals  # by group: the dual norm of its correlations
+    residual: Float64s  # minus the loss's gradient in the fitted values
+    correlation: Float64s  # by column: columnᵀ residual
+    dual_norm: Float64s  # by group: the dual norm of its correlations
 
 
 @laid_out
-class Output(Struct):
-    """The penalties to solve at, and the results."""
+class PathRecord(Struct):
+    """This holds the penalties to solve at, and receives the results."""
 
     points: int
-    penalties: Reals  # (points, LEVELS)
-    gaps: Reals
+    penalties: Float64s  # (points, PENALTY_TERMS)
+    gaps: Float64s
     count: int  # of the columns that have been non-zero
-    used: Indices  # those columns
-    weights: Reals  # (count, points)
-    row: Indices  # by column: its row in weights, or -1
-    free: Reals  # (points, free terms)
+    used: Int64s  # those columns
+    weights: Float64s  # (count, points)
+    row: Int64s  # by column: its row in weights, or -1
+    free: Float64s  # (points, free terms)
 
 
 @laid_out
-class Forecast(Struct):
-    """A guess at the solution."""
+class Extrapolation(Struct):
+    """This is a guess at the solution, made from the last two points."""
 
-    is_made: int  # whether `model` holds one for this round
-    model: Regression  # has only weights, correlations and strengths
-    start: int  # the point from which the latest one started, or -1
-    earlier: Reals  # the correlations there, scaled to the latest point's penalty
-    weight: Reals  # by working column: where the algorithms start, with or without a guess
-    correlation: Reals
+    exists: int  # whether `model` holds one for this round
+    model: Regression  # has only weights, correlations and dual norms
+    previous: int  # the point from which the latest point started, or -1
+    earlier: Float64s  # the correlations there, scaled to the latest point's penalty
+    weight: Float64s  # by working column: where the algorithms start, with or without a guess
+    correlation: Float64s
 
 
 @laid_out
-class Free(Struct):
-    """Terms without a penalty, which the logistic and the coupled loss must refit."""
+class FreeTerms(Struct):
+    """These are the terms without a penalty, which the logistic and the coupled loss must refit."""
 
     terms: int
-    first: Indices  # study m has the terms from first[m] up to first[m + 1]
-    basis: Vectors  # by term: its column
-    coefficient: Reals
+    first: Int64s  # study m has the terms from first[m] up to first[m + 1]
+    basis: Float64Vectors  # by term: its column
+    coefficient: Float64s
 
 
 @laid_out
 class Coupling(Struct):
-    """The covariance-weighted loss. See `Precision`, which holds one study's part."""
+    """This describes the covariance-weighted loss. `Precision` explains one study's part."""
 
     responses: int
-    omega: Reals  # (studies, responses, responses)
-    stiffness: Reals  # (studies, responses)
-    first: Indices  # study m has the missing values from first[m] up to first[m + 1]
-    sample: Indices  # by missing value
-    absorbed: Reals  # (missing values, responses)
+    omega: Float64s  # (studies, responses, responses)
+    curvature_bound: Float64s  # (studies, responses)
+    first: Int64s  # study m has the missing values from first[m] up to first[m + 1]
+    sample: Int64s  # by missing value
+    absorbed: Float64s  # (missing values, responses)
 
 
 @laid_out
 class Logistic(Struct):
-    """The logistic loss, and the weighted least squares that stand in for it."""
+    """This is the state of the logistic loss, and of the least squares that approximate it."""
 
-    samples: Indices  # by study
-    unsettled: float  # the loss that the free terms could still remove
-    miss: Reals  # by row: the probability of the wrong class
-    hit: Reals  # and of the right one
-    root: Reals  # by row: the square root of its weight
-    weighted_basis: Vectors
+    samples: Int64s  # by study
+    free_decrement: float  # the loss that the free terms could still remove
+    p_wrong: Float64s  # by row: the probability of the wrong class
+    p_right: Float64s  # and of the right one
+    root_weight: Float64s  # by row: the square root of its weight
+    weighted_basis: Float64Vectors
 
 
 @laid_out
-class Copies(Struct):
-    """The columns of the least-squares model. Each is made when it is first needed."""
+class ColumnCache(Struct):
+    """This holds copies of the least-squares model's columns. Each is made when first needed."""
 
-    count: Indices  # by study: how many of its columns have a place
-    arrivals: Indices  # those columns, from the solver's study_first[m] on
-    start: Indices  # by study: where its places begin
-    end: Indices  # by column: where its place ends, or 0
-    weighted: Indices  # by column: whether its place in `reals` is up to date
-    narrowed: Indices  # and in `shorts`
-    reals: Reals
-    shorts: Shorts
-    scratch: Reals
+    count: Int64s  # by study: how many of its columns have a place
+    arrivals: Int64s  # those columns, from the solver's study_first[m] on
+    start: Int64s  # by study: where its places begin
+    end: Int64s  # by column: where its place ends, or 0
+    has_float64: Int64s  # by column: whether its copy in `float64` is up to date
+    has_float32: Int64s  # and its copy in `float32`
+    float64: Float64s
+    float32: Float32s
+    scratch: Float64s
 
 
 @laid_out
 class Grams(Struct):
-    """By study: a Gram matrix of its rows or of its columns, and the inverse of a factor."""
+    """Each study has a Gram matrix of its rows or of its columns, and the inverse of a factor."""
 
-    step: Indices  # between the matrix's rows
-    matrix: Vectors
-    of_rows: Indices  # whether it holds Σ held · a aᵀ, and not the columns' products
-    count: Indices  # of the columns whose products it holds
-    known: Vectors  # those columns, from the solver's study_first[m] on
-    held: Reals  # by column: its weight in the sum, or 1 + its place among the known; else 0
-    inverse: ShortVectors
+    stride: Int64s  # between the matrix's rows
+    matrix: Float64Vectors
+    of_rows: Int64s  # whether it holds Σ held · a aᵀ, and not the columns' products
+    count: Int64s  # of the columns whose products it holds
+    known: Float64Vectors  # those columns, from the solver's study_first[m] on
+    held: Float64s  # by column: its weight in the sum, or 1 + its place among the known; else 0
+    inverse: Float32Vectors
 
 
 @laid_out
-class StudyOrder(Struct):
-    """The working columns in order of study, with each study's stretch padded."""
+class Layout(Struct):
+    """This lists the working columns by study for ADMM, with each study's stretch padded."""
 
     length: int
-    start: Indices  # by study
-    count: Indices
-    place: Indices  # by working column
-    member: Indices  # by place: the column's index in the full model
-    group: Indices  # by place: its working group, or one past the last
-    column: ShortVectors  # by place: the column over the root of its group's size
-    rho: Reals  # by place: ρ over its study's stiffness
-    reach: Reals  # 1 / rho
-    near: Shorts  # scratch, as long as any study's rows or columns
-    far: Shorts
+    start: Int64s  # by study
+    count: Int64s
+    position: Int64s  # by working column
+    full_column: Int64s  # by position: the column's index in the full model
+    group: Int64s  # by position: its working group, or one past the last
+    column: Float32Vectors  # by position: the column, scaled by its group's mean square
+    rho: Float64s  # by position: ρ over its study's curvature bound
+    inverse_rho: Float64s
+    scratch: Float32s  # Both are as long as any study's rows or columns.
+    other_scratch: Float32s
 
 
 @laid_out
 class Anderson(Struct):
-    """Recent steps of a fixed-point iteration."""
+    """These are the recent steps of a fixed-point iteration."""
 
     length: int
     seen: int  # steps since the last restart
-    images: Vectors
-    steps: Vectors
-    products: Reals  # of the steps with each other
-    system: Reals
-    mix: Reals
+    images: Float64Vectors
+    steps: Float64Vectors
+    products: Float64s  # of the steps with each other
+    system: Float64s
+    shares: Float64s
 
 
 @laid_out
 class Steps(Struct):
-    """Iteration counts."""
+    """These count the iterations of each algorithm, and the passes over all columns."""
 
     admm: int
     newton: int
@@ -244,30 +250,32 @@ class Steps(Struct):
 
 @laid_out
 class Solver(Struct):
+    """This is the whole state, and the one argument of the compiled entry point."""
+
     loss: int
     tol: float
     max_iterations: int
     baseline: float  # the unit of the gap
     penalty: Penalty
-    descent: float  # the penalty's size relative to that of the warm start
+    penalty_ratio: float  # the penalty's size relative to that of the warm start
     failures: int  # rounds at this point that fell short of their aim
     curvature: float  # the rows' mean weight
     full: Regression
     work: Regression
-    by_study: Indices  # full's columns; study m's begin at study_first[m]
-    study_first: Indices
-    chosen: Indices  # by group: whether it is in the working set
-    ease: Reals  # by group: ADMM's ρ over this group's own
-    member: Indices  # by working column: its index in full
-    group: Indices  # by working group: its index in full
-    forecast: Forecast
-    free: Free
+    by_study: Int64s  # full's columns; study m's begin at study_first[m]
+    study_first: Int64s
+    is_working: Int64s  # by group
+    step_scale: Float64s  # by group: its step size in ADMM, as a multiple of 1 / ρ
+    full_column: Int64s  # by working column: its index in full
+    full_group: Int64s  # by working group: its index in full
+    extrapolation: Extrapolation
+    free: FreeTerms
     logistic: Logistic
     coupling: Coupling
-    copies: Copies
+    cache: ColumnCache
     grams: Grams
-    layout: StudyOrder
+    layout: Layout
     anderson: Anderson
-    path: Output
+    path: PathRecord
     steps: Steps
     heap: Heap

@@ -1,4 +1,4 @@
-"""One path of fits, as the compiled solver and the plain one both take and return it."""
+"""A task is one path of fits, in the form that every algorithm takes and returns."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,8 +15,8 @@ class PathTask(NamedTuple):
 
     columns: GroupedColumns
     target: Floats  # for the logistic loss, 1 or -1 by class
-    levels: Floats  # by point: λ, γ, the ridge, κ and λ₁
-    bend: tuple[float, float]  # as in `BENDS`
+    penalty_rows: Floats  # by point: λ, γ, the ridge, κ and λ₁
+    decay: tuple[float, float]  # as in `DECAYS`
     tol: float
     bases: Sequence[Floats] = ()  # by study, packed: the free terms that a loss must refit
     samples: Ints | None = None  # by study, for the logistic loss
@@ -24,11 +24,11 @@ class PathTask(NamedTuple):
     algorithm: str = "fast"
 
     def baseline(self) -> float:
-        """The unit of the gap: the loss with no columns, or for classes with intercepts alone."""
+        """Return the unit of the gap, which is the loss when no column is in the model."""
         if self.samples is not None:
             signs = np.split(self.target, self.columns.start[1:-1])
             means = np.array(
-                [own.sum() / n for own, n in zip(signs, self.samples, strict=True) if n]
+                [part.sum() / n for part, n in zip(signs, self.samples, strict=True) if n]
             )
             shares = np.append(1 + means, 1 - means) / 2
             return float(-np.sum(shares * np.log(shares)))
@@ -36,17 +36,17 @@ class PathTask(NamedTuple):
         return float(np.sum(residual * self.target)) / 2
 
     def weighted(self, misfit: Floats) -> tuple[Floats, Floats]:
-        """The coupled loss's Mr for all studies, and the products of its free terms with r."""
+        """Return the coupled loss's Mr for all studies, and its free terms' products with r."""
         q = len(self.precisions[0].omega)
         studies = list(
             zip(self.precisions, np.split(misfit, self.columns.start[q:-1:q]), strict=True)
         )
-        products = [precision.times(own.reshape(q, -1)).ravel() for precision, own in studies]
-        return np.concatenate(products), np.concatenate([P.free @ own for P, own in studies])
+        products = [precision.times(r.reshape(q, -1)).ravel() for precision, r in studies]
+        return np.concatenate(products), np.concatenate([P.free @ r for P, r in studies])
 
 
-class Trace(NamedTuple):
-    """Solutions, in a task's columns."""
+class TaskResult(NamedTuple):
+    """These are the solutions, as weights of the task's columns."""
 
     used: Ints  # the columns that are not zero at some point
     weights: Floats  # (used, points)

@@ -1,1 +1,1 @@
-"""The compiled solver. Only `cotaxa.solver.native` imports this, and only to compile it."""
+"""These are the kernels of the compiled solver. docs/kernels.md says how to change one."""

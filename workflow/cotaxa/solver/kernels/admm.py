@@ -1,101 +1,122 @@
-"""ADMM on the working set, for any penalty.
+"""ADMM solves the problem on the working set, for any penalty.
 
 In Douglas-Rachford form the state s holds the sparse copy z and the scaled dual in one vector:
 
     z = shrink(s);  v = 2z − s;  x = (AᵀA + ρ)⁻¹(Aᵀy + ρv);  s ← s + α(x − z)
 
 x is linear in v, so only v's changes go through the float32 systems. The iteration runs on
-columns of size 1 and a target of length 1, and each group has its own ρ.
+columns and a target that are scaled to length 1, and each group has its own ρ.
 """
 
 from math import inf, sqrt
 
+from cotaxa.solver.kernels.admm_systems import add_solution, prepare_systems, subtract_gram
 from cotaxa.solver.kernels.anderson import latest_image, mix, start_mixing, undo_mixing
-from cotaxa.solver.kernels.certificate import shortfall
-from cotaxa.solver.kernels.lanes import LANES, fma, load, minus, plus, splat, store, times
-from cotaxa.solver.kernels.language import kernel
+from cotaxa.solver.kernels.certificate import optimality_gap
+from cotaxa.solver.kernels.extensions import kernel
 from cotaxa.solver.kernels.linalg import add_scaled, clear, copy, dot
-from cotaxa.solver.kernels.memory import reals, release
-from cotaxa.solver.kernels.penalty import agreeing_shrinkage, norm, shrinkage
-from cotaxa.solver.kernels.systems import add_solution, prepare_systems, subtract_gram
-from cotaxa.solver.structs import COUPLED, Reals, Solver
+from cotaxa.solver.kernels.memory import release, zeros
+from cotaxa.solver.kernels.penalty import kappa_shrinkage, norm, shrinkage
+from cotaxa.solver.kernels.simd import LANES, broadcast, fma, load, minus, plus, store, times
+from cotaxa.solver.structs import COUPLED, Float64s, Solver
+from cotaxa.solver.tuning import (
+    CHECK_EVERY,
+    CONVEX_RHO,
+    FIRST_CHECK,
+    LEAST_STEP_SCALE,
+    MOST_STEP_SCALE,
+    RELAXATION,
+    SINGLE_STEP_SCALE,
+    SPARSE_RHO,
+)
 
-RELAXATION = 1.7
-# A gap costs an iteration or more, so it is checked when the steps' length says it may pass.
-FIRST_CHECK, CHECK_EVERY = 3, 25
-CONVEX_RHO, SPARSE_RHO = 1.3, 2.2  # multiples of the natural ρ
-LEAST_EASE, MOST_EASE = 0.5, 5.0
-SINGLE_EASE = 3.5  # of a group of one that is not zero, where the penalty has no curvature
-TERMS = 5  # numbers that describe one group's proximal map
+# These numbers describe one group's proximal map, in the units of the iteration.
+TERMS = 5
+THRESHOLD, RIDGE, DECAY, L1_THRESHOLD, FLAT = range(TERMS)
 
 
 @kernel
-def natural_rho(solver: Solver) -> float:
-    """The dual's length over the weights' (for which y's stands in), raised by a ridge term."""
+def default_rho(solver: Solver) -> float:
+    """Return ρ as the dual's length over the weights' length, and more with a ridge term.
+
+    The target's length stands in for that of the weights, which is not known yet.
+    """
     work, full, penalty = solver.work, solver.full, solver.penalty
     level = ridge = 0.0
     for g in range(work.groups):
-        cut = full.cut[solver.group[g]] + (penalty.lam1 if g < work.common_groups else 0.0)
-        level += min(cut**2 / work.size[g], 2 * solver.baseline)
-        ridge += penalty.ridge / work.size[g] / work.groups
+        threshold = full.threshold[solver.full_group[g]] + (
+            penalty.lam1 if g < work.common_groups else 0.0
+        )
+        level += min(threshold**2 / work.mean_square[g], 2 * solver.baseline)
+        ridge += penalty.ridge / work.mean_square[g] / work.groups
     level = sqrt(level / (2 * solver.baseline))
-    level *= 1.0 if penalty.bend > 0 else SPARSE_RHO if penalty.lam1 > 0 else CONVEX_RHO
+    level *= 1.0 if penalty.decay > 0 else SPARSE_RHO if penalty.lam1 > 0 else CONVEX_RHO
     return min(max((level + sqrt(ridge)) * sqrt(solver.curvature), 1e-7), 1e2)
 
 
 @kernel
-def _suit_groups(solver: Solver, rho: float) -> None:
-    """Move each group's ρ toward its penalty's curvature. A move costs an update of the Grams."""
-    work, firmness = solver.work, 2.0 + min(solver.failures, 8)
+def _adapt_step_scales(solver: Solver, rho: float) -> None:
+    """Move each group's ρ toward its penalty's curvature.
+
+    A small move is not made, since any move costs an update of the Gram matrices.
+    """
+    work, safety = solver.work, 2.0 + min(solver.failures, 8)
     for g in range(work.groups):
-        j, count, size = work.first[g], work.first[g + 1] - work.first[g], work.size[g]
+        j, count, mean_square = (
+            work.first[g],
+            work.first[g + 1] - work.first[g],
+            work.mean_square[g],
+        )
         best, most = 1.0, inf
-        if work.bend[g] > 0:  # The proximal map of a concave penalty must be single-valued.
-            most = rho * size / (firmness * work.bend[g])
+        if work.decay[g] > 0:  # The proximal map of a concave penalty must be single-valued.
+            most = rho * mean_square / (safety * work.decay[g])
             best = min(most / 1.4, 1.0)
-        elif work.cut[g] == 0 and solver.penalty.bend > 0:
-            best = MOST_EASE
+        elif work.threshold[g] == 0 and solver.penalty.decay > 0:
+            best = MOST_STEP_SCALE
         elif count > 1:
-            length = norm(solver.forecast.weight + j, count, 0.0) + 1e-300
-            bending = work.cut[g] / (3 * length) + solver.penalty.ridge
-            best = min(max(rho * size / bending, LEAST_EASE), MOST_EASE)
-        elif solver.forecast.weight[j] != 0 and solver.penalty.ridge == 0:
-            best = SINGLE_EASE
-        ease = solver.ease[solver.group[g]]
-        if not best / 2 < ease < min(2 * best, most):
-            solver.ease[solver.group[g]] = best
+            length = norm(solver.extrapolation.weight + j, count, 0.0) + 1e-300
+            curvature = work.threshold[g] / (3 * length) + solver.penalty.ridge
+            best = min(max(rho * mean_square / curvature, LEAST_STEP_SCALE), MOST_STEP_SCALE)
+        elif solver.extrapolation.weight[j] != 0 and solver.penalty.ridge == 0:
+            best = SINGLE_STEP_SCALE
+        step_scale = solver.step_scale[solver.full_group[g]]
+        if not best / 2 < step_scale < min(2 * best, most):
+            solver.step_scale[solver.full_group[g]] = best
 
 
 @kernel
-def _shrink(solver: Solver, terms: Reals, sums: Reals, state: Reals, z: Reals) -> None:
-    """z ← the proximal map of the state."""
+def _shrink(solver: Solver, terms: Float64s, sums: Float64s, state: Float64s, z: Float64s) -> None:
+    """Store the proximal map of the state in z."""
     work, penalty, length = solver.work, solver.penalty, solver.layout.length
-    group, squares, plain = solver.layout.group, sums, sums + work.groups + 1
+    group, squares, total = solver.layout.group, sums, sums + work.groups + 1
     if penalty.lam1 > 0:
         for p in range(length):
-            bar = terms[TERMS * group[p] + 3]
-            z[p] = state[p] - min(max(state[p], -bar), bar)
+            cutoff = terms[TERMS * group[p] + L1_THRESHOLD]
+            z[p] = state[p] - min(max(state[p], -cutoff), cutoff)
         state = z
     clear(sums, 2 * (work.groups + 1))
     for p in range(length):
         squares[group[p]] += state[p] * state[p]
     for p in range(length if penalty.kappa > 0 else 0):
-        plain[group[p]] += state[p]
+        total[group[p]] += state[p]
     for g in range(work.groups):
-        own, count = terms + TERMS * g, work.first[g + 1] - work.first[g]
+        term, count = terms + TERMS * g, work.first[g + 1] - work.first[g]
         if penalty.kappa > 0 and count > 1:
-            squares[g], plain[g] = agreeing_shrinkage(
-                plain[g], squares[g], count, own[0], own[1], penalty.kappa
+            squares[g], total[g] = kappa_shrinkage(
+                total[g], squares[g], count, term[THRESHOLD], term[RIDGE], penalty.kappa
             )
         else:
-            share = shrinkage(sqrt(squares[g]), own[0], own[1], own[2], own[4])
-            squares[g], plain[g] = share, 0.0
+            norm_g = sqrt(squares[g])
+            share = shrinkage(norm_g, term[THRESHOLD], term[RIDGE], term[DECAY], term[FLAT])
+            squares[g], total[g] = share, 0.0
     for p in range(length):
-        z[p] = squares[group[p]] * state[p] + plain[group[p]]
+        z[p] = squares[group[p]] * state[p] + total[group[p]]
 
 
 @kernel
-def _move_base(solver: Solver, z: Reals, base: Reals, correlation: Reals, scratch: Reals) -> None:
+def _move_base(
+    solver: Solver, z: Float64s, base: Float64s, correlation: Float64s, scratch: Float64s
+) -> None:
     """Move the base to z, and its correlations and loss with it."""
     work, length = solver.work, solver.layout.length
     copy(scratch, z, length)
@@ -107,20 +128,20 @@ def _move_base(solver: Solver, z: Reals, base: Reals, correlation: Reals, scratc
 
 
 @kernel
-def _check(solver: Solver, z: Reals, correlation: Reals) -> float:
-    """Hand z and its correlations to the working model, and return its shortfall."""
-    work, place, unit = solver.work, solver.layout.place, sqrt(2 * solver.baseline)
+def _check(solver: Solver, z: Float64s, correlation: Float64s) -> float:
+    """Hand z and its correlations to the working model, and return its optimality gap."""
+    work, position, unit = solver.work, solver.layout.position, sqrt(2 * solver.baseline)
     for g in range(work.groups):
-        root = sqrt(work.size[g])
+        root = sqrt(work.mean_square[g])
         for j in range(work.first[g], work.first[g + 1]):
-            work.weight[j] = z[place[j]] * (unit / root)
-            work.correlation[j] = correlation[place[j]] * (unit * root)
-    return shortfall(work, solver.penalty, solver.baseline)
+            work.weight[j] = z[position[j]] * (unit / root)
+            work.correlation[j] = correlation[position[j]] * (unit * root)
+    return optimality_gap(work, solver.penalty, solver.baseline)
 
 
 @kernel
-def _mixed_backwards(solver: Solver, state: Reals, step: Reals, metric: Reals) -> bool:
-    """Whether mixing went against the step, as it does on its way to a saddle point."""
+def _mixed_backwards(solver: Solver, state: Float64s, step: Float64s, metric: Float64s) -> bool:
+    """Tell whether mixing went against the step, as it does on its way to a saddle point."""
     image, ahead = latest_image(solver.anderson), 0.0
     for p in range(solver.layout.length):
         ahead += ((state[p] - image[p]) * metric[p] + step[p]) * step[p]
@@ -129,41 +150,37 @@ def _mixed_backwards(solver: Solver, state: Reals, step: Reals, metric: Reals) -
 
 @kernel
 def admm(solver: Solver, rho: float, goal: float, budget: int) -> float:
-    """Iterate from the working weights and correlations, and return the shortfall reached."""
+    """Iterate from the working weights and correlations, and return the gap that is reached."""
     work, penalty, layout = solver.work, solver.penalty, solver.layout
     heap, history, unit = solver.heap, solver.anderson, sqrt(2 * solver.baseline)
-    mark, guess = heap.top, solver.forecast
-    _suit_groups(solver, rho)
+    mark, guess = heap.top, solver.extrapolation
+    _adapt_step_scales(solver, rho)
     prepare_systems(solver, rho)
     length = layout.length
-    reach = reals(heap, length)  # 1 / ρ
-    state, z, x, v = (
-        reals(heap, length),
-        reals(heap, length),
-        reals(heap, length),
-        reals(heap, length),
-    )
-    base, correlation = reals(heap, length), reals(heap, length)
-    step, metric = reals(heap, length), reals(heap, length)
-    terms, sums = reals(heap, TERMS * (work.groups + 1)), reals(heap, 2 * (work.groups + 1))
-    bent = False
+    state, z = zeros(heap, length), zeros(heap, length)
+    x, v, inverse_rho = zeros(heap, length), zeros(heap, length), zeros(heap, length)
+    # The base is the latest z whose correlations are known.
+    base, correlation = zeros(heap, length), zeros(heap, length)
+    step, metric = zeros(heap, length), zeros(heap, length)
+    terms, sums = zeros(heap, TERMS * (work.groups + 1)), zeros(heap, 2 * (work.groups + 1))
+    is_concave = False
     for g in range(work.groups):
-        bent |= work.bend[g] > 0
-        own, root = terms + TERMS * g, sqrt(work.size[g])
-        far = solver.ease[solver.group[g]] / rho
-        own[0], own[1] = far * work.cut[g] / (unit * root), far * penalty.ridge / work.size[g]
-        own[2] = far * work.bend[g] / work.size[g]
-        own[4] = penalty.concavity * work.cut[g] * root / unit
-        own[3] = far * penalty.lam1 / (unit * root) if g < work.common_groups else 0.0
+        is_concave |= work.decay[g] > 0
+        term, root = terms + TERMS * g, sqrt(work.mean_square[g])
+        step_size = solver.step_scale[solver.full_group[g]] / rho
+        term[THRESHOLD] = step_size * work.threshold[g] / (unit * root)
+        term[RIDGE] = step_size * penalty.ridge / work.mean_square[g]
+        term[DECAY] = step_size * work.decay[g] / work.mean_square[g]
+        term[FLAT] = penalty.concavity * work.threshold[g] * root / unit
+        if g < work.common_groups:
+            term[L1_THRESHOLD] = step_size * penalty.lam1 / (unit * root)
         for j in range(work.first[g], work.first[g + 1]):
-            p = layout.place[j]
-            reach[p] = far
-            base[p], correlation[p] = (
-                work.weight[j] * root / unit,
-                work.correlation[j] / (unit * root),
-            )
-            state[p] = (guess.weight[j] * root + far * guess.correlation[j] / root) / unit
-            metric[p] = sqrt(1 / far)
+            p = layout.position[j]
+            inverse_rho[p] = step_size
+            base[p] = work.weight[j] * root / unit
+            correlation[p] = work.correlation[j] / (unit * root)
+            state[p] = (guess.weight[j] * root + step_size * guess.correlation[j] / root) / unit
+            metric[p] = sqrt(1 / step_size)
     start_mixing(history, heap, length)
 
     gap = change = check_at = inf
@@ -173,7 +190,7 @@ def admm(solver: Solver, rho: float, goal: float, budget: int) -> float:
         _shrink(solver, terms, sums, state, z)
         due = (iteration > FIRST_CHECK and change <= check_at) or iteration > checked + CHECK_EVERY
         due |= iteration == budget
-        # The systems leave out the ties between responses, so those need a fresh gradient.
+        # The systems leave out the coupling of responses, so that needs a fresh gradient.
         moves = due or solver.loss == COUPLED
         if moves:
             _move_base(solver, z, base, correlation, step)
@@ -182,12 +199,13 @@ def admm(solver: Solver, rho: float, goal: float, budget: int) -> float:
             if gap <= goal or iteration == budget:
                 break
             # `change` is the step squared. The gap falls like it given a ridge, else like its root.
-            smooth = penalty.ridge > 0 and penalty.bend == 0
+            smooth = penalty.ridge > 0 and penalty.decay == 0
             check_at = change * (goal / gap if smooth else (goal / gap) ** 2) * 10
         if iteration == 1 or moves:  # The base solves the systems for this v.
             for p in range(0, length, LANES):
+                gradient_step = times(load(inverse_rho + p), load(correlation + p))
                 store(x + p, load(base + p))
-                store(v + p, minus(load(base + p), times(load(reach + p), load(correlation + p))))
+                store(v + p, minus(load(base + p), gradient_step))
         for p in range(0, length, LANES):
             reflected = minus(plus(load(z + p), load(z + p)), load(state + p))
             store(step + p, minus(reflected, load(v + p)))
@@ -195,7 +213,7 @@ def admm(solver: Solver, rho: float, goal: float, budget: int) -> float:
         add_solution(solver, step, x)
         for p in range(0, length, LANES):
             move = minus(load(x + p), load(z + p))
-            store(state + p, fma(splat(RELAXATION), move, load(state + p)))
+            store(state + p, fma(broadcast(RELAXATION), move, load(state + p)))
             store(step + p, times(move, load(metric + p)))
         latest = dot(step, step, length)
         if history.seen > 1 and not latest <= 2 * change:
@@ -203,7 +221,7 @@ def admm(solver: Solver, rho: float, goal: float, budget: int) -> float:
         else:
             change = latest
             mix(history, state, step)
-            if bent and _mixed_backwards(solver, state, step, metric):
+            if is_concave and _mixed_backwards(solver, state, step, metric):
                 undo_mixing(history, state)
     release(heap, mark)
     return gap

@@ -14,7 +14,7 @@ from cotaxa.solver import native
 
 
 def object_code() -> bytes:
-    """Machine code that exports `solve_path` as ENTRY, in numba's calling convention."""
+    """Return machine code that exports `solve_path` as ENTRY, in numba's calling convention."""
     gc.disable()  # Collections would take a fifth of the time, and the process ends soon.
     from cotaxa.solver.kernels.path import solve_path
 

@@ -1,30 +1,30 @@
-"""Residuals and correlations, and from them the duality gap or the test of stationarity."""
+"""This module computes residuals and correlations, and from them how far a fit is from optimal."""
 
 from math import inf, sqrt
 from typing import NamedTuple
 
-from cotaxa.solver.kernels.lanes import (
+from cotaxa.solver.kernels.extensions import kernel
+from cotaxa.solver.kernels.linalg import add_scaled, copy, dot, four_dots
+from cotaxa.solver.kernels.penalty import norm, slope_at, sparse_dual_scale
+from cotaxa.solver.kernels.simd import (
     LANES,
     absolute,
+    broadcast,
     fma,
-    larger,
-    largest,
     load,
+    max_lane,
+    maximum,
     minus,
     plus,
-    splat,
     store,
-    total,
+    sum_lanes,
 )
-from cotaxa.solver.kernels.language import kernel
-from cotaxa.solver.kernels.linalg import add_scaled, copy, dot, four_dots
-from cotaxa.solver.kernels.penalty import norm, slope_at, sparse_scale
-from cotaxa.solver.structs import Penalty, Reals, Regression, Solver
+from cotaxa.solver.structs import Float64s, Penalty, Regression, Solver
 
 
 @kernel
-def add_fit(model: Regression, sign: float, vector: Reals) -> None:
-    """vector += sign · A weight."""
+def add_fit(model: Regression, sign: float, vector: Float64s) -> None:
+    """Add sign · Aw to the vector, for the model's columns A and weights w."""
     start, rows, study, column = model.start, model.rows, model.study, model.column
     weight = model.weight
     for j in range(model.first[model.groups]):
@@ -33,30 +33,30 @@ def add_fit(model: Regression, sign: float, vector: Reals) -> None:
 
 
 @kernel
-def subtract_fit(model: Regression, residual: Reals) -> None:
-    """residual ← y − A weight."""
+def subtract_fit(model: Regression, residual: Float64s) -> None:
+    """Store y − Aw in `residual`."""
     copy(residual, model.target, model.start[model.studies])
     add_fit(model, -1.0, residual)
 
 
 @kernel
-def correlate(model: Regression, vector: Reals, result: Reals) -> None:
-    """result ← Aᵀ vector."""
+def correlate(model: Regression, vector: Float64s, result: Float64s) -> None:
+    """Store Aᵀ · vector in `result`."""
     start, rows, study, column = model.start, model.rows, model.study, model.column
     for j in range(model.first[model.groups]):
         result[j] = dot(column[j], vector + start[study[j]], rows[study[j]])
 
 
 @kernel
-def take_residual(model: Regression) -> None:
+def update_from_residual(model: Regression) -> None:
     """Bring the squared loss and the correlations up to date with the residual."""
     model.loss = dot(model.residual, model.residual, model.start[model.studies]) / 2
     correlate(model, model.residual, model.correlation)
 
 
 @kernel
-def add_study_fit(solver: Solver, m: int, sign: float, vector: Reals) -> None:
-    """`add_fit` for one study of the full model, into that study's own rows."""
+def add_study_fit(solver: Solver, m: int, sign: float, vector: Float64s) -> None:
+    """Add sign · Aw for one study of the full model to a vector of that study's rows."""
     weight, column, rows = solver.full.weight, solver.full.column, solver.full.rows[m]
     for i in range(solver.study_first[m], solver.study_first[m + 1]):
         j = solver.by_study[i]
@@ -66,10 +66,10 @@ def add_study_fit(solver: Solver, m: int, sign: float, vector: Reals) -> None:
 
 @kernel
 def correlate_study(solver: Solver, m: int) -> None:
-    """One study's correlations in the full model. After its fit, its columns are in the cache."""
+    """Update one study's correlations in the full model, while its columns are in the cache."""
     full, by_study = solver.full, solver.by_study
     residual, rows = full.residual + full.start[m], full.rows[m]
-    correlation, column, four = full.correlation, full.column, solver.copies.scratch
+    correlation, column, four = full.correlation, full.column, solver.cache.scratch
     first, end = solver.study_first[m], solver.study_first[m + 1]
     while end - first >= 4:
         a, b, c, d = by_study[first], by_study[first + 1], by_study[first + 2], by_study[first + 3]
@@ -93,38 +93,45 @@ def refresh_squared(solver: Solver) -> None:
 
 
 class Sums(NamedTuple):
-    """What the gap needs to know about some groups."""
+    """These are the sums over some groups that the duality gap needs."""
 
     penalty: float
     overlap: float  # Σ wᵀc
-    excess: float  # Σ (strength − cut)₊²
+    excess: float  # Σ (dual norm − threshold)₊²
     scale: float  # the largest multiple of the residual, up to 1, that is feasible for them
 
 
 @kernel
 def _sum_groups(
-    model: Regression, begin: int, end: int, cut: float, ridge: float, kappa: float, lam1: float
+    model: Regression,
+    begin: int,
+    end: int,
+    threshold: float,
+    ridge: float,
+    kappa: float,
+    lam1: float,
 ) -> Sums:
+    """Return the sums for the groups from `begin` up to `end`, and set their dual norms."""
     first, weight, correlation = model.first, model.weight, model.correlation
     value = overlap = excess = 0.0
     scale = 1.0
     for g in range(begin, end):
         j, count, present = first[g], first[g + 1] - first[g], False
-        plain = power = 0.0
+        total = squares = 0.0
         for i in range(j, j + count):
             beyond = max(abs(correlation[i]) - lam1, 0.0)
-            plain, power = plain + correlation[i], power + beyond * beyond
+            total, squares = total + correlation[i], squares + beyond * beyond
             present |= weight[i] != 0
-        strength = model.strength[g] = sqrt((1 - kappa) * power + kappa * plain * plain)
-        if strength > cut:
-            excess += (strength - cut) ** 2
+        dual_norm = model.dual_norm[g] = sqrt((1 - kappa) * squares + kappa * total * total)
+        if dual_norm > threshold:
+            excess += (dual_norm - threshold) ** 2
             if lam1 > 0:
-                scale = sparse_scale(correlation + j, count, cut, lam1, scale)
+                scale = sparse_dual_scale(correlation + j, count, threshold, lam1, scale)
             else:
-                scale = min(scale, cut / strength)
+                scale = min(scale, threshold / dual_norm)
         if present:
             length = norm(weight + j, count, kappa)
-            value += (cut + ridge * length / 2) * length
+            value += (threshold + ridge * length / 2) * length
             for i in range(j, j + count):
                 overlap += weight[i] * correlation[i]
                 value += lam1 * abs(weight[i])
@@ -132,29 +139,29 @@ def _sum_groups(
 
 
 @kernel
-def _sum_singles(model: Regression, begin: int, end: int, cut: float, ridge: float) -> Sums:
-    """`_sum_groups` for groups of one, in a multiple of LANES."""
+def _sum_singles(model: Regression, begin: int, end: int, threshold: float, ridge: float) -> Sums:
+    """Do as `_sum_groups` does with SIMD, for a multiple of LANES groups of one column each."""
     weight, correlation = model.weight + model.first[begin], model.correlation + model.first[begin]
-    lengths = squares = overlap = excess = strongest = zero = splat(0.0)
-    strengths = model.strength + begin
+    lengths = squares = overlap = excess = strongest = zero = broadcast(0.0)
+    dual_norms = model.dual_norm + begin
     for i in range(0, end - begin, LANES):
         w, c = load(weight + i), load(correlation + i)
-        store(strengths + i, absolute(c))
-        over = larger(minus(absolute(c), splat(cut)), zero)
+        store(dual_norms + i, absolute(c))
+        over = maximum(minus(absolute(c), broadcast(threshold)), zero)
         lengths, squares = plus(absolute(w), lengths), fma(w, w, squares)
         overlap, excess = fma(w, c, overlap), fma(over, over, excess)
-        strongest = larger(absolute(c), strongest)
-    scale = cut / largest(strongest) if largest(strongest) > cut else 1.0
-    value = cut * total(lengths) + ridge * total(squares) / 2
-    return Sums(value, total(overlap), total(excess), scale)
+        strongest = maximum(absolute(c), strongest)
+    scale = threshold / max_lane(strongest) if max_lane(strongest) > threshold else 1.0
+    value = threshold * sum_lanes(lengths) + ridge * sum_lanes(squares) / 2
+    return Sums(value, sum_lanes(overlap), sum_lanes(excess), scale)
 
 
 @kernel
 def penalty_gaps(model: Regression, penalty: Penalty) -> tuple[float, float, float]:
-    """The penalty's part of the gap at two dual points. Also sets each group's strength.
+    """Return the penalty's part of the gap at two dual points, and set each group's dual norm.
 
     One point is the residual, scaled to be feasible. With a ridge term the residual itself is
-    feasible too. Returns the scale, the part at the scaled point, and the gap at the other.
+    feasible too. The results are the scale, the part at the scaled point, and the gap at the other.
     """
     common, gamma, ridge = model.common_groups, penalty.gamma, penalty.ridge
     bulk = common + (model.groups - common) % LANES
@@ -173,7 +180,7 @@ def penalty_gaps(model: Regression, penalty: Penalty) -> tuple[float, float, flo
 
 @kernel
 def duality_gap(model: Regression, penalty: Penalty) -> float:
-    """Primal minus dual value of the squared loss, at the better dual point."""
+    """Return primal minus dual value of the squared loss, at the better dual point."""
     scale, scaled, unscaled = penalty_gaps(model, penalty)
     scaled += (1 - scale) ** 2 * model.loss
     return unscaled if unscaled < scaled else scaled
@@ -181,29 +188,39 @@ def duality_gap(model: Regression, penalty: Penalty) -> float:
 
 @kernel
 def _stationarity(model: Regression, penalty: Penalty) -> float:
-    """The largest distance of a group's correlations from the penalty's subgradients.
+    """Return the largest distance of a group's correlations from the penalty's subgradients.
 
-    Each is over the root of the group's size. Also sets each group's strength.
+    Each is over the root mean square length of the group's columns. This also sets the dual norms.
     """
     worst = 0.0
     for g in range(model.groups):
-        j, count, cut = model.first[g], model.first[g + 1] - model.first[g], model.cut[g]
+        j, count, threshold = (
+            model.first[g],
+            model.first[g + 1] - model.first[g],
+            model.threshold[g],
+        )
         length = norm(model.weight + j, count, 0.0)
-        strength = model.strength[g] = norm(model.correlation + j, count, 0.0)
-        squares = max(strength - cut, 0.0) ** 2
+        dual_norm = model.dual_norm[g] = norm(model.correlation + j, count, 0.0)
+        squares = max(dual_norm - threshold, 0.0) ** 2
         if length != 0:
-            pull = slope_at(cut, model.bend[g], penalty.concavity, length) / length + penalty.ridge
+            slope = (
+                slope_at(threshold, model.decay[g], penalty.concavity, length) / length
+                + penalty.ridge
+            )
             squares = 0.0
             for i in range(j, j + count):
-                squares += (model.correlation[i] - pull * model.weight[i]) ** 2
-        if not squares <= worst * model.size[g]:
-            worst = squares / model.size[g] if squares == squares else inf
+                squares += (model.correlation[i] - slope * model.weight[i]) ** 2
+        if not squares <= worst * model.mean_square[g]:
+            worst = squares / model.mean_square[g] if squares == squares else inf
     return sqrt(worst)
 
 
 @kernel
-def shortfall(model: Regression, penalty: Penalty, baseline: float) -> float:
-    """The gap, or for MCP and SCAD the distance from stationarity, in units of the baseline."""
-    if penalty.bend > 0:
+def optimality_gap(model: Regression, penalty: Penalty, baseline: float) -> float:
+    """Return the duality gap, or for MCP and SCAD the distance from stationarity.
+
+    Either is to be compared with the tolerance times the baseline.
+    """
+    if penalty.decay > 0:
         return _stationarity(model, penalty) * sqrt(baseline / 2)
     return duality_gap(model, penalty)

@@ -1,25 +1,27 @@
-"""The covariance-weighted loss, ½ rᵀMr for each study's residuals r of all responses.
+"""The covariance-weighted loss is ½ rᵀMr, for each study's residuals r of all responses.
 
 Each response of a study is a study of its own to the rest of the solver. M is Ω for each sample,
 less what the missing responses and the free terms can absorb.
 """
 
 from cotaxa.solver.kernels.certificate import correlate, subtract_fit
-from cotaxa.solver.kernels.language import kernel
+from cotaxa.solver.kernels.extensions import kernel
 from cotaxa.solver.kernels.linalg import add_scaled, dot, set_scaled
-from cotaxa.solver.kernels.memory import release, unset_reals
-from cotaxa.solver.structs import COUPLED, Reals, Solver
+from cotaxa.solver.kernels.memory import empty, release
+from cotaxa.solver.structs import COUPLED, Float64s, Solver
 
 
 @kernel
-def stiffness(solver: Solver, m: int) -> float:
-    """The multiple of study m's Gram matrix that stands for the loss's curvature."""
-    return solver.coupling.stiffness[m] if solver.loss == COUPLED else 1.0
+def curvature_bound(solver: Solver, m: int) -> float:
+    """Return the multiple of study m's Gram matrix that stands in for the loss's curvature."""
+    return solver.coupling.curvature_bound[m] if solver.loss == COUPLED else 1.0
 
 
 @kernel
-def couple(solver: Solver, study: int, misfit: Reals, result: Reals, scores: Reals) -> None:
-    """result ← M misfit, for one study. `scores` gets what each of its free terms absorbs."""
+def apply_precision(
+    solver: Solver, study: int, misfit: Float64s, result: Float64s, scores: Float64s
+) -> None:
+    """Store M · misfit for one study in `result`, and what each free term absorbs in `scores`."""
     coupling, free, q = solver.coupling, solver.free, solver.coupling.responses
     rows, omega = solver.full.rows[study * q], coupling.omega + study * q * q
     for k in range(q):
@@ -42,11 +44,13 @@ def refresh_coupled(solver: Solver) -> None:
     """Bring the free terms, the loss and the correlations up to date with the weights."""
     full, heap, q = solver.full, solver.heap, solver.coupling.responses
     mark, rows = heap.top, full.start[full.studies]
-    misfit = unset_reals(heap, rows)
+    misfit = empty(heap, rows)
     subtract_fit(full, misfit)
     for study in range(full.studies // q):
         begin = full.start[study * q]
-        couple(solver, study, misfit + begin, full.residual + begin, solver.free.coefficient)
+        apply_precision(
+            solver, study, misfit + begin, full.residual + begin, solver.free.coefficient
+        )
     full.loss = dot(misfit, full.residual, rows) / 2
     correlate(full, full.residual, full.correlation)
     release(heap, mark)

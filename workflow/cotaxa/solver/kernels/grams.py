@@ -1,13 +1,14 @@
-"""Each study's Gram matrix, updated as columns come and go, and its regularised inverse.
+"""Each study's Gram matrix is updated here as columns come and go, and inverted with a ridge.
 
-A study with more working columns than rows keeps the rows' matrix, and any other the columns'.
-The rows' matrix is of the data's own columns, so it outlasts a change of the rows' weights.
+A study with more working columns than rows keeps the rows' matrix AAᵀ, and any other keeps the
+columns' matrix AᵀA. The rows' matrix is of the unweighted columns, so it outlasts a change of the
+rows' weights.
 """
 
 from math import sqrt
 
-from cotaxa.solver.kernels.copies import model_column
-from cotaxa.solver.kernels.language import kernel
+from cotaxa.solver.kernels.column_cache import model_column
+from cotaxa.solver.kernels.extensions import kernel
 from cotaxa.solver.kernels.linalg import (
     add_gram,
     add_scaled,
@@ -18,46 +19,41 @@ from cotaxa.solver.kernels.linalg import (
     multiply,
     set_scaled,
 )
+from cotaxa.solver.kernels.linalg32 import apply_inverse, invert_factor, row_start, to_float32
 from cotaxa.solver.kernels.memory import (
-    indices,
+    empty,
+    empty32,
+    int_zeros,
     padded,
-    reals,
+    pointers,
+    pointers32,
     release,
-    row_step,
-    short_vectors,
-    unset_reals,
-    unset_shorts,
-    vectors,
+    row_stride,
+    zeros,
 )
-from cotaxa.solver.kernels.shorts import apply_inverse, invert_factor, narrow, row_start
-from cotaxa.solver.structs import LOGISTIC, PAD, SHORT_PAD, Indices, Reals, Solver
-
-PANEL = 64  # columns per update, few enough to stay in cache
-EXTRA_COLUMNS = 16  # beyond the rows, up to which the columns' matrix is the cheaper
-WIDE = (
-    2  # columns per row, over all studies, from which the dual method may ask for any rows' matrix
-)
+from cotaxa.solver.structs import LOGISTIC, PAD, PAD32, Float64s, Int64s, Solver
+from cotaxa.solver.tuning import EXTRA_COLUMNS, PANEL, WIDE
 
 
 @kernel
 def allocate_grams(solver: Solver) -> None:
     full, grams, heap, first = solver.full, solver.grams, solver.heap, solver.study_first
     columns, longest = full.first[full.groups], 0
-    grams.step, grams.count = indices(heap, full.studies), indices(heap, full.studies)
-    grams.of_rows, grams.matrix = indices(heap, full.studies), vectors(heap, full.studies)
-    grams.inverse, grams.held = short_vectors(heap, full.studies), reals(heap, columns)
-    grams.known = vectors(heap, columns + PAD * full.studies)
+    grams.stride, grams.count = int_zeros(heap, full.studies), int_zeros(heap, full.studies)
+    grams.of_rows, grams.matrix = int_zeros(heap, full.studies), pointers(heap, full.studies)
+    grams.inverse, grams.held = pointers32(heap, full.studies), zeros(heap, columns)
+    grams.known = pointers(heap, columns + PAD * full.studies)
     for m in range(full.studies):
         rows, width = full.rows[m], first[m + 1] - first[m]
-        side = padded(min(width, rows + rows // 2 + EXTRA_COLUMNS))
+        size = padded(min(width, rows + rows // 2 + EXTRA_COLUMNS))
         if columns >= WIDE * full.start[full.studies]:
-            side = max(side, rows)
-        grams.step[m] = row_step(side + PAD)
-        grams.matrix[m] = unset_reals(heap, (side + PAD) * grams.step[m])
-        grams.inverse[m] = unset_shorts(heap, row_start(side))
+            size = max(size, rows)
+        grams.stride[m] = row_stride(size + PAD)
+        grams.matrix[m] = empty(heap, (size + PAD) * grams.stride[m])
+        grams.inverse[m] = empty32(heap, row_start(size))
         longest = max(longest, max(rows, width))
-    solver.layout.near = unset_shorts(heap, longest + 2 * SHORT_PAD)
-    solver.layout.far = unset_shorts(heap, longest + 2 * SHORT_PAD)
+    solver.layout.scratch = empty32(heap, longest + 2 * PAD32)
+    solver.layout.other_scratch = empty32(heap, longest + 2 * PAD32)
 
 
 @kernel
@@ -69,96 +65,96 @@ def forget_gram(solver: Solver, m: int) -> None:
 
 
 @kernel
-def _update_rows(solver: Solver, m: int, wanted: Reals, sign: float) -> None:
-    """Add the columns that are wanted more than they are held, or remove the others."""
+def _update_rows(solver: Solver, m: int, wanted: Float64s, sign: float) -> None:
+    """Add the columns whose `wanted` weight has risen, or with sign -1 take out what has fallen."""
     grams, heap = solver.grams, solver.heap
-    side, mark, last = solver.full.rows[m], heap.top, solver.study_first[m + 1] - 1
-    panel, depth, held = unset_reals(heap, PANEL * row_step(side)), 0, grams.held
+    size, mark, last = solver.full.rows[m], heap.top, solver.study_first[m + 1] - 1
+    panel, depth, held = empty(heap, PANEL * row_stride(size)), 0, grams.held
     for i in range(solver.study_first[m], last + 1):
         j = solver.by_study[i]
         change = sign * (wanted[j] - held[j])
         if change > 0:
-            set_scaled(panel + depth * row_step(side), sqrt(change), solver.full.column[j], side)
+            set_scaled(panel + depth * row_stride(size), sqrt(change), solver.full.column[j], size)
             held[j], depth = wanted[j], depth + 1
         if depth == PANEL or (depth > 0 and i == last):
-            add_gram(grams.matrix[m], grams.step[m], sign, panel, row_step(side), depth, side)
+            add_gram(grams.matrix[m], grams.stride[m], sign, panel, row_stride(size), depth, size)
             depth = 0
     release(heap, mark)
 
 
 @kernel
-def _weigh_rows(solver: Solver, m: int, matrix: Reals, step: int) -> None:
+def _weigh_rows(solver: Solver, m: int, matrix: Float64s, stride: int) -> None:
     """Do to both sides of a rows' matrix what the logistic loss does to a column."""
-    heap, side, first = solver.heap, solver.full.rows[m], solver.free.first
-    mark, root = heap.top, solver.logistic.root + solver.full.start[m]
-    for i in range(side):
+    heap, size, first = solver.heap, solver.full.rows[m], solver.free.first
+    mark, root = heap.top, solver.logistic.root_weight + solver.full.start[m]
+    for i in range(size):
         left = i & -PAD
-        row = matrix + i * step + left
-        multiply(row, row, root + left, side - left)
-        set_scaled(row, root[i], row, side - left)
+        row = matrix + i * stride + left
+        multiply(row, row, root + left, size - left)
+        set_scaled(row, root[i], row, size - left)
     for f in range(first[m], first[m + 1]):
         # (I − bbᵀ) B (I − bbᵀ) = B − bhᵀ − hbᵀ, where h = Bb − (bᵀBb / 2) b.
-        b, h = solver.logistic.weighted_basis[f], reals(heap, side)
-        for i in range(side):
+        b, h = solver.logistic.weighted_basis[f], zeros(heap, size)
+        for i in range(size):
             left, right = i & -PAD, (i & -PAD) + PAD
-            h[i] += dot(matrix + i * step + left, b + left, side - left)
-            add_scaled(h + right, b[i], matrix + i * step + right, side - right)
-        add_scaled(h, -dot(h, b, side) / 2, b, side)
-        for i in range(side):
+            h[i] += dot(matrix + i * stride + left, b + left, size - left)
+            add_scaled(h + right, b[i], matrix + i * stride + right, size - right)
+        add_scaled(h, -dot(h, b, size) / 2, b, size)
+        for i in range(size):
             left = i & -PAD
-            add_scaled(matrix + i * step + left, -b[i], h + left, side - left)
-            add_scaled(matrix + i * step + left, -h[i], b + left, side - left)
+            add_scaled(matrix + i * stride + left, -b[i], h + left, size - left)
+            add_scaled(matrix + i * stride + left, -h[i], b + left, size - left)
     release(heap, mark)
 
 
 @kernel
-def invert_rows(solver: Solver, m: int, wanted: Reals, shift: float) -> None:
+def invert_rows(solver: Solver, m: int, wanted: Float64s, shift: float) -> None:
     """Invert I + Σ wanted · a aᵀ / shift, over study m's columns a."""
-    grams, heap, side = solver.grams, solver.heap, solver.full.rows[m]
-    matrix, step = grams.matrix[m], row_step(side)
+    grams, heap, size = solver.grams, solver.heap, solver.full.rows[m]
+    matrix, stride = grams.matrix[m], row_stride(size)
     if not grams.of_rows[m]:
         forget_gram(solver, m)
         grams.of_rows[m] = 1
-        for i in range(side):
-            clear(matrix + i * grams.step[m] + (i & -PAD), side - (i & -PAD))
+        for i in range(size):
+            clear(matrix + i * grams.stride[m] + (i & -PAD), size - (i & -PAD))
     for sign in (1.0, -1.0):
         _update_rows(solver, m, wanted, sign)
-    mark, factor = heap.top, unset_reals(heap, side * step)
-    for i in range(side):
+    mark, factor = heap.top, empty(heap, size * stride)
+    for i in range(size):
         left = i & -PAD
         set_scaled(
-            factor + i * step + left, 1 / shift, matrix + i * grams.step[m] + left, side - left
+            factor + i * stride + left, 1 / shift, matrix + i * grams.stride[m] + left, size - left
         )
     if solver.loss == LOGISTIC:
-        _weigh_rows(solver, m, factor, step)
-    for i in range(side):
-        factor[i * step + i] += 1
-    cholesky(factor, step, side, 1.0)
-    invert_factor(heap, factor, step, side, grams.inverse[m])
+        _weigh_rows(solver, m, factor, stride)
+    for i in range(size):
+        factor[i * stride + i] += 1
+    cholesky(factor, stride, size, 1.0)
+    invert_factor(heap, factor, stride, size, grams.inverse[m])
     release(heap, mark)
 
 
 @kernel
-def solve_rows(solver: Solver, vector: Reals) -> None:
+def solve_rows(solver: Solver, vector: Float64s) -> None:
     """Multiply each study's rows by its inverse from `invert_rows`."""
-    full, near, far = solver.full, solver.layout.near, solver.layout.far
+    full, scratch, other_scratch = solver.full, solver.layout.scratch, solver.layout.other_scratch
     unit = sqrt(solver.baseline)
     for m in range(full.studies):
-        own, rows = vector + full.start[m], full.rows[m]
-        narrow(near, 1 / unit, own, rows)
-        apply_inverse(solver.grams.inverse[m], rows, near, far)
+        part, rows = vector + full.start[m], full.rows[m]
+        to_float32(scratch, 1 / unit, part, rows)
+        apply_inverse(solver.grams.inverse[m], rows, scratch, other_scratch)
         for i in range(rows):
-            own[i] = unit * far[i]
+            part[i] = unit * other_scratch[i]
 
 
 @kernel
-def _update_columns(solver: Solver, m: int, members: Indices, count: int) -> None:
+def _update_columns(solver: Solver, m: int, members: Int64s, count: int) -> None:
     """Make sure that the products of these columns are known."""
-    grams, step = solver.grams, solver.grams.step[m]
+    grams, stride = solver.grams, solver.grams.stride[m]
     known, matrix, new = grams.known + solver.study_first[m] + PAD * m, grams.matrix[m], 0
     for i in range(count):
         new += grams.held[members[i]] == 0
-    if grams.of_rows[m] or grams.count[m] + new > step - 2 * PAD:
+    if grams.of_rows[m] or grams.count[m] + new > stride - 2 * PAD:
         forget_gram(solver, m)
     old = total = grams.count[m]
     for i in range(count):
@@ -170,32 +166,32 @@ def _update_columns(solver: Solver, m: int, members: Indices, count: int) -> Non
         known[i] = known[0]
     for k in range(0, total, 4):
         for i in range(max(old, k), total, 2):
-            row = matrix + i * step + k
-            eight_dots(known + i, known + k, solver.full.rows[m], row, row + step)
+            row = matrix + i * stride + k
+            eight_dots(known + i, known + k, solver.full.rows[m], row, row + stride)
     for i in range(old, total):
         for k in range(i):
-            matrix[k * step + i] = matrix[i * step + k]
+            matrix[k * stride + i] = matrix[i * stride + k]
 
 
 @kernel
 def invert_columns(
-    solver: Solver, m: int, members: Indices, count: int, scale: Reals, shift: Reals
+    solver: Solver, m: int, members: Int64s, count: int, scale: Float64s, shift: Float64s
 ) -> None:
     """Invert AᵀA + diag(shift), where A holds study m's columns `members`, each times `scale`."""
-    grams, heap, side, step = solver.grams, solver.heap, padded(count), row_step(count)
+    grams, heap, size, stride = solver.grams, solver.heap, padded(count), row_stride(count)
     _update_columns(solver, m, members, count)
     mark, floor = heap.top, 1.0
-    factor, slot = unset_reals(heap, side * step), indices(heap, count)
+    factor, slot = empty(heap, size * stride), int_zeros(heap, count)
     for i in range(count):
         slot[i], floor = int(grams.held[members[i]]) - 1, min(floor, shift[i])
-    for i in range(side):
-        row, left = factor + i * step, i & -PAD
-        clear(row + (side - PAD), PAD)
+    for i in range(size):
+        row, left = factor + i * stride, i & -PAD
+        clear(row + (size - PAD), PAD)
         if i < count:
-            products = grams.matrix[m] + slot[i] * grams.step[m]
+            products = grams.matrix[m] + slot[i] * grams.stride[m]
             for k in range(left, count):
                 row[k] = products[slot[k]] * scale[i] * scale[k]
         row[i] += shift[i] if i < count else 1.0
-    cholesky(factor, step, side, floor)
-    invert_factor(heap, factor, step, side, grams.inverse[m])
+    cholesky(factor, stride, size, floor)
+    invert_factor(heap, factor, stride, size, grams.inverse[m])
     release(heap, mark)

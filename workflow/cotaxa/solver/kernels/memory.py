@@ -1,21 +1,25 @@
-"""Scratch memory with stack discipline: note `heap.top`, allocate, and `release` back to it."""
+"""The kernels' memory is a stack: note `heap.top`, allocate, and `release` back to that mark."""
 
-from cotaxa.solver.kernels.language import call_free, call_malloc, kernel, view_as
+from cotaxa.solver.kernels.extensions import call_free, call_malloc, kernel, view_as
 from cotaxa.solver.structs import (
     PAD,
-    SHORT_PAD,
+    PAD32,
+    Float32s,
+    Float32Vectors,
+    Float64s,
+    Float64Vectors,
     Heap,
-    Indices,
-    Reals,
-    Shorts,
-    ShortVectors,
-    Vectors,
+    Int64s,
 )
 
 WORD = 8
 ALIGNMENT = PAD * WORD
-_as_reals, _as_indices, _as_vectors = view_as(Reals), view_as(Indices), view_as(Vectors)
-_as_shorts, _as_short_vectors = view_as(Shorts), view_as(ShortVectors)
+_as_float64s, _as_int64s, _as_float64_vectors = (
+    view_as(Float64s),
+    view_as(Int64s),
+    view_as(Float64Vectors),
+)
+_as_float32s, _as_float32_vectors = view_as(Float32s), view_as(Float32Vectors)
 
 
 @kernel
@@ -24,65 +28,66 @@ def padded(count: int) -> int:
 
 
 @kernel
-def short_padded(count: int) -> int:
-    return (count + SHORT_PAD - 1) & -SHORT_PAD
+def padded32(count: int) -> int:
+    return (count + PAD32 - 1) & -PAD32
 
 
 @kernel
-def row_step(width: int) -> int:
-    """An odd number of cache lines per row, so that a column spreads over the whole cache."""
+def row_stride(width: int) -> int:
+    """Return a stride of an odd number of cache lines, so that a column spreads over the cache."""
     return padded(width) | PAD
 
 
 @kernel
 def _allocate(heap: Heap, count: int, zeroed: bool) -> int:
-    """Aligned and padded words, after a link to the allocation before."""
+    """Return the address of aligned and padded words, which follow a link to the block before."""
     block = call_malloc(heap.malloc, padded(count) * WORD + ALIGNMENT)
     if block == 0:
         raise MemoryError
-    _as_indices(block)[0] = heap.top
+    _as_int64s(block)[0] = heap.top
     heap.top = block
     address = (block + ALIGNMENT) & -ALIGNMENT
-    words = _as_indices(address)
+    words = _as_int64s(address)
     for i in range(padded(count) if zeroed else 0):
         words[i] = 0
     return address
 
 
 @kernel
-def reals(heap: Heap, count: int) -> Reals:
-    return _as_reals(_allocate(heap, count, True))
+def zeros(heap: Heap, count: int) -> Float64s:
+    return _as_float64s(_allocate(heap, count, True))
 
 
 @kernel
-def unset_reals(heap: Heap, count: int) -> Reals:
-    """Not zeroed, so that the part never written takes neither time nor physical memory."""
-    return _as_reals(_allocate(heap, count, False))
+def empty(heap: Heap, count: int) -> Float64s:
+    """Allocate without zeroing, so that the part never written takes no time and no memory."""
+    return _as_float64s(_allocate(heap, count, False))
 
 
 @kernel
-def indices(heap: Heap, count: int) -> Indices:
-    return _as_indices(_allocate(heap, count, True))
+def int_zeros(heap: Heap, count: int) -> Int64s:
+    return _as_int64s(_allocate(heap, count, True))
 
 
 @kernel
-def vectors(heap: Heap, count: int) -> Vectors:
-    return _as_vectors(_allocate(heap, count, True))
+def pointers(heap: Heap, count: int) -> Float64Vectors:
+    return _as_float64_vectors(_allocate(heap, count, True))
 
 
 @kernel
-def unset_shorts(heap: Heap, count: int) -> Shorts:
-    return _as_shorts(_allocate(heap, short_padded(count) // 2, False))
+def empty32(heap: Heap, count: int) -> Float32s:
+    return _as_float32s(_allocate(heap, padded32(count) // 2, False))
 
 
 @kernel
-def short_vectors(heap: Heap, count: int) -> ShortVectors:
-    return _as_short_vectors(_allocate(heap, count, True))
+def pointers32(heap: Heap, count: int) -> Float32Vectors:
+    return _as_float32_vectors(_allocate(heap, count, True))
 
 
 @kernel
 def release(heap: Heap, mark: int) -> None:
+    """Free everything that was allocated since `heap.top` was `mark`."""
     while heap.top != mark:
         block = heap.top
-        heap.top = _as_indices(block)[0]
+        heap.top = _as_int64s(block)[0]
         call_free(heap.free, block)

@@ -1,27 +1,38 @@
-"""The compiled entry point: one response at every penalty, each from a near solution."""
+"""This is the compiled entry point. It solves one response at each point of a path in turn."""
 
 from math import inf
 
-from cotaxa.solver.kernels.copies import allocate_copies
-from cotaxa.solver.kernels.coupling import stiffness
-from cotaxa.solver.kernels.forecast import allocate_forecast, foresee
+from cotaxa.solver.kernels.column_cache import allocate_column_cache
+from cotaxa.solver.kernels.coupling import curvature_bound
+from cotaxa.solver.kernels.extensions import kernel
+from cotaxa.solver.kernels.extrapolation import allocate_extrapolation, extrapolate
 from cotaxa.solver.kernels.grams import allocate_grams
-from cotaxa.solver.kernels.language import kernel
 from cotaxa.solver.kernels.linalg import clear, dot
 from cotaxa.solver.kernels.logistic import allocate_logistic
-from cotaxa.solver.kernels.memory import indices, reals, release, vectors
+from cotaxa.solver.kernels.memory import int_zeros, pointers, release, zeros
 from cotaxa.solver.kernels.point import refresh, solve_point
-from cotaxa.solver.structs import LEVELS, LOGISTIC, Output, Solver
+from cotaxa.solver.structs import (
+    GAMMA,
+    KAPPA,
+    LAM,
+    LAM1,
+    LOGISTIC,
+    PENALTY_TERMS,
+    RIDGE,
+    PathRecord,
+    Solver,
+)
+from cotaxa.solver.tuning import LATEST_DISCOUNT, LOOK_BACK
 
 TINY = 1e-300  # keeps 0 / 0 out
-LOOK_BACK = 200  # earlier points that are considered as a warm start
 
 
 @kernel
 def _sort_by_study(solver: Solver) -> None:
+    """List the full model's columns study by study, with a counting sort."""
     full, columns = solver.full, solver.full.first[solver.full.groups]
-    first = solver.study_first = indices(solver.heap, full.studies + 2)
-    solver.by_study = indices(solver.heap, columns)
+    first = solver.study_first = int_zeros(solver.heap, full.studies + 2)
+    solver.by_study = int_zeros(solver.heap, columns)
     for j in range(columns):
         first[full.study[j] + 2] += 1
     for m in range(full.studies):
@@ -33,53 +44,54 @@ def _sort_by_study(solver: Solver) -> None:
 
 @kernel
 def _allocate(solver: Solver) -> None:
+    """Allocate the state that lasts for the whole path, and measure each group's columns."""
     full, work, heap = solver.full, solver.work, solver.heap
     columns = full.first[full.groups]
-    full.start = indices(heap, full.studies + 1)
+    full.start = int_zeros(heap, full.studies + 1)
     for m in range(full.studies):
         full.start[m + 1] = full.start[m] + full.rows[m]
     for model in (full, work):
-        model.size, model.strength = reals(heap, full.groups), reals(heap, full.groups)
-        model.cut, model.bend = reals(heap, full.groups), reals(heap, full.groups)
-        model.weight, model.correlation = reals(heap, columns), reals(heap, columns)
-        model.residual = reals(heap, full.start[full.studies])
-    work.studies, work.rows, work.start, work.target = (
-        full.studies,
-        full.rows,
-        full.start,
-        full.target,
+        model.mean_square, model.dual_norm = zeros(heap, full.groups), zeros(heap, full.groups)
+        model.threshold, model.decay = zeros(heap, full.groups), zeros(heap, full.groups)
+        model.weight, model.correlation = zeros(heap, columns), zeros(heap, columns)
+        model.residual = zeros(heap, full.start[full.studies])
+    work.studies, work.rows = full.studies, full.rows
+    work.start, work.target = full.start, full.target
+    work.first, work.study = int_zeros(heap, full.groups + 1), int_zeros(heap, columns)
+    work.column, solver.full_column = pointers(heap, columns), int_zeros(heap, columns)
+    solver.is_working, solver.full_group = (
+        int_zeros(heap, full.groups),
+        int_zeros(heap, full.groups),
     )
-    work.first, work.study = indices(heap, full.groups + 1), indices(heap, columns)
-    work.column, solver.member = vectors(heap, columns), indices(heap, columns)
-    solver.chosen, solver.group = indices(heap, full.groups), indices(heap, full.groups)
-    solver.path.row, solver.ease = indices(heap, columns), reals(heap, full.groups)
+    solver.path.row, solver.step_scale = int_zeros(heap, columns), zeros(heap, full.groups)
     for g in range(full.groups):
         for j in range(full.first[g], full.first[g + 1]):
             solver.path.row[j] = -1
             m = full.study[j]
-            full.size[g] += stiffness(solver, m) * dot(full.column[j], full.column[j], full.rows[m])
-        full.size[g] /= full.first[g + 1] - full.first[g]
-    solver.free.coefficient = reals(heap, solver.free.terms)
+            full.mean_square[g] += curvature_bound(solver, m) * dot(
+                full.column[j], full.column[j], full.rows[m]
+            )
+        full.mean_square[g] /= full.first[g + 1] - full.first[g]
+    solver.free.coefficient = zeros(heap, solver.free.terms)
     solver.curvature = 1.0
     _sort_by_study(solver)
-    allocate_copies(solver)
+    allocate_column_cache(solver)
     allocate_grams(solver)
-    allocate_forecast(solver)
+    allocate_extrapolation(solver)
     if solver.loss == LOGISTIC:
         allocate_logistic(solver)
 
 
 @kernel
-def _nearest_before(path: Output, point: int) -> int:
-    """The earlier point whose penalties differ least; -1 for the first."""
-    here, nearest, least = path.penalties + LEVELS * point, -1, inf
+def _nearest_before(path: PathRecord, point: int) -> int:
+    """Return the earlier point whose penalties differ least, or -1 for the first point."""
+    here, nearest, least = path.penalties + PENALTY_TERMS * point, -1, inf
     for other in range(point - 1, max(point - LOOK_BACK, 0) - 1, -1):
-        there = path.penalties + LEVELS * other
-        distance = abs(here[3] - there[3])
-        for i in (0, 1, 2, 4):
+        there = path.penalties + PENALTY_TERMS * other
+        distance = abs(here[KAPPA] - there[KAPPA])
+        for i in (LAM, GAMMA, RIDGE, LAM1):
             distance += abs(here[i] - there[i]) / (here[i] + there[i] + TINY)
-        # The latest solution is loaded already, and its Gram matrices are up to date.
-        distance *= 0.4 if other == point - 1 else 1.0
+        distance *= LATEST_DISCOUNT if other == point - 1 else 1.0
         if distance < least:
             nearest, least = other, distance
     return nearest
@@ -87,14 +99,19 @@ def _nearest_before(path: Output, point: int) -> int:
 
 @kernel
 def _set_penalty(solver: Solver, point: int, start: int) -> None:
-    full, penalty, given = solver.full, solver.penalty, solver.path.penalties + LEVELS * point
-    penalty.lam, penalty.gamma, penalty.ridge = given[0], given[1], given[2]
-    penalty.kappa, penalty.lam1 = given[3], given[4]
-    cut, common, lam, gamma = full.cut, full.common_groups, given[0], given[1]
+    """Make this point's penalty the current one. `start` is the point of its warm start."""
+    full, penalty, given = (
+        solver.full,
+        solver.penalty,
+        solver.path.penalties + PENALTY_TERMS * point,
+    )
+    penalty.lam, penalty.gamma, penalty.ridge = given[LAM], given[GAMMA], given[RIDGE]
+    penalty.kappa, penalty.lam1 = given[KAPPA], given[LAM1]
+    threshold, common, lam, gamma = full.threshold, full.common_groups, given[LAM], given[GAMMA]
     for g in range(full.groups):
-        cut[g] = lam if g < common else gamma
-    before = solver.path.penalties + LEVELS * max(start, 0)
-    solver.descent = min((lam + gamma + TINY) / (before[0] + before[1] + TINY), 2.0)
+        threshold[g] = lam if g < common else gamma
+    before = solver.path.penalties + PENALTY_TERMS * max(start, 0)
+    solver.penalty_ratio = min((lam + gamma + TINY) / (before[LAM] + before[GAMMA] + TINY), 2.0)
 
 
 @kernel
@@ -106,14 +123,15 @@ def _load(solver: Solver, point: int) -> None:
     for f in range(free.terms):
         free.coefficient[f] = path.free[point * free.terms + f]
     for g in range(full.groups):
-        solver.chosen[g] = 1
+        solver.is_working[g] = 1
 
 
 @kernel
 def _record(solver: Solver, point: int) -> None:
+    """Store the current solution as this point's, adding rows for columns that are new."""
     path, weight, free = solver.path, solver.full.weight, solver.free
     for i in range(solver.work.first[solver.work.groups]):
-        j = solver.member[i]
+        j = solver.full_column[i]
         if weight[j] != 0 and path.row[j] < 0:
             path.row[j], path.used[path.count] = path.count, j
             clear(path.weights + path.count * path.points, path.points)
@@ -126,13 +144,17 @@ def _record(solver: Solver, point: int) -> None:
 
 @kernel
 def solve_path(solver: Solver) -> None:
-    """MCP and SCAD start from the lasso at the same point, so the path does not shape their fit."""
-    full, path, bend = solver.full, solver.path, solver.penalty.bend
+    """Solve at every point, and store the coefficients and gaps in `solver.path`.
+
+    MCP and SCAD take a second pass, in which each point starts from the lasso's solution at the
+    same point. Their fit therefore does not depend on the rest of the path.
+    """
+    full, path, decay = solver.full, solver.path, solver.penalty.decay
     _allocate(solver)
-    for concave in range(2 if bend > 0 else 1):
-        solver.penalty.bend = bend * concave
+    for concave in range(2 if decay > 0 else 1):
+        solver.penalty.decay = decay * concave
         for g in range(full.groups):
-            full.bend[g] = bend * concave
+            full.decay[g] = decay * concave
         for point in range(path.points):
             start = point if concave else _nearest_before(path, point)
             _set_penalty(solver, point, start)
@@ -141,8 +163,8 @@ def solve_path(solver: Solver) -> None:
             if start != point - 1 or point == 0:
                 refresh(solver)
             if concave:
-                clear(solver.ease, full.groups)
-            foresee(solver, point, start)
+                clear(solver.step_scale, full.groups)
+            extrapolate(solver, point, start)
             path.gaps[point] = solve_point(solver)
             _record(solver, point)
     release(solver.heap, 0)

@@ -1,26 +1,24 @@
-"""Solve at one penalty, in rounds: choose a working set, solve on it, and check all columns.
+"""One point is solved in rounds: choose a working set, solve on it, and check all columns.
 
-For the logistic loss a round is a Newton step. For MCP and SCAD it holds some slopes fixed.
+For the logistic loss a round is a Newton step. For MCP and SCAD it replaces the penalty of some
+groups by its tangent.
 """
 
 from math import inf
 
-from cotaxa.solver.kernels.certificate import correlate, refresh_squared, shortfall
+from cotaxa.solver.kernels.algorithms import solve_working_set
+from cotaxa.solver.kernels.certificate import correlate, optimality_gap, refresh_squared
 from cotaxa.solver.kernels.coupling import refresh_coupled
-from cotaxa.solver.kernels.engines import solve_working_set
-from cotaxa.solver.kernels.language import kernel
-from cotaxa.solver.kernels.logistic import approximate, logistic_gap, refresh_logistic
-from cotaxa.solver.kernels.memory import release, unset_reals
+from cotaxa.solver.kernels.extensions import kernel
+from cotaxa.solver.kernels.logistic import approximate_logistic, logistic_gap, refresh_logistic
+from cotaxa.solver.kernels.memory import empty, release
 from cotaxa.solver.kernels.penalty import norm, penalty_value, slope_at
 from cotaxa.solver.kernels.working_set import gather, grow, prune
-from cotaxa.solver.structs import COUPLED, LOGISTIC, Reals, Solver
+from cotaxa.solver.structs import COUPLED, LOGISTIC, Float64s, Solver
+from cotaxa.solver.tuning import FORCING, LONGEST_MOVE, STALLED, STEEPEST_DECAY
 
 MAX_ROUNDS, MAX_HALVINGS = 300, 10
 ROUNDING = 1e-15  # a relative gap below this is noise
-FORCING = 0.03  # A round on an approximate model only needs to cut the shortfall to this share.
-STALLED = 0.2  # A round that keeps more of the shortfall than this is slow.
-LONGEST_MOVE = 8.0  # in Newton's steps
-STEEPEST_BEND = 20.0  # over the loss's curvature, for ADMM to take the bend as it is
 
 
 @kernel
@@ -36,98 +34,99 @@ def refresh(solver: Solver) -> None:
 
 
 @kernel
-def _full_shortfall(solver: Solver) -> float:
-    if solver.loss == LOGISTIC and solver.penalty.bend == 0:
+def _full_gap(solver: Solver) -> float:
+    if solver.loss == LOGISTIC and solver.penalty.decay == 0:
         return logistic_gap(solver)
-    return shortfall(solver.full, solver.penalty, solver.baseline)
+    return optimality_gap(solver.full, solver.penalty, solver.baseline)
 
 
 @kernel
-def _fix_slopes(solver: Solver, everywhere: bool) -> None:
+def _linearise_penalty(solver: Solver, everywhere: bool) -> None:
     """Replace a concave penalty by its tangent, which lies above it.
 
-    Unless `everywhere`, that is only for groups on its flat part or far too small for its bend.
+    Unless `everywhere` is set, this is done only for the groups that are on its flat part, or whose
+    columns are so short that its concavity would outweigh the loss's curvature.
     """
     work, concavity = solver.work, solver.penalty.concavity
     for g in range(work.groups):
         length = norm(work.weight + work.first[g], work.first[g + 1] - work.first[g], 0.0)
-        slope = slope_at(work.cut[g], work.bend[g], concavity, length)
+        slope = slope_at(work.threshold[g], work.decay[g], concavity, length)
         if (
             everywhere
             or slope == 0
-            or work.bend[g] > STEEPEST_BEND * work.size[g] * solver.curvature
+            or work.decay[g] > STEEPEST_DECAY * work.mean_square[g] * solver.curvature
         ):
-            work.cut[g], work.bend[g] = slope, 0.0
+            work.threshold[g], work.decay[g] = slope, 0.0
 
 
 @kernel
 def _objective(solver: Solver) -> float:
     full = solver.full
-    return full.loss + penalty_value(full, solver.penalty, solver.group, solver.work.groups)
+    return full.loss + penalty_value(full, solver.penalty, solver.full_group, solver.work.groups)
 
 
 @kernel
-def _move(solver: Solver, before: Reals, share: float) -> None:
+def _move(solver: Solver, before: Float64s, step_size: float) -> None:
     """Go this share of the way from `before` to the working weights, but not past a zero."""
-    weight, after, member = solver.full.weight, solver.work.weight, solver.member
+    weight, after, full_column = solver.full.weight, solver.work.weight, solver.full_column
     for i in range(solver.work.first[solver.work.groups]):
-        if share == 0:
-            weight[member[i]] = before[i]
-        elif share < 1 or after[i] != 0:
-            weight[member[i]] = share * after[i] + (1 - share) * before[i]
+        if step_size == 0:
+            weight[full_column[i]] = before[i]
+        elif step_size < 1 or after[i] != 0:
+            weight[full_column[i]] = step_size * after[i] + (1 - step_size) * before[i]
         else:
-            weight[member[i]] = 0.0
+            weight[full_column[i]] = 0.0
     refresh(solver)
 
 
 @kernel
-def _leap(solver: Solver) -> None:
-    """Take up the forecast weights, from which Newton's first step on the loss goes further."""
+def _start_from_extrapolation(solver: Solver) -> None:
+    """Take up the extrapolated weights, from which the first Newton step gets further."""
     full, work = solver.full, solver.work
     for i in range(work.first[work.groups]):
-        full.weight[solver.member[i]] = work.weight[i] = solver.forecast.weight[i]
+        full.weight[solver.full_column[i]] = work.weight[i] = solver.extrapolation.weight[i]
     refresh_logistic(solver, False)
     correlate(work, full.residual, work.correlation)
 
 
 @kernel
-def _advance(solver: Solver, guarded: bool, stalled: bool) -> float:
+def _line_search(solver: Solver, guarded: bool, stalled: bool) -> float:
     """Move toward the working weights, and return the share of the way that was taken.
 
     A guarded move is halved until it lowers the objective.
     """
     full, heap, columns = solver.full, solver.heap, solver.work.first[solver.work.groups]
-    mark, before, share, loss = heap.top, unset_reals(heap, columns), 1.0, full.loss
+    mark, before, step_size, loss = heap.top, empty(heap, columns), 1.0, full.loss
     for i in range(columns):
-        before[i] = full.weight[solver.member[i]]
-    bar = _objective(solver) + 100 * ROUNDING * solver.baseline if guarded else 0.0
-    _move(solver, before, share)
-    while guarded and share > 0 and not _objective(solver) <= bar:
-        share = share / 2 if share > 0.5**MAX_HALVINGS else 0.0
-        _move(solver, before, share)
+        before[i] = full.weight[solver.full_column[i]]
+    cutoff = _objective(solver) + 100 * ROUNDING * solver.baseline if guarded else 0.0
+    _move(solver, before, step_size)
+    while guarded and step_size > 0 and not _objective(solver) <= cutoff:
+        step_size = step_size / 2 if step_size > 0.5**MAX_HALVINGS else 0.0
+        _move(solver, before, step_size)
     # On its way to separating the classes, a Newton step adds only about 1 to the log odds.
-    if share == 1 and solver.loss == LOGISTIC and solver.penalty.bend > 0:
-        while (stalled or full.loss < 0.7 * loss) and share < LONGEST_MOVE:
-            bar, loss = _objective(solver), full.loss
-            _move(solver, before, 2 * share)
-            if not _objective(solver) < bar - 0.01 * solver.tol * solver.baseline:
-                _move(solver, before, share)
+    if step_size == 1 and solver.loss == LOGISTIC and solver.penalty.decay > 0:
+        while (stalled or full.loss < 0.7 * loss) and step_size < LONGEST_MOVE:
+            cutoff, loss = _objective(solver), full.loss
+            _move(solver, before, 2 * step_size)
+            if not _objective(solver) < cutoff - 0.01 * solver.tol * solver.baseline:
+                _move(solver, before, step_size)
                 break
-            share *= 2
+            step_size *= 2
     release(heap, mark)
-    return share
+    return step_size
 
 
 @kernel
 def solve_point(solver: Solver) -> float:
-    """From the refreshed full model, reach the tolerance. Returns the relative shortfall."""
-    logistic, concave = solver.loss == LOGISTIC, solver.penalty.bend > 0
+    """Iterate from the refreshed full model to the tolerance, and return the relative gap."""
+    logistic, concave = solver.loss == LOGISTIC, solver.penalty.decay > 0
     goal = max(solver.tol, ROUNDING) * solver.baseline
     limit = solver.steps.admm + solver.max_iterations
-    gap = _full_shortfall(solver)
+    gap = _full_gap(solver)
     if gap > goal:
         prune(solver)
-    inner, before, cautious = 0.9 * goal, inf, False
+    final_aim, before, cautious = 0.9 * goal, inf, False
     forcing = FORCING if concave or logistic else 0.0
     solver.failures = 0
     for _ in range(MAX_ROUNDS):
@@ -136,19 +135,19 @@ def solve_point(solver: Solver) -> float:
         grow(solver)
         gather(solver)
         stalled = gap > STALLED * before
-        if logistic and solver.forecast.is_made:
-            _leap(solver)
+        if logistic and solver.extrapolation.exists:
+            _start_from_extrapolation(solver)
         if logistic:
-            approximate(solver, stalled)
+            approximate_logistic(solver, stalled)
         if concave:
-            _fix_slopes(solver, cautious)
+            _linearise_penalty(solver, cautious)
         aim = forcing * gap
         if aim < 10 * goal:  # Tightened each time, lest rounding keep the full gap just above.
-            aim, inner = inner, max(0.8 * inner, 0.1 * goal)
+            aim, final_aim = final_aim, max(0.8 * final_aim, 0.1 * goal)
         reached = solve_working_set(solver, aim, limit - solver.steps.admm)
-        share = _advance(solver, logistic or concave or not reached, stalled)
-        before, gap, solver.descent = gap, _full_shortfall(solver), 1.0
-        cautious, solver.forecast.is_made = share < 1, 0
+        step_size = _line_search(solver, logistic or concave or not reached, stalled)
+        before, gap, solver.penalty_ratio = gap, _full_gap(solver), 1.0
+        cautious, solver.extrapolation.exists = step_size < 1, 0
         solver.failures += not reached or (concave and cautious)
-        forcing *= 0.1 if share == 0 else 1.0
+        forcing *= 0.1 if step_size == 0 else 1.0
     return 0.0 if gap < 0 else gap / solver.baseline

@@ -1,24 +1,25 @@
-"""Choose the groups to solve on: those in the model, and those most likely to enter."""
+"""The working set holds the groups that are in the model, and those most likely to enter it."""
 
-from cotaxa.solver.kernels.language import kernel
-from cotaxa.solver.kernels.memory import indices, release, unset_reals
-from cotaxa.solver.structs import Reals, Solver
-
-# The share of its threshold at which a group is a candidate. Each needless group slows ADMM
-# twice over, with more iterations and longer ones, but a missed one costs a further round.
-NEAR = 0.9  # after a change of penalty
-NEAR_AGAIN = 0.98  # at the same penalty
-# With a forecast, the margin is a multiple of the penalty's relative step. A group that is only
-# within the wider one joins if the set grows by less than a share of itself.
-NARROW_MARGIN, WIDE_MARGIN, SPARE_SHARE, FEWEST_SPARE = 0.27, 1.0, 0.3, 4
-# With a ridge term correlated groups enter together, so the set may grow this many times over.
-RIDGE_NEAR, RIDGE_GROWTH = 0.8, 10
-FEWEST_NEW, ROWS_PER_NEW = 24, 8  # The more rows, the more a further round costs.
+from cotaxa.solver.kernels.extensions import kernel
+from cotaxa.solver.kernels.memory import empty, int_zeros, release
+from cotaxa.solver.structs import Float64s, Solver
+from cotaxa.solver.tuning import (
+    FEWEST_NEW,
+    FEWEST_SPARE,
+    NARROW_MARGIN,
+    NEAR,
+    NEAR_AGAIN,
+    RIDGE_GROWTH,
+    RIDGE_NEAR,
+    ROWS_PER_NEW,
+    SPARE_SHARE,
+    WIDE_MARGIN,
+)
 
 
 @kernel
-def _bar_for(scores: Reals, count: int, room: int) -> float:
-    """A bar that about `room` of the scores reach, and at least that many, by bisection."""
+def _cutoff_for(scores: Float64s, count: int, room: int) -> float:
+    """Find by bisection a cutoff that at least `room` of the scores reach, and not many more."""
     low = high = 0.0
     for i in range(count):
         high = max(high, scores[i])
@@ -38,62 +39,72 @@ def _bar_for(scores: Reals, count: int, room: int) -> float:
 @kernel
 def grow(solver: Solver) -> None:
     """Add the groups that are over or near their threshold, the strongest first."""
-    full, heap, chosen = solver.full, solver.heap, solver.chosen
-    strength, cuts, step, growth = full.strength, full.cut, abs(1 - solver.descent), 1
+    full, heap, is_working = solver.full, solver.heap, solver.is_working
+    dual_norm, thresholds, step, growth = (
+        full.dual_norm,
+        full.threshold,
+        abs(1 - solver.penalty_ratio),
+        1,
+    )
     near = sure = NEAR if step > 0 else NEAR_AGAIN
     if solver.penalty.ridge > 0:
         near, sure, growth = RIDGE_NEAR, RIDGE_NEAR, RIDGE_GROWTH
-    elif solver.forecast.is_made:
-        strength = solver.forecast.model.strength
+    elif solver.extrapolation.exists:
+        dual_norm = solver.extrapolation.model.dual_norm
         near, sure = 1 - WIDE_MARGIN * step, 1 - NARROW_MARGIN * step
     mark = heap.top
-    scores, groups = unset_reals(heap, full.groups), indices(heap, full.groups)
+    scores, groups = empty(heap, full.groups), int_zeros(heap, full.groups)
     count = likely = size = 0
     for g in range(full.groups):
-        cut = cuts[g]
-        size += chosen[g]
-        if strength[g] > near * cut and not chosen[g]:
-            scores[count], groups[count] = strength[g] / (cut + strength[g]), g
-            count, likely = count + 1, likely + (strength[g] > sure * cut)
+        threshold = thresholds[g]
+        size += is_working[g]
+        if dual_norm[g] > near * threshold and not is_working[g]:
+            scores[count], groups[count] = dual_norm[g] / (threshold + dual_norm[g]), g
+            count, likely = count + 1, likely + (dual_norm[g] > sure * threshold)
     room = max(max(FEWEST_NEW, full.start[full.studies] // ROWS_PER_NEW), growth * size)
     room = min(room, max(likely, int(SPARE_SHARE * size) + FEWEST_SPARE))
-    bar = _bar_for(scores, count, room) if count > room else 0.0
+    cutoff = _cutoff_for(scores, count, room) if count > room else 0.0
     for i in range(count):
-        if scores[i] >= bar:
-            chosen[groups[i]] = 1
+        if scores[i] >= cutoff:
+            is_working[groups[i]] = 1
     release(heap, mark)
 
 
 @kernel
 def prune(solver: Solver) -> None:
     """Drop the groups whose weights are zero."""
-    first, weight, chosen = solver.full.first, solver.full.weight, solver.chosen
+    first, weight, is_working = solver.full.first, solver.full.weight, solver.is_working
     for g in range(solver.full.groups):
-        if chosen[g]:
+        if is_working[g]:
             active = False
             for j in range(first[g], first[g + 1]):
                 active |= weight[j] != 0
-            chosen[g] = active
+            is_working[g] = active
 
 
 @kernel
 def gather(solver: Solver) -> None:
     """Make the working model from the chosen groups."""
     full, work = solver.full, solver.work
-    forecast, groups, common, columns = solver.forecast, 0, 0, 0
-    guess, share = (forecast.model, 1.0) if forecast.is_made else (full, solver.descent)
+    extrapolation, groups, common, columns = solver.extrapolation, 0, 0, 0
+    guess, share = (
+        (extrapolation.model, 1.0) if extrapolation.exists else (full, solver.penalty_ratio)
+    )
     for g in range(full.groups):
-        if solver.chosen[g]:
+        if solver.is_working[g]:
             for j in range(full.first[g], full.first[g + 1]):
-                solver.member[columns], work.study[columns] = j, full.study[j]
+                solver.full_column[columns], work.study[columns] = j, full.study[j]
                 work.column[columns], work.weight[columns] = full.column[j], full.weight[j]
                 work.correlation[columns] = full.correlation[j]
-                forecast.weight[columns] = guess.weight[j]
-                forecast.correlation[columns] = share * guess.correlation[j]
+                extrapolation.weight[columns] = guess.weight[j]
+                extrapolation.correlation[columns] = share * guess.correlation[j]
                 columns += 1
-            work.size[groups], work.strength[groups] = full.size[g], guess.strength[g]
-            work.cut[groups], work.bend[groups] = full.cut[g], full.bend[g]
-            solver.group[groups] = g
+            work.mean_square[groups], work.dual_norm[groups] = (
+                full.mean_square[g],
+                guess.dual_norm[g],
+            )
+            work.threshold[groups], work.decay[groups] = full.threshold[g], full.decay[g]
+            solver.full_group[groups] = g
             groups += 1
             common += g < full.common_groups
             work.first[groups] = columns

@@ -1,1 +1,1 @@
-"""The solver in numpy alone, for machines on which the compiled one cannot run."""
+"""This solver needs numpy alone. It serves machines on which the compiled one cannot run."""

@@ -1,4 +1,4 @@
-"""The losses in numpy. Each takes the columns' fit, refits the free terms and gives a residual."""
+"""Each loss here takes the columns' fit, refits the free terms, and returns a residual."""
 
 import numpy as np
 
@@ -11,16 +11,16 @@ SETTLED = 1e-19  # of Newton's decrement
 
 
 class QuadraticGradient:
-    """The squared loss, weighted by the precisions if there are any."""
+    """This is the squared loss, weighted by the precisions if there are any."""
 
     def __init__(self, task: PathTask) -> None:
         self._task, self.free = task, np.zeros(0)
 
     def curvature(self, bounded: bool) -> tuple[Floats, float]:
-        """The loss's curvature by row, and how that compares with the groups' sizes."""
-        stiffness = [precision.stiffness for precision in self._task.precisions]
+        """Return the loss's curvature by row, and its ratio to the groups' mean squares."""
+        curvature_bound = [precision.curvature_bound for precision in self._task.precisions]
         rows = self._task.columns.rows
-        return np.repeat(np.concatenate(stiffness or [np.ones(len(rows))]), rows), 1.0
+        return np.repeat(np.concatenate(curvature_bound or [np.ones(len(rows))]), rows), 1.0
 
     def residual(self, fit: Floats) -> Floats:
         residual = misfit = self._task.target - fit
@@ -30,7 +30,7 @@ class QuadraticGradient:
         return residual
 
     def gap(self, scale: float) -> float:
-        """The loss's part of the gap, at this multiple of the latest residual."""
+        """Return the loss's part of the gap, at this multiple of the latest residual."""
         return (1 - scale) ** 2 * self._loss
 
 
@@ -48,42 +48,42 @@ class LogisticGradient:
                 signed = np.sqrt(n) * self._task.target[rows]
                 basis = signed * self._task.bases[m][:, :n]
                 self._margins.append(_refit(signed * fit[rows], basis, self._by_study[m]))
-                residual[rows] = signed * _miss(self._margins[-1]) / n
+                residual[rows] = signed * _p_wrong(self._margins[-1]) / n
         return residual
 
     def curvature(self, bounded: bool) -> tuple[Floats, float]:
-        """Twice the rows' present weights, or if `bounded` the largest that they can have."""
+        """Return twice the rows' present weights, or their upper bound, and the mean weight."""
         curvature = np.full(len(self._task.target), 1 / 4)
-        miss = _miss(np.concatenate(self._margins))
+        p_wrong = _p_wrong(np.concatenate(self._margins))
         if not bounded:
-            curvature[self._task.target != 0] = np.minimum(2 * miss * (1 - miss), 1 / 4)
-        return curvature, float(np.mean(miss * (1 - miss)))
+            curvature[self._task.target != 0] = np.minimum(2 * p_wrong * (1 - p_wrong), 1 / 4)
+        return curvature, float(np.mean(p_wrong * (1 - p_wrong)))
 
     def gap(self, scale: float) -> float:
-        """The Kullback-Leibler divergence of the dual point's probabilities from the fit's."""
+        """Return the Kullback-Leibler divergence of the dual point from the fit."""
         total = 0.0
         for margin in self._margins:
-            miss, hit = _miss(margin), _miss(-margin)
-            moved = (1 - scale) * miss
-            own = scale * np.log(max(scale, 1e-300)) * miss
-            total += np.mean(own + (hit + moved) * np.log1p(moved / hit))
+            p_wrong, p_right = _p_wrong(margin), _p_wrong(-margin)
+            moved = (1 - scale) * p_wrong
+            scale_entropy = scale * np.log(max(scale, 1e-300)) * p_wrong
+            total += np.mean(scale_entropy + (p_right + moved) * np.log1p(moved / p_right))
         return total
 
 
-def _miss(margin: Floats) -> Floats:
+def _p_wrong(margin: Floats) -> Floats:
     return 1 / (1 + np.exp(np.minimum(margin, 600)))
 
 
 def _refit(offset: Floats, basis: Floats, free: Floats) -> Floats:
-    """Newton's method on the free coefficients, in place. Returns the margins that they give."""
+    """Fit the free coefficients in place by Newton's method, and return the margins."""
 
     def loss(at: Floats) -> float:
         return np.logaddexp(0, -offset - at @ basis).mean() + FREE_RIDGE * (at @ at) / 2
 
     for _ in range(MAX_STEPS):
-        miss = _miss(offset + free @ basis)
-        slope = basis @ miss / len(miss) - FREE_RIDGE * free
-        hessian = basis * (miss * (1 - miss)) @ basis.T / len(miss)
+        p_wrong = _p_wrong(offset + free @ basis)
+        slope = basis @ p_wrong / len(p_wrong) - FREE_RIDGE * free
+        hessian = basis * (p_wrong * (1 - p_wrong)) @ basis.T / len(p_wrong)
         move = np.linalg.solve(hessian + FREE_RIDGE * np.eye(len(free)), slope)
         if not move @ slope > SETTLED:
             break

@@ -1,4 +1,4 @@
-"""What the kernels add to numba's Python: structs, pointer arithmetic and calls to C.
+"""This module extends numba for the kernels, with C structs, pointer arithmetic and C calls.
 
 The kernels use no numpy arrays, so their machine code needs nothing from numba at run time.
 """
@@ -19,7 +19,7 @@ from cotaxa.solver import structs
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _INT64 = ir.IntType(64)
-_REALS, _SHORTS = types.CPointer(types.float64), types.CPointer(types.float32)
+_FLOAT64S, _FLOAT32S = types.CPointer(types.float64), types.CPointer(types.float32)
 _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract"},
@@ -33,16 +33,16 @@ _TYPES = {
     bool: types.boolean,
     ctypes.c_int64: types.int64,
     ctypes.c_double: types.float64,
-    structs.Reals: _REALS,
-    structs.Indices: types.CPointer(types.int64),
-    structs.Vectors: types.CPointer(_REALS),
-    structs.Shorts: _SHORTS,
-    structs.ShortVectors: types.CPointer(_SHORTS),
+    structs.Float64s: _FLOAT64S,
+    structs.Int64s: types.CPointer(types.int64),
+    structs.Float64Vectors: types.CPointer(_FLOAT64S),
+    structs.Float32s: _FLOAT32S,
+    structs.Float32Vectors: types.CPointer(_FLOAT32S),
 }
 
 
 class _Struct(types.Record):
-    """A record that may hold pointers, for which numpy has no dtype."""
+    """This is a record that may hold pointers, for which numpy has no dtype."""
 
     @property
     def dtype(self) -> Any:
@@ -54,7 +54,7 @@ register_model(_Struct)(models.RecordModel)
 
 @cache
 def numba_type(kind: Any) -> Any:
-    """The numba type for an annotation. A struct becomes a record, passed by reference."""
+    """Return the numba type for an annotation. A struct becomes a record, passed by reference."""
     if kind in _TYPES:
         return _TYPES[kind]
     fields: list[Any] = [
@@ -126,7 +126,7 @@ def call_free(builder: Any, function: Any, address: Any) -> None:
 
 
 def view_as(kind: Any) -> Any:
-    """A kernel function that takes an address as a pointer or struct of this kind."""
+    """Return a function with which a kernel casts an address to a pointer of this kind."""
     result = numba_type(kind)
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
