@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from cotaxa.read.ids import is_sequence
+from cotaxa.read.ids import function_id, is_sequence, make_name
 from cotaxa.taxa.features import Assignment, Features, feature_taxon
 from cotaxa.taxa.ids import (
     is_reference,
@@ -30,6 +30,8 @@ def feature_key(features: Features, feature: str, among_names: bool) -> str | No
     if alias := features.aliases.get(feature):
         hashed = sequence_hash(alias)
         return f"md5:{hashed}" if hashed else name_key(alias, reading)
+    if features.are_functions:
+        return f"function:{make_name(function_id(feature))}"  # Tables from R then match too.
     if sequence := features.sequences.get(feature):
         return f"md5:{md5(sequence)}"
     return portable_key(
@@ -148,6 +150,8 @@ def _unportable_groups(tables: Sequence[Features]) -> Iterable[list[str]]:
 
 def _plain_name(group: str, members: list[_Member], single_table: bool) -> str:
     names = sorted({member.feature for member in members}, key=lambda name: (len(name), name))
+    if group.startswith(("function:", "motu:")):
+        return names[-1]  # The longest has the description.
     if single_table or not group.startswith("md5:"):
         return names[0]
     return next(filter(is_sequence, names), group.removeprefix("md5:"))

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from cotaxa.data.dataset import Taxon
-from cotaxa.read.ids import is_sequence, make_name
+from cotaxa.read.ids import are_functions, is_sequence, is_unmapped, make_name, motu_id
 from cotaxa.taxa.databases import guess_database
 from cotaxa.taxa.ids import are_names, portable_key, sequence_hash
 from cotaxa.taxa.lineage import (
@@ -30,8 +30,9 @@ class Features:
     lineages: tuple[Lineage, ...]
     sequences: dict[str, str]
     aliases: dict[str, str]  # new ids from the mapping table
-    excluded: dict[str, tuple[Lineage, str]]  # with the entry of `taxa.exclude` that applies
+    excluded: dict[str, tuple[Lineage, str]]  # with the entry of `taxa.exclude`, or "" if unmapped
     are_names: bool
+    are_functions: bool  # pathways, enzymes or gene families, whose ids all tables share
     database: str | None
     rules: Rules
     borrowed: frozenset[str]  # features with one name, whose lineages come from other tables
@@ -49,7 +50,8 @@ class Features:
 
     def is_portable(self, feature: str) -> bool:
         """Tell whether the id alone would name the same feature in another table."""
-        return portable_key(feature, among_names=self.are_names, merge_suffixes=False) is not None
+        key = portable_key(feature, among_names=self.are_names, merge_suffixes=False)
+        return self.are_functions or key is not None
 
 
 @dataclass(frozen=True)
@@ -90,18 +92,24 @@ def describe_features(
     rules: Rules,
     studies: tuple[str, ...] = (),
     table: str = "",
+    functions: bool | None = None,
 ) -> Features:
     """Parse the features' lineages and apply the user's mapping and exclusions to them.
 
     `texts` has every feature's lineage as written, and `borrowed` has those that replace some.
+    `functions` says whether the features are functions. By default their ids decide that.
     """
     ids = sorted(texts)
+    if functions is None:
+        functions = 2 * sum(map(bool, texts.values())) < len(ids) and are_functions(ids)
     kept: dict[str, Lineage] = {}
     excluded: dict[str, tuple[Lineage, str]] = {}
     for feature in ids:
         lineage = rules.lineage(feature, borrowed.get(feature, texts[feature]))
         if entry := rules.exclusion(feature, lineage):
             excluded[feature] = lineage, entry
+        elif functions and is_unmapped(feature):
+            excluded[feature] = lineage, ""
         else:
             kept[feature] = lineage
     known = {feature: feature.upper() for feature in ids if is_sequence(feature)}
@@ -114,6 +122,7 @@ def describe_features(
         aliases={feature: alias for feature in kept if (alias := rules.alias(feature))},
         excluded=excluded,
         are_names=are_names(ids),
+        are_functions=functions,
         database=guess_database(texts.values()),
         rules=rules,
         borrowed=frozenset(borrowed),
@@ -123,6 +132,11 @@ def describe_features(
             if (ranks := rules.reading.place(text).open_ranks)
         },
     )
+
+
+def exclusion_reason(entry: str) -> str:
+    """Say why a feature is in `Features.excluded` with this entry."""
+    return f"excluded by `taxa.exclude`: {entry}" if entry else "reads mapped to no function"
 
 
 def look_up(
@@ -151,6 +165,7 @@ def feature_taxon(taxon_id: str, feature: str, lineage: Lineage) -> Taxon:
         hashed = sequence_hash(feature)
         label = hashed[:8] if hashed else taxon_id
         if any(lineage):
+            label = motu_id(feature) or label
             # A MiDAS species number, unlike a binomial, does not name its genus.
             rank = SPECIES if lineage[SPECIES] and "midas_s_" not in lineage[SPECIES] else GENUS
             label = f"{lineage_label(lineage, rank)} ({label})"

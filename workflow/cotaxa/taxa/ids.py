@@ -4,7 +4,7 @@ import hashlib
 import re
 from collections.abc import Sequence
 
-from cotaxa.read.ids import is_sequence
+from cotaxa.read.ids import is_sequence, motu_id
 from cotaxa.taxa.lineage import PLAIN_READING, Reading
 
 _MD5 = re.compile(r"(?:X(?=\d))?([0-9a-f]{32})", re.IGNORECASE)  # R puts X before a digit
@@ -59,6 +59,8 @@ def portable_key(
         names = tuple(map(reading.without_suffix, names)) if merge_suffixes else names
         keys = (reading.key(name, rank) for rank, name in enumerate(names))
         return "lineage:" + ";".join(keys) if any(names) else None
+    if motu := motu_id(feature):
+        return f"motu:{motu}"
     if _RUN_LOCAL.match(feature) or is_reference(feature):
         return None
     is_name = among_names and not reading.names_nothing(feature)

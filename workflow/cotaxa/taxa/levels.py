@@ -24,12 +24,16 @@ def match_tables(
     `weights` are each table's mean proportions. With `names_by_rank`, the level `auto` matches ids
     that are all names of one rank at that rank.
     """
+    _check_functions(tables, level)
     single_table = len({features.table for features in tables}) == 1
     if level == "auto" and single_table:
         several = sum(len(features.studies) for features in tables) > 1
         why = "all studies read one table" if several else "there is only one study"
-        return assign_by_feature(tables), f"Taxa are single features, because {why}."
-    if level == "auto":
+        subject = "Functions are kept as" if tables[0].are_functions else "Taxa are"
+        return assign_by_feature(tables), f"{subject} single features, because {why}."
+    if tables[0].are_functions:
+        assignment, reason = assign_by_feature(tables), "Functions are matched by their ids."
+    elif level == "auto":
         assignment, reason = _finest_comparable(tables, weights, names_by_rank)
     else:
         assignment = _assign(tables, level)
@@ -45,6 +49,23 @@ def match_tables(
             "them splits or renames will not match, or will not mean quite the same."
         )
     return replace(assignment, warnings=warnings + assignment.warnings), reason
+
+
+def _check_functions(tables: Sequence[Features], level: str) -> None:
+    """Refuse functions beside taxa, and functions at a rank."""
+    of_functions = [table.name for table in tables if table.are_functions]
+    of_taxa = [table.name for table in tables if not table.are_functions]
+    if of_functions and of_taxa:
+        raise InputError(
+            f"The table of study {of_functions[0]} holds functions, such as pathways or genes, but "
+            f"that of {of_taxa[0]} does not, so they have no features in common. Give every study "
+            "the same kind of table, or analyse them apart."
+        )
+    if of_functions and level in RANKS:
+        raise InputError(
+            f"The table of study {of_functions[0]} holds functions, such as pathways or genes, "
+            f"which have no {level}. Set `taxa.level` to `feature` or `auto`."
+        )
 
 
 def _assign(tables: Sequence[Features], level: str) -> Assignment:
@@ -150,7 +171,8 @@ def _how_features_match(tables: Sequence[Features]) -> tuple[str, str]:
     )
     kinds = Counter(key.partition(":")[0] for key in keys if key)
     kind = max(kinds, key=kinds.__getitem__, default="")
-    by = {"md5": "sequence", "name": "name", "lineage": "lineage"}.get(kind, "database number")
+    words = {"md5": "sequence", "name": "name", "lineage": "lineage", "motu": "mOTU"}
+    by = words.get(kind, "database number")
     return f"by {by} at feature level", ""
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from cotaxa.arrays import Floats
 from cotaxa.errors import examples
+from cotaxa.read.ids import motu_id
 from cotaxa.taxa.by_feature import feature_key
 from cotaxa.taxa.features import Assignment, Features
 from cotaxa.taxa.sequences import PartFinder, reverse_complement
@@ -55,6 +56,14 @@ def measure_overlap(
 
 def likely_cause(tables: Sequence[Features], level: str) -> str:
     """Say why the tables share little at this level, and what to do about it."""
+    if tables[0].are_functions:
+        ids = "; ".join(f"{examples(table.ids[:1])} in {table.name}" for table in tables)
+        return (
+            f"Their functions may come from different catalogues ({ids}). Regroup the tables to "
+            "the same one, such as KEGG's orthologs."
+        )
+    if all(any(map(motu_id, table.ids)) for table in tables) and level == "feature":
+        return "mOTUs match only within a release of their database. Profile all studies with one."
     if level != "feature":
         if databases := differing_databases(tables):
             return (

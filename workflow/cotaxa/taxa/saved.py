@@ -4,6 +4,7 @@ The record is plain JSON:
 
     level, merge_suffixes, mapping, exclude   the settings that hold for any table
     reading    2, or absent where lineages were read as the first release read them
+    functions  present and true if the features are functions, such as pathways
     as_given   whether the values were modelled without a transform
     keys       what a lineage, hash or name is matched on -> taxon id
     homonyms   at a rank: names that are keyed by their parent too
@@ -47,29 +48,34 @@ def save_matching(
     }
     mapping = {old: new for old, new in sorted(general_mapping.items()) if old not in local}
     local_ids = assignment.saved.get("tables", [{}] * len(tables))
-    return assignment.saved | {
-        "level": assignment.level,
-        "reading": READING,
-        "merge_suffixes": rules.merge_suffixes,
-        "mapping": mapping,
-        "exclude": [entry for entry in rules.exclude if entry not in local],
-        "tables": [
-            {
-                "studies": list(features.studies),
-                "mapping": {
-                    old: new
-                    for old, new in features.rules.mapping.items()
-                    if mapping.get(old) != new
-                },
-                "exclude": [entry for entry in rules.exclude if entry in local],
-                "excluded": sorted(
-                    {sequence_hash(feature) or feature for feature in features.excluded}
-                ),
-            }
-            | ids
-            for features, ids in zip(tables, local_ids, strict=True)
-        ],
-    }
+    functions = {"functions": True} if tables[0].are_functions else {}
+    return (
+        assignment.saved
+        | functions
+        | {
+            "level": assignment.level,
+            "reading": READING,
+            "merge_suffixes": rules.merge_suffixes,
+            "mapping": mapping,
+            "exclude": [entry for entry in rules.exclude if entry not in local],
+            "tables": [
+                {
+                    "studies": list(features.studies),
+                    "mapping": {
+                        old: new
+                        for old, new in features.rules.mapping.items()
+                        if mapping.get(old) != new
+                    },
+                    "exclude": [entry for entry in rules.exclude if entry in local],
+                    "excluded": sorted(
+                        {sequence_hash(feature) or feature for feature in features.excluded}
+                    ),
+                }
+                | ids
+                for features, ids in zip(tables, local_ids, strict=True)
+            ],
+        }
+    )
 
 
 def is_of_first_release(matching: Matching) -> bool:
@@ -137,7 +143,7 @@ def locate_features(
         is_known = not located[feature].startswith("\t")
         if not (any(lineage) or is_known) and (sequence_hash(feature) or feature) in excluded:
             del located[feature]
-    if excluded and not has_lineages:
+    if excluded and not (has_lineages or features.are_functions):
         warnings.append(
             f"{source} has no lineages, so {examples(features.rules.exclude)} could be left out "
             "only where the feature was seen in training. Give its taxonomy too."
@@ -169,7 +175,7 @@ def _describe(
         matching["merge_suffixes"],
         reading.informed_by([*texts.values(), *trained]),
     )
-    return describe_features(texts, borrowed, sequences, rules)
+    return describe_features(texts, borrowed, sequences, rules, functions="functions" in matching)
 
 
 def table_record(matching: Matching, study: str | None) -> Matching:
