@@ -5,7 +5,6 @@ dependencies:
   - python >=3.11,<3.14
   - beautifulsoup4 >=4.13
   - biom-format >=2.1.16
-  - fonttools >=4.22
   - h5py >=3.11
   - jinja2 >=3.1
   - jsonschema >=4.18

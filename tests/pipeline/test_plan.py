@@ -136,7 +136,13 @@ def test_resources_grow_with_the_data_and_the_attempt(make_plan, tmp_path, resou
     plan.layout.work.mkdir(parents=True)
     asked = []
     for size in (100, 5000):
-        design = {"units": 10, "samples": size, "columns": size, "cells": size * size}
+        design = {
+            "units": 10,
+            "responses": 1,
+            "samples": size,
+            "columns": size,
+            "cells": size * size,
+        }
         plan.layout.design.write_text(json.dumps(design | {"unfiltered_cells": 0}))
         (tmp_path / "table").write_bytes(bytes(size * 2000))
         for rule in ("read_inputs", "fit_fold", "fit_permutations"):
@@ -147,7 +153,7 @@ def test_resources_grow_with_the_data_and_the_attempt(make_plan, tmp_path, resou
 
 
 def test_a_method_that_looks_past_a_narrow_filter_asks_for_more(make_plan):
-    design = {"units": 10, "samples": 5000, "columns": 10, "cells": 50_000}
+    design = {"units": 10, "responses": 1, "samples": 5000, "columns": 10, "cells": 50_000}
     write_json(make_plan().layout.design, design | {"unfiltered_cells": 15_000_000})
     narrow, wide = (
         estimate_resources(make_plan(methods=[name]), "fit_fold") for name in ("lasso", "ensemble")

@@ -7,12 +7,11 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from cotaxa.config import resolve_config
+from cotaxa.config import reading_settings, resolve_config
 from cotaxa.errors import InputError
-from cotaxa.intake import Study, studies_from_frames
+from cotaxa.intake import Study, studies_from_frames, study_section
 from cotaxa.model.public import Model
 from cotaxa.pipeline.computing import result_tables, run_stages
-from cotaxa.pipeline.settings import reading_settings
 from cotaxa.results import TABLES
 from cotaxa.results.saved_models import saved_model
 
@@ -58,15 +57,18 @@ class Result(_ResultFields):
         return f"cotaxa.Result, with R² by method:\n{self.r2_by_method.round(2)}"
 
 
-def analyse(studies: Mapping[str, Study], responses: Sequence[str], **settings: Any) -> Result:
+def analyse(
+    studies: Mapping[str, Study], responses: Sequence[str] | Mapping[str, int], **settings: Any
+) -> Result:
     """Validate and fit the methods on these studies, in this process and without writing a file.
 
     Parameters
     ----------
     studies : mapping of str to Study
         The studies, by name.
-    responses : sequence of str
-        The metadata columns to predict.
+    responses : sequence of str, or mapping
+        The columns to predict. `{"min_studies": 3}` takes every column of the response tables
+        that three studies hold.
     **settings
         Any other keys of a config, as in `taxa={"level": "genus"}`.
 
@@ -84,15 +86,7 @@ def analyse(studies: Mapping[str, Study], responses: Sequence[str], **settings: 
         isinstance(name, str) and isinstance(study, Study) for name, study in studies.items()
     ):
         raise InputError(f"{_SOURCE}: pass the studies as a dict from names to cotaxa.Study.")
-    entries = {
-        name: {"table": name, "metadata": name}
-        | {
-            key: getattr(study, key)
-            for key in ("columns", "where", "response_transform", "classes")
-        }
-        | {"values": study.values or "auto"}
-        for name, study in studies.items()
-    }
+    entries = {name: study_section(name, study) for name, study in studies.items()}
     config = resolve_config({**settings, "responses": responses, "studies": entries}, ".", _SOURCE)
     intake = studies_from_frames(studies, reading_settings(config))
     with threadpool_limits(1):

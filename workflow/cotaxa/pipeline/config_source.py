@@ -14,10 +14,9 @@ from urllib.parse import quote, unquote
 
 import yaml
 
-from cotaxa.config import Config, load_config, resolve_config
+from cotaxa.config import Config, load_config, resolve_config, with_paths
 from cotaxa.config.document import read_document
 from cotaxa.files.bundled import EXAMPLE_DATA, ROOT, SNAKEFILE
-from cotaxa.pipeline.paths import with_inputs
 
 # `cotaxa run` names its config here, since --configfile takes only what Snakemake can parse.
 RUN_CONFIG = "COTAXA_RUN_CONFIG"
@@ -53,7 +52,7 @@ class ModuleConfig:
 
     def load(self, needs_studies: bool) -> Config:
         config = resolve_config(self.values, self.folder, self.name, needs_studies=needs_studies)
-        return with_inputs(config, _or_bundled)
+        return dict(with_paths(config, lambda path: str(_or_bundled(Path(path)))))
 
 
 def _or_bundled(path: Path) -> Path:

@@ -2,34 +2,13 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from cotaxa.errors import InputError
 
 _PATTERN = re.compile(r"[{}<>\x00-\x1f]")  # wildcards and path variables
 _SHELL = re.compile(r"""['"`$\\]""")  # executors write paths into scripts with too little quoting
-
-
-def with_inputs(config: Mapping[str, Any], change: Callable[[Path], object]) -> dict[str, Any]:
-    """Return a copy of the config in which `change` is applied to the path of each input."""
-
-    def changed(section: dict[str, Any], *keys: str) -> dict[str, Any]:
-        return section | {key: each(section[key]) for key in keys if section[key]}
-
-    def each(value: Any) -> Any:
-        return list(map(each, value)) if isinstance(value, list) else str(change(Path(value)))
-
-    keys = ("table", "taxonomy", "sequences", "metadata")
-    studies = {name: changed(study, *keys) for name, study in config["studies"].items()}
-    return {**config, "studies": studies, "taxa": changed(config["taxa"], "mapping")}
-
-
-def input_files(config: Mapping[str, Any]) -> list[Path]:
-    found: set[Path] = set()
-    with_inputs(config, found.add)
-    return sorted(found)
 
 
 def is_input(path: Path) -> bool:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from cotaxa import methods
+from cotaxa.config import input_files
 from cotaxa.files.output import MATRICES, SIMULATION_FILES, Layout
 from cotaxa.files.writing import file_stems
 from cotaxa.pipeline import paths
@@ -17,7 +18,7 @@ class Plan:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.layout = Layout(Path(config["output"]).expanduser())
-        self.input_files = paths.input_files(config)
+        self.input_files = sorted(map(Path, input_files(dict(config))))
 
     def check_output(self, source: str) -> None:
         """Refuse what would stop Snakemake with a message of its own, or lose a user's file."""

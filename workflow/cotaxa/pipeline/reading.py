@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from cotaxa.config import input_files, with_paths
 from cotaxa.files.writing import write_json
 from cotaxa.methods.pooled.columns import MOST_CELLS, MOST_TAXA
 from cotaxa.pipeline import paths, store
@@ -20,11 +21,11 @@ def read_inputs(arguments: Namespace, settings: dict[str, Any]) -> None:
     from cotaxa.intake import load_studies  # The check, which follows, needs no reader.
 
     # The rule's files are those of the config, unless `use rule` has put others in their place.
-    configured = filter(paths.is_plain, paths.input_files(settings))
-    replaced: dict[Path, Path] = dict(zip(configured, arguments.files, strict=True))
-    settings = paths.with_inputs(settings, lambda path: replaced.get(path, path))
+    configured = filter(paths.is_plain, sorted(map(Path, input_files(settings))))
+    replaced = dict(zip(configured, arguments.files, strict=True))
+    settings = with_paths(settings, lambda path: str(replaced.get(Path(path), path)))
     intake = load_studies(settings)
-    checksums = {str(path): checksum(path) for path in paths.input_files(settings)}
+    checksums = {path: checksum(Path(path)) for path in sorted(input_files(settings))}
     store.save(arguments.intake, intake, label=checksums)
     store.save(arguments.dataset, replace(intake.dataset, taxa=()))
     for note in (intake.level_reason, *intake.notes):
@@ -47,6 +48,7 @@ def check_design(arguments: Namespace, settings: dict[str, Any]) -> None:
     leave_one_out = Procedure(dataset, replace(procedure.settings, folds="loo"))
     size = {
         "units": leave_one_out.outer_folds(0).count,
+        "responses": len(dataset.responses),
         "samples": sum(samples),
         "columns": sum(columns),
         "cells": sum(rows * taxa for rows, taxa in zip(samples, columns, strict=True)),

@@ -72,7 +72,7 @@ def _extra_cost(plan: Plan, rule: str, wildcards: Any) -> Cost:
             results_mb = _megabytes(layout.arrays("intake"), layout.arrays("final"))
             return Cost(fold.megabytes + 40 * results_mb, 300 + 20 * results_mb)
         case "test_taxa":  # It holds dense copies of most taxa, whatever the filter keeps.
-            seconds = dataset_mb * len(config["responses"])
+            seconds = dataset_mb * size["responses"]
             return Cost(fold.megabytes + 30 * dataset_mb, fold.seconds + seconds)
     return Cost(fold.megabytes, fold.seconds * _time_in_folds(config, size, rule))
 
@@ -81,7 +81,7 @@ def _fold_cost(config: stages.Config, size: dict[str, int], dataset_mb: float) -
     """Estimate the cost of one outer fold, with every method."""
     reads_all_taxa = any(methods.get(name).reads_profiles for name in config["methods"])
     cells, unfiltered = size["cells"], size["unfiltered_cells"] * reads_all_taxa
-    inner, responses = config["validation"]["inner_folds"], len(config["responses"])
+    inner, responses = config["validation"]["inner_folds"], size["responses"]
     splits = 1 + (size["samples"] if inner == "loo" else inner)
     # Each kept split is a dense copy, and a path keeps coefficients for every grid point.
     doubles = 4 * cells * min(splits, 11) + 4 * _GRID_POINTS * size["columns"] * responses

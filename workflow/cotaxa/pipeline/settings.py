@@ -7,19 +7,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from cotaxa import methods
+from cotaxa.config import reading_settings
 from cotaxa.pipeline.stages import STAGES_BY_RULE, Config
 
-_READING = (
-    "responses",
-    "studies",
-    "covariates",
-    "missing_values",
-    "classes",
-    "categorical",
-    "forecast",
-)
-_MATCHING = ("level", "exclude", "min_reads", "mapping", "merge_suffixes", "transform", "guilds")
-_DEPENDENCE = ("group", "time", "linked", "separate")
 _FILTER = ("min_prevalence", "min_abundance", "max_taxa", "min_studies", "transform", "wide_filter")
 _TUNING = ("scale_responses", "seed", "inner_folds", "rule", "algorithm")
 
@@ -27,7 +17,7 @@ _TUNING = ("scale_responses", "seed", "inner_folds", "rule", "algorithm")
 def rule_settings(config: Config, rule: str) -> dict[str, Any]:
     match rule:
         case "read_inputs":
-            return reading_settings(config)
+            return reading_settings(dict(config))
         case "check_design":
             return job_settings(config, ())
         case "simulate_scenario":
@@ -37,14 +27,6 @@ def rule_settings(config: Config, rule: str) -> dict[str, Any]:
         case "write_settings":
             return dict(config)
     return job_settings(config, STAGES_BY_RULE[rule].settings)
-
-
-def reading_settings(config: Config) -> dict[str, Any]:
-    """Return all that reading and matching the inputs may see of the config."""
-    return _pick(config, _READING) | {
-        "taxa": _pick(config["taxa"], _MATCHING),
-        "validation": _pick(config["validation"], _DEPENDENCE),
-    }
 
 
 def job_settings(config: Config, keys: Iterable[str]) -> dict[str, Any]:

@@ -39,6 +39,12 @@ def provenance(outcomes: Outcomes, checksums: dict[str, str]) -> dict[str, Any]:
         "level_reason": intake.level_reason,
         "unnamed_reads": intake.unnamed_reads,
         "responses": list(outcomes.dataset.responses),
+        "levels": outcomes.dataset.levels,
+        "features": outcomes.dataset.features,
+        "response_columns": {
+            study: {response: settings.columns[response] for response in settings.responses}
+            for study, settings in intake.column_settings.items()
+        },
         "response_transforms": {
             study.name: dict(
                 zip(outcomes.dataset.responses, study.response_transforms, strict=True)
