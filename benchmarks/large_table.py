@@ -69,8 +69,8 @@ def write_inputs(folder: Path, samples: int, features: int) -> None:
                 cells[counts.indices[at]] = f"{counts.data[at]:.0f}"
             print(feature, "\t".join(cells), sep="\t", file=file)
     lineages = [
-        f"d__Bacteria;p__P{one // 300};c__C{one // 100};o__O{one // 30};f__F{one // 10};g__G{one}"
-        for one in rng.integers(0, GENERA, features)
+        f"d__Bacteria;p__P{n // 300};c__C{n // 100};o__O{n // 30};f__F{n // 10};g__G{n}"
+        for n in rng.integers(0, GENERA, features)
     ]
     for name, ids in (("taxonomy", long), ("short", short)):
         rows = map("\t".join, zip(ids, lineages, strict=True))

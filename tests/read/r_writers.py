@@ -30,15 +30,15 @@ def _vector(kind, parts, attributes):
 
 
 def texts(values, **attributes):
-    return _vector(16, [_text(one) for one in values], attributes)
+    return _vector(16, [_text(value) for value in values], attributes)
 
 
 def integers(values, **attributes):
-    return _vector(13, [struct.pack(">i", one) for one in values], attributes)
+    return _vector(13, [struct.pack(">i", value) for value in values], attributes)
 
 
 def doubles(values, **attributes):
-    return _vector(14, [struct.pack(">d", one) for one in values], attributes)
+    return _vector(14, [struct.pack(">d", value) for value in values], attributes)
 
 
 def integers64(values):

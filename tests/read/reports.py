@@ -33,18 +33,18 @@ def kraken(row, above=""):
 
 
 KRAKENUNIQ = kraken(
-    lambda p, clade, own, code, taxid, name: [
-        *(p, clade, own, "9", "1.5", "NA", taxid),
+    lambda p, clade, direct, code, taxid, name: [
+        *(p, clade, direct, "9", "1.5", "NA", taxid),
         *(_RANKS.get(code, "no rank"), name),
     ],
     "# KrakenUniq v1.0.4\n\n%\treads\ttaxReads\tkmers\tdup\tcov\ttaxID\trank\ttaxName\n",
 )
 KRAKEN_COMBINED = kraken(
-    lambda p, clade, own, *rest: [
+    lambda p, clade, direct, *rest: [
         p,
         str(2 * int(clade)),
-        str(2 * int(own)),
-        *[clade, own] * 2,
+        str(2 * int(direct)),
+        *[clade, direct] * 2,
         *rest,
     ],
     "#Number of Samples: 2\n#Total Number of Reads: 200\n#S1\trun/A.kreport\n#S2\trun/B.kreport\n"

@@ -88,7 +88,7 @@ def test_a_class_row_is_metadata_and_no_taxon(write, taxa, row):
     assert stored_cells(table) == clean(taxa)
     assert f"not as features: {row[0]!r}" in table.notes[0]
     metadata = read_metadata(path)
-    assert [(one[0], one[-1]) for one in metadata.rows] == [
+    assert [(row[0], row[-1]) for row in metadata.rows] == [
         *zip(VALUES, map(str, row[1:]), strict=True)
     ]
 

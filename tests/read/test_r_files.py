@@ -54,8 +54,8 @@ def test_a_promise_in_a_workspace_is_not_evaluated(tmp_path, monkeypatch):
 def test_a_melted_object_gives_its_table_and_its_sample_data():
     file = DataFile(FROM_R / "psmelt.rds")
     table = file.table()
-    rows = [table.sample_ids.index(one) for one in "abc"]
-    columns = [table.feature_ids.index(one) for one in SMALL.features]
+    rows = [table.sample_ids.index(name) for name in "abc"]
+    columns = [table.feature_ids.index(name) for name in SMALL.features]
     np.testing.assert_array_equal(table.values.toarray()[np.ix_(rows, columns)], SMALL.values)
     assert [row[1:] for row in sorted(file.metadata().rows)] == [row[1:] for row in SAMPLE_DATA]
 

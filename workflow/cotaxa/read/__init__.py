@@ -1,4 +1,4 @@
-"""Readers of feature tables, taxonomy, metadata and sequences. They raise only InputError."""
+"""This package reads tables, taxonomy, metadata and sequences. It raises only InputError."""
 
 from cotaxa.read.files import (
     DataFile,

@@ -1,4 +1,4 @@
-"""From a path to what it holds. The content picks the reader; the name never does."""
+"""This module reads what a path holds. The content picks the reader, and the name never does."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -36,7 +36,7 @@ _NO_OPTIONS = TableOptions()
 
 
 class DataFile:
-    """A file that is unpacked and parsed once, however many things are asked of it."""
+    """Unpacks and parses a file once, however many things are asked of it."""
 
     def __init__(self, path: Location, object_name: str | None = None) -> None:
         """`object_name` picks the table among the objects of an R file."""
@@ -48,13 +48,13 @@ class DataFile:
         self._formats: dict[str | None, Format[Any]] = {}  # by sheet
 
     def with_object(self, object_name: str | None) -> "DataFile":
-        """The same parsed file, with another choice of object."""
+        """Return the same parsed file, with another choice of R object."""
         other = copy(self)
         other._object_name = object_name
         return other
 
     def table(self, sheet: str | None = None, **options: Any) -> FeatureTable:
-        """Abundances as given. `options` are the fields of TableOptions."""
+        """Read the abundances as the file gives them. `options` are the fields of TableOptions."""
         choices = TableOptions(**options)
         with self._guarded():
             table = self._format("table", sheet, choices).table(choices)
@@ -96,7 +96,7 @@ class DataFile:
         return replace(held, notes=(*held.notes, doubt)) if is_guess else held
 
     def cells(self, sheet: str | None = None) -> Metadata:
-        """Any header with rows below it, as text."""
+        """Read any header with rows below it, as text."""
         part = self._sheet(sheet, "sheet") or self._content
         if isinstance(part, Source):
             part = read_delimited(part)
@@ -107,6 +107,7 @@ class DataFile:
     def _format(
         self, kind: FileKind | None, sheet: str | None, options: TableOptions = _NO_OPTIONS
     ) -> Format[Any]:
+        """Return the reader of the sheet, the R object or the whole file that holds this kind."""
         content = self._content
         if isinstance(content, RObjects) and sheet is None:
             return content.choose(self._object_name, kind, options)
@@ -188,7 +189,9 @@ def read_any(
 
 def _with_lineages(table: FeatureTable, taxonomies: Iterable[Taxonomy]) -> FeatureTable:
     """Add the lineages of the one taxonomy that has all the table's features."""
-    covering = [one for one in taxonomies if one.lineages.keys() >= set(table.feature_ids)]
+    covering = [
+        taxonomy for taxonomy in taxonomies if taxonomy.lineages.keys() >= set(table.feature_ids)
+    ]
     if len(covering) != 1:
         return table
     (taxonomy,) = covering

@@ -1,4 +1,4 @@
-"""A folder of one-sample reports, merged into one table. The files' names give the sample ids."""
+"""This module merges a folder of one-sample reports into a table. File names give the ids."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -90,7 +90,7 @@ class _Merger:
                 f"{_kind(self._first)}, and {file!r} is {_kind(table)}. Keep only one kind there."
             )
         known = self._position
-        columns = np.array([known.setdefault(one, len(known)) for one in table.feature_ids])
+        columns = np.array([known.setdefault(name, len(known)) for name in table.feature_ids])
         self._lineages.update(table.lineages)
         self._columns.append(columns[table.values.indices])
         self._values.append(table.values.data)
@@ -113,7 +113,7 @@ class _Merger:
             samples,
             tuple(self._position),
             values,
-            {one: self._lineages.get(one, "") for one in self._position if self._lineages},
+            {name: self._lineages.get(name, "") for name in self._position if self._lineages},
             {},
             tuple(self.notes),
             self._counted_once,
@@ -140,7 +140,7 @@ def _as_report(path: Path) -> Format | None:
 
 
 def _kind(table: FeatureTable) -> str:
-    """Bracken's estimates at two ranks count the same reads, so the rank is part of the kind."""
+    """Describe a report's kind. Bracken's has a rank, as each rank counts the same reads."""
     ranks = {lineage[0] for lineage in table.lineages.values() if lineage}
     is_one_rank = table.format.startswith("Bracken") and len(ranks) == 1
     return table.format + (f" at rank {ranks.pop().upper()}" if is_one_rank else "")

@@ -1,4 +1,4 @@
-"""Ids: checking them, telling a feature's from a sample's, and R's mangling of them."""
+"""This module checks ids, tells what kind of thing they name, and knows how R mangles them."""
 
 import re
 from collections.abc import Callable, Collection, Sequence
@@ -51,7 +51,7 @@ _MOTU = re.compile(r"(?<![^\s\[])((ref|meta|ext)_mOTU_v\d+|mOTUv[\d.]+)_\d+(?=\]
 
 
 def heading(name: str) -> str:
-    """A column's name without case, spaces or punctuation."""
+    """Return a column's name without case, spaces or punctuation."""
     return re.sub(r"[\W_]", "", name.casefold()) if len(name) < 40 else name
 
 
@@ -122,12 +122,12 @@ def motu_id(text: str) -> str | None:
 
 
 def names_a_bin(text: str) -> bool:
-    """Whether a name beside lineages stands for the reads that have none, or only a domain."""
+    """Tell whether a name beside lineages stands for the reads that have none, or only a domain."""
     return bool(_BIN.fullmatch(text))
 
 
 def without_size(feature_id: str) -> str:
-    """usearch appends the abundance to an id in some of its files and not in others."""
+    """Remove the abundance that usearch appends to an id in some of its files."""
     if ";size=" not in feature_id:
         return feature_id
     return _SIZE_ANNOTATION.sub(";", feature_id).rstrip(";")
@@ -147,7 +147,7 @@ def checked_ids(ids: Sequence[str], what: str, where: Callable[[int], str]) -> t
 
 
 def make_name(text: str) -> str:
-    """R's make.names() for one id."""
+    """Return the id as R's make.names() would spell it."""
     if not re.match(r"[^\W\d_]|\.(?!\d)", text):
         text = "X" + text
     text = re.sub(r"[^\w.]", ".", text)

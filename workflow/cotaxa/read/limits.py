@@ -1,4 +1,4 @@
-"""How large an input may be. docs/inputs.md states the same figures."""
+"""These limits say how large an input may be. docs/inputs.md states the same figures."""
 
 from cotaxa.errors import InputError
 

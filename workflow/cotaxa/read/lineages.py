@@ -1,4 +1,4 @@
-"""Lineages as files spell them, brought to one syntax. The names stay as written."""
+"""This module brings the lineages of all files to one syntax. The names stay as written."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -36,7 +36,7 @@ _SHORT_DOMAIN = re.compile(r"[dk]_[A-Z][a-z]+($|\|[a-z]_)|-_cellular organisms;"
 
 
 def prefix_of_code(code: str) -> str:
-    """Kraken's G as g__. A code of no main rank, such as G1, has none."""
+    """Return "g__" for Kraken's G, and so on. A code of no main rank, such as G1, gives ""."""
     return f"{code.lower()}__" if code in tuple("DKPCOFGS") else ""
 
 
@@ -51,6 +51,7 @@ def is_lineage(text: str) -> bool:
 
 
 def clean_lineage(text: str) -> str:
+    """Return the lineage with ";" between its names, and without quotes or confidences."""
     text = text.strip().strip('"')
     if is_sintax(text):
         return _from_sintax(text)
@@ -66,12 +67,12 @@ def clean_lineage(text: str) -> str:
 
 
 def join_names(names: Iterable[str]) -> str:
-    """An empty name keeps its place, since position may be all that tells the rank."""
+    """Join names into a lineage. An empty one keeps its place, which may be what tells the rank."""
     return ";".join(map(_clean_name, names)).rstrip(";")
 
 
 def join_ranks(names: Iterable[str], prefixes: Iterable[str]) -> str:
-    """A lineage from one cell per rank, down to the last rank that has a name."""
+    """Join a cell for each rank into a lineage, down to the last rank that has a name."""
     parts = []
     named = 0
     for cell, prefix in zip(names, prefixes, strict=True):
@@ -84,7 +85,7 @@ def join_ranks(names: Iterable[str], prefixes: Iterable[str]) -> str:
 
 
 def lineages_in_ids(feature_ids: Sequence[str]) -> dict[str, str]:
-    """The lineages of a table that has been summed to a rank, whose ids are its lineages."""
+    """Return the lineages by id if most ids are lineages, as in a table summed to a rank."""
     if 2 * sum(map(is_lineage, feature_ids)) < len(feature_ids):
         return {}
     return {name: clean_lineage(name) for name in feature_ids}

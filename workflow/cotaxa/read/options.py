@@ -1,4 +1,4 @@
-"""The choices that settle an ambiguous file, and how messages name them."""
+"""This module holds the choices that settle an ambiguous file, and names them in messages."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -32,6 +32,6 @@ def check_choice(key: str, value: str | None, choices: Collection[str]) -> None:
 
 
 def setting(key: str, *values: str) -> str:
-    """Where to make a choice: the study's config key and the command's flag."""
+    """Say where to make a choice: under the study's config key, or with the command's flag."""
     keys = " or ".join(f"`{key}: {value}`" for value in values)
     return f"{keys} in the study's config (on the command line, --{key.replace('_', '-')})"

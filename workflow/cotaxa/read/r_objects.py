@@ -1,4 +1,4 @@
-"""Which object of an R file is meant: the one named, or the only one that can be."""
+"""This module finds the object of an R file that is meant: the one named, or the only one."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -24,13 +24,13 @@ class RObjects:
     def choose(
         self, wanted: str | None, kind: FileKind | None, options: TableOptions
     ) -> Format[Any]:
-        """`wanted` names the table. Other kinds come from that object too, if it holds them."""
+        """Return the reader of this kind. `wanted` names the table, whose object is tried first."""
         is_binding = wanted is not None and kind in ("table", None)
         if is_binding and wanted not in self._objects:
             raise self._no_such_object(str(wanted))
         if is_binding or len(self._objects) == 1:
             return self._format(str(wanted) if is_binding else next(iter(self._objects)))
-        found = (self._holders(one, options) for one in ((kind,) if kind else _KINDS))
+        found = (self._holders(candidate, options) for candidate in ((kind,) if kind else _KINDS))
         titles = next(filter(None, found), [])
         if len(titles) > 1 and wanted in titles and isinstance(self._format(wanted), PlainSheet):
             titles.remove(wanted)  # a plain frame that is the table is nothing else
@@ -51,7 +51,7 @@ class RObjects:
         )
 
     def taxonomies(self) -> Iterator[Taxonomy]:
-        """The objects that are a taxonomy and nothing else."""
+        """Yield the objects that are a taxonomy and nothing else."""
         for title in self._holders("taxonomy", TableOptions()):
             with suppress(InputError):
                 if self._format(title).kind(TableOptions()) == "taxonomy":

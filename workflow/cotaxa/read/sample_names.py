@@ -1,4 +1,4 @@
-"""Sample ids that were made from the names of files, and so end in a profiler's words."""
+"""This module cleans sample ids that were made from file names, and end in a tool's words."""
 
 import re
 from collections.abc import Collection, Sequence

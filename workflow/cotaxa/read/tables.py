@@ -1,4 +1,4 @@
-"""What the readers return. Ids are trimmed text, unique, and in the file's order."""
+"""The readers return these records. Ids are trimmed text, unique, and in the file's order."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -10,7 +10,7 @@ FileKind = Literal["table", "taxonomy", "metadata", "sequences"]
 
 @dataclass(frozen=True)
 class Metadata:
-    """A sheet of text cells about samples. Nothing is converted or taken as missing yet."""
+    """Holds a sheet of text cells about samples. Nothing is converted or taken as missing yet."""
 
     source: str  # how messages name it: the path, and the sheet if there is one
     format: str
@@ -22,7 +22,7 @@ class Metadata:
     categorical: frozenset[str] = frozenset()  # columns that the file declares to hold categories
 
     def id_candidates(self, sample_column: str | None = None) -> set[str]:
-        """The cells that may be sample ids, to tell a table's orientation by."""
+        """Return the cells that may be sample ids, by which a table's orientation is told."""
         columns = list(zip(*self.rows, strict=True))
         if sample_column in self.columns and columns:
             return set(columns[self.columns.index(sample_column)])

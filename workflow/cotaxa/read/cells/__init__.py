@@ -1,4 +1,4 @@
-"""What the text of a cell means: a number, a date, or no value."""
+"""This package tells what the text of a cell means: a number, a date, or no value."""
 
 from cotaxa.read.cells.columns import parse_numbers, parse_times
 from cotaxa.read.cells.missing import is_missing

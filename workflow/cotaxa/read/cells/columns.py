@@ -1,4 +1,4 @@
-"""Turning a column of metadata cells into numbers or times."""
+"""This module turns a column of metadata cells into numbers or times."""
 
 import re
 from collections.abc import Callable, Collection, Sequence
@@ -26,7 +26,7 @@ def parse_numbers(
     missing: Collection[str] = (),
     decimal: str | None = None,
 ) -> Floats:
-    """One number per cell, and NaN where it is missing. `where(i)` names cell i in a message."""
+    """Return a number for each cell, or NaN if it is missing. `where(i)` names cell i in errors."""
     present = _present(cells, missing)
     indices, texts = list(present), list(present.values())
     reader = NumberReader(separator, decimal)
@@ -49,7 +49,7 @@ def parse_times(
     decimal: str | None = None,
     date_order: str | None = None,
 ) -> Floats:
-    """Numbers as they are, or dates as days since 1970, and NaN where a cell is missing."""
+    """Return numbers as they are, dates as days since 1970, and NaN for missing cells."""
     check_choice("date_order", date_order, DATE_ORDERS)
     present = _present(cells, missing)
     dashed = {index: _COMPACT_DATE.sub(r"\1-\2-\3", text) for index, text in present.items()}

@@ -1,4 +1,4 @@
-"""Dates in common spellings, with one order of day and month for a whole column."""
+"""This module reads dates in common spellings, with one order of day and month for a column."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -31,7 +31,7 @@ YearMonthDay = tuple[str, int, int]
 
 
 def date_readings(text: str) -> dict[str, float]:
-    """Days since 1970, under each order of day and month that makes a date of the cell."""
+    """Return the days since 1970 under each order of day and month that makes a valid date."""
     text = _ORDINAL.sub("", _WEEKDAY.sub("", " ".join(text.casefold().split())))
     clock = _CLOCK.search(text)
     days = {}
@@ -47,6 +47,7 @@ def date_readings(text: str) -> dict[str, float]:
 def parse_dates(
     cells: Mapping[int, str], where: Callable[[int], str], date_order: str | None
 ) -> list[float]:
+    """Return the days since 1970, in the order of day and month that fits all the cells."""
     orders = [date_order] if date_order else list(DATE_ORDERS)
     reason = f"`date_order` is {date_order}"
     column = {index: date_readings(text) for index, text in cells.items()}
@@ -82,6 +83,7 @@ def parse_dates(
 
 
 def _candidates(text: str) -> dict[str, YearMonthDay]:
+    """Return the year, month and day under each order that the spelling allows."""
     if not _DATE.fullmatch(text):
         return {}
     parts = re.findall(r"[a-z]+|\d+", text)

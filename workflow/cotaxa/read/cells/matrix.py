@@ -1,4 +1,4 @@
-"""Building a sparse matrix from rows of text, without ever holding the zeros."""
+"""This module builds a sparse matrix from rows of text, without ever holding the zeros."""
 
 from array import array
 from collections.abc import Callable, Sequence
@@ -22,7 +22,7 @@ _BLANKS = frozenset({"", " ", "NA", "NaN", "nan"})
 
 
 class MatrixBuilder:
-    """Takes a blank cell as zero. The caller decides whether it may, or calls `refuse_blanks`."""
+    """Collects rows of cells. A blank is zero unless the caller then calls `refuse_blanks`."""
 
     def __init__(
         self,
@@ -93,7 +93,7 @@ def check_values(
     features: Sequence[str],
     allow_negative: bool,
 ) -> None:
-    """For samples × features that came as numbers, not as text. Stored zeros are removed."""
+    """Refuse impossible values in a matrix of samples × features, and remove its stored zeros."""
     wrong = ~np.isfinite(values.data)
     for index in np.flatnonzero(wrong if allow_negative else wrong | (values.data < 0))[:1]:
         sample = samples[np.searchsorted(values.indptr, index, side="right") - 1]

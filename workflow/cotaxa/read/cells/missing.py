@@ -1,4 +1,4 @@
-"""The spellings of "no value"."""
+"""This module knows the spellings of "no value"."""
 
 from collections.abc import Iterable
 
@@ -10,7 +10,7 @@ _SPELLINGS = frozenset(
 
 
 def is_missing(text: str, extra: Iterable[str] = ()) -> bool:
-    """Whether a cell says that it has no value, in a usual way or one of the user's."""
+    """Tell whether a cell has no value, in a usual spelling or in one of the `extra` ones."""
     folded = _folded(text)
     return (
         folded.replace("_", " ") in _SPELLINGS

@@ -1,4 +1,4 @@
-"""Numbers as people write them, with one decimal mark for a whole column or table."""
+"""This module reads numbers as people write them, with one decimal mark for a column or table."""
 
 import math
 import re
@@ -30,7 +30,7 @@ _TO_PLAIN = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", 
 
 
 def readings(text: str) -> dict[str, float]:
-    """The cell's value under each decimal mark that makes a finite number of it."""
+    """Return the cell's value under each decimal mark that makes a finite number of it."""
     text = text.translate(_TYPOGRAPHY).strip()
     values = {
         mark: float(text.translate(_TO_PLAIN[mark]))
@@ -45,7 +45,7 @@ def is_number(text: str) -> bool:
 
 
 def spreadsheet_fault(text: str) -> str | None:
-    """Why a cell holds no number, if a spreadsheet is to blame."""
+    """Return why a cell holds no number, if a spreadsheet is to blame."""
     if _FORMULA.match(text):
         return (
             f"{examples([text])} is a formula that was never calculated. Open the file in a "
@@ -85,7 +85,7 @@ class NumberReader:
     def add(self, cells: Sequence[str], where: Callable[[int], str]) -> None:
         if not self._add_plain(cells):
             for index, cell in enumerate(cells):
-                self._add_one(cell.strip(), index, where)
+                self._add_cell(cell.strip(), index, where)
 
     def finish(self) -> Floats:
         values = np.frombuffer(self._values, dtype=np.float64)
@@ -101,6 +101,7 @@ class NumberReader:
         return values
 
     def _mark_by_default(self) -> str:
+        """Choose the decimal mark where no cell has shown it, or refuse to guess."""
         only_points = "," not in self._first_waiting
         if only_points and self._separator is None:
             return "point"  # typed cells
@@ -118,7 +119,7 @@ class NumberReader:
         )
 
     def _add_plain(self, cells: Sequence[str]) -> bool:
-        """The fast way, for a batch that holds nothing to decide."""
+        """Add a batch at once if it holds nothing to decide, and tell whether it did."""
         joined = "".join(cells)
         if "." in joined and self._mark != "point":
             return False
@@ -138,7 +139,8 @@ class NumberReader:
             self._largest_bare = max(self._largest_bare, max(map(abs, values), default=0))
         return True
 
-    def _add_one(self, text: str, index: int, where: Callable[[int], str]) -> None:
+    def _add_cell(self, text: str, index: int, where: Callable[[int], str]) -> None:
+        """Add a cell, and note what it shows about the decimal mark."""
         values = readings(text)
         if not values:
             raise NotANumberError(index)

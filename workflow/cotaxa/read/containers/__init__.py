@@ -1,1 +1,1 @@
-"""From a path to bytes or rows of cells: compression, archives, encodings, workbooks."""
+"""This package undoes compression, archives and encodings, and gives bytes or rows of cells."""

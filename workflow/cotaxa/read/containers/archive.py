@@ -1,4 +1,4 @@
-"""Zip archives: a QIIME 2 artifact, or one file that somebody zipped."""
+"""This module opens zip archives: a QIIME 2 artifact, or a single file that somebody zipped."""
 
 import re
 import zipfile
@@ -17,7 +17,7 @@ _PAYLOAD = re.compile(
 
 
 def unpack(source: Source) -> tuple[Source | Workbook | RFile, bool]:
-    """What a file holds once out of any archive, and whether that was a QIIME 2 artifact."""
+    """Return what a file holds once out of any archive, and whether that was a QIIME 2 artifact."""
     members = list_members(source) if source.is_zip else []
     if source.is_zip and not is_workbook(members) and not _is_artifact(members):
         source = _open_only_member(source, members)

@@ -1,4 +1,4 @@
-"""Trying a call in a child process first, for native code that bad input can crash or hang."""
+"""This module tries a call in a child process, since bad input can crash or hang native code."""
 
 import faulthandler
 import os
@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 
 def survives_in_child(call: Callable[[], object], cpu_seconds: float) -> bool:
-    """Whether the call returns or raises in that much processor time. True without a fork."""
+    """Tell whether the call returns or raises in time. Without `fork`, it is taken to."""
     if not hasattr(os, "fork"):
         return True
     import resource

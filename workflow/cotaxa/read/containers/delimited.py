@@ -1,4 +1,4 @@
-"""Delimited text: finding the separator and splitting the lines."""
+"""This module finds the separator of delimited text, and splits its lines into cells."""
 
 import csv
 import re
@@ -46,6 +46,7 @@ def _has_more_rows(source: Source, count: int) -> bool:
 
 
 def _find_separator(lines: list[str]) -> str:
+    """Return the separator that splits these first lines most evenly. Tabs are preferred."""
     prose = ("# ", '"# ')
     lines = [line for line in lines if not line.startswith(prose)] or lines
     uncommented = [line for line in lines if not line.startswith(("#", '"#'))] or lines
@@ -69,7 +70,7 @@ def _find_separator(lines: list[str]) -> str:
 
 
 def _agreement(body: list[str], lines: list[str], separator: str) -> float:
-    """How many lines split into the body's usual number of cells."""
+    """Count the lines that split into the body's usual number of cells."""
 
     def width(line: str) -> int:
         return len(line.split()) if separator == " " else line.count(separator) + 1
@@ -106,6 +107,7 @@ def _rows(source: Source, separator: str) -> Iterator[SheetRow]:
 def _split_quoted(
     place: str, line: str, later: Iterator[tuple[int, str]], separator: str
 ) -> list[str]:
+    """Split a line that has quotes. A quoted cell may go on in the `later` lines."""
     continued = False
 
     def record() -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Excel workbooks, read as sheets of text."""
+"""This module reads Excel workbooks as sheets of text."""
 
 import re
 import warnings
@@ -26,7 +26,7 @@ def is_workbook(members: list[zipfile.ZipInfo]) -> bool:
 
 
 def cell_text(value: object) -> str:
-    """A typed value as one would write it: 7 rather than 7.0, and dates in ISO form."""
+    """Return a typed value as a person would write it: 7 and not 7.0, and dates in ISO form."""
     if value is None:
         return ""
     if isinstance(value, bool):
@@ -62,7 +62,7 @@ class Workbook:
             raise InputError(f"{self.name} is empty: no sheet has a value. Export it again.")
 
     def choose(self, wanted: str | None, key: str) -> str:
-        """The title of the sheet that the config's `key` names, or of the only one."""
+        """Return the title of the sheet that the config's `key` names, or of the only sheet."""
         if wanted is None and len(self.titles) == 1:
             return self.titles[0]
         if wanted is not None:
@@ -101,6 +101,7 @@ class Workbook:
     def _fill_in_results(
         self, name: str, title: str, rows: dict[int, list[str]], formulas: dict[int, list[int]]
     ) -> None:
+        """Replace the formulas in `rows` by their saved results. `formulas` has columns by line."""
         first, has_results = None, False
         with self._opened(formulas=False) as book:
             for line, cells in _numbered_rows(name, book[title]):

@@ -1,4 +1,4 @@
-"""The objects in an .rds, .rda or .RData file, as plain data."""
+"""This module gives the objects of an .rds, .rda or .RData file as plain data."""
 
 import re
 from collections.abc import Iterator
@@ -29,7 +29,7 @@ def is_r_file(source: Source) -> bool:
 
 @contextmanager
 def reporting_bad_structure(name: str) -> Iterator[None]:
-    """A wrong byte can leave a file that parses, but whose parts do not fit together."""
+    """Report as damaged a file that parses, but whose parts do not fit together."""
     try:
         yield
     except InputError:
@@ -49,7 +49,7 @@ class RFile:
             found: dict[str, RValue] = {}
             for title, value in named.items():
                 inner = value.named_items() if value.type == "VEC" and not value.classes else {}
-                found |= {f"{title}${key}".lstrip("$"): one for key, one in inner.items()}
+                found |= {f"{title}${key}".lstrip("$"): item for key, item in inner.items()}
                 found |= {} if inner else {title: value}
         self.objects = found  # a plain list with names counts as several
         if len(found) > 1:
@@ -58,7 +58,7 @@ class RFile:
 
 
 class RValue:
-    """One R value. A part that is absent is a value too: NULL, which is false."""
+    """Wraps an R value. A part that is absent is a value too: NULL, which is false."""
 
     def __init__(self, name: str, node: Any) -> None:
         self.name = name
@@ -69,7 +69,7 @@ class RValue:
         return self.type not in ("NILVALUE", "NIL", "SYM")  # an empty slot holds a symbol
 
     def __getitem__(self, attribute: str) -> "RValue":
-        """An attribute, or the slot of an S4 object."""
+        """Return an attribute, or the slot of an S4 object."""
         return self._attributes.get(attribute) or self._part(None)
 
     @cached_property
@@ -88,15 +88,15 @@ class RValue:
         return (self.classes or [kinds.get(self.type, "array" if self["dim"] else "vector")])[0]
 
     def items(self) -> list["RValue"]:
-        """The elements of a list, or the two values behind an external pointer."""
+        """Return the elements of a list, or the two values behind an external pointer."""
         return [self._part(node) for node in self._vector()] if self else []
 
     def named_items(self) -> dict[str, "RValue"]:
-        """The named elements of a list, a pairlist or an environment."""
+        """Return the named elements of a list, a pairlist or an environment."""
         if self.type == "ENV":
             chains = [self._part(self._node.value.frame)]
             chains += self._part(self._node.value.hash_table).items()
-            return {key: one for chain in chains for key, one in chain.named_items().items()}
+            return {key: item for chain in chains for key, item in chain.named_items().items()}
         if self.type == "LIST":
             pairs = [(self._part(tag), node) for tag, node in self._node.value if tag]
             return {tag._symbol(): self._part(node) for tag, node in pairs}
@@ -124,10 +124,10 @@ class RValue:
         return bytes(memoryview(self._vector()))
 
     def texts(self) -> list[str]:
-        """As one would write the values: a factor's labels, a date in ISO form, NA as nothing."""
+        """Return the values as text: a factor's labels, dates in ISO form, and "" for NA."""
         values = self._vector() if self else []
         if not isinstance(values, np.ndarray):
-            return [one.strip() if isinstance(one, str) else "" for one in values or []]
+            return [text.strip() if isinstance(text, str) else "" for text in values or []]
         limits.check_limit(self.name, len(values), limits.MAX_TEXT_CELLS, "cells")
         values = self._integer64() if "integer64" in self.classes else values
         cells = [None if cell != cell else cell for cell in values.tolist()]
@@ -153,7 +153,7 @@ class RValue:
             return UTC
 
     def _vector(self) -> Any:
-        """The values, with R's compact forms expanded."""
+        """Return the values, with R's compact forms expanded."""
         if self.type != "ALTREP":
             return self._node.value if self else None
         kind, state = (self._part(node) for node in self._node.value[:2])
@@ -175,7 +175,7 @@ class RValue:
 
 
 def _as_r_writes(number: float) -> str:
-    """R's as.character(): fifteen digits, in the shorter of the two notations."""
+    """Do as R's as.character() does: write fifteen digits, in the shorter notation."""
     if number != number:
         return ""
     rounded = float(f"{number:.15g}")

@@ -1,4 +1,4 @@
-"""R's serialization format, parsed by rdata. Parsing builds a tree of data and runs nothing.
+"""This module parses R's serialization format with rdata. That builds data and runs nothing.
 
 rdata stops at some types that real files hold, such as the raw vectors of a DNAStringSet, and
 trusts the lengths that a file declares. This module adds those types and checks those lengths.
@@ -30,7 +30,7 @@ _HEADER = re.compile(rb"(RD[XAB][23]\r?\n)?([XAB])\r?\n")
 
 
 def parse(source: Source) -> RObject:
-    """Strings come as a list of text, and a pairlist as a list of (tag, value)."""
+    """Return the file's object. Strings come as a list of text, and a pairlist as (tag, value)."""
     limits.check_limit(
         source.name, source.size, limits.MAX_BYTES_IN_MEMORY, "bytes after decompression"
     )
@@ -54,6 +54,8 @@ def parse(source: Source) -> RObject:
 
 
 class _Extended(Parser):
+    """Adds the missing types and the limits to each of rdata's three parsers."""
+
     def __init__(self, name: str, data: Any) -> None:
         # Expanded at once, the few bytes of 1:1e9 would fill the memory.
         super().__init__(data, expand_altrep=False, altrep_constructor_dict={})  # type: ignore[misc]
@@ -105,7 +107,7 @@ class _Extended(Parser):
         return [self.parse_R_object(references) for _ in range(length)]
 
     def _pairlist(self, flags: int, references: list[RObject]) -> RObject:
-        """In a loop: by recursion, a workspace of a few hundred objects overflows the stack."""
+        """Parse a pairlist in a loop. Recursion would overflow on a few hundred objects."""
         node = RObject(parse_r_object_info(_PAIRLIST), [], None)
         while flags & 0xFF == _PAIRLIST:
             if flags & _HAS_ATTRIBUTES:
@@ -132,7 +134,7 @@ class _Extended(Parser):
         return length
 
     def _texts(self, count: int) -> list[str]:
-        """NA comes as empty text."""
+        """Parse a vector of strings, in which NA becomes ""."""
         self._strings += count
         limits.check_limit(self._name, self._strings, limits.MAX_TEXT_CELLS, "cells of text")
         texts = []

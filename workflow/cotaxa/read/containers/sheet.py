@@ -1,4 +1,4 @@
-"""Rows of text cells, whether they come from a text file, a workbook or a data frame."""
+"""A sheet is rows of text cells, whether they come from a text file, a workbook or R."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class Sheet:
 
     @cached_property
     def head(self) -> list[SheetRow]:
-        """The first rows, trimmed, from which the layout is judged."""
+        """Return the first rows, trimmed, from which the layout is judged."""
         rows = first_few(self.rows(), lambda row: len(row.cells))
         return [row._replace(cells=trimmed(row.cells)) for row in rows]
 
@@ -47,7 +47,7 @@ def trimmed(cells: Iterable[str]) -> list[str]:
 
 
 def first_few(items: Iterable[T], size_of: Callable[[T], int]) -> list[T]:
-    """Enough of the first rows to judge a file by; fewer where they are very long."""
+    """Return enough of the first rows to judge a file by, and fewer if they are very long."""
     taken: list[T] = []
     size = 0
     for item in items:

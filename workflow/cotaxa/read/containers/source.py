@@ -1,4 +1,4 @@
-"""A file's bytes, with compression undone, and what kind of container they are."""
+"""This module opens a file as a stream of bytes, with any compression undone."""
 
 import bz2
 import gzip
@@ -49,6 +49,8 @@ _UNREADABLE = {
 
 @dataclass(frozen=True)
 class Source:
+    """A source is a stream of bytes that can be opened again and again."""
+
     name: str
     open: Opener  # each call starts at the first byte
     size: int
@@ -74,7 +76,7 @@ class Source:
             return encoding_of(start + b"".join(block for block in later if not block.isascii()))
 
     def seekable(self) -> IO[bytes]:
-        """For libraries that jump about in a file. Given a path, some go by its extension."""
+        """Open the bytes for a library that jumps about in them. Some would go by a path's name."""
         if self.path is not None:
             return self.path.open("rb")
         limits.check_limit(
@@ -113,7 +115,7 @@ def list_members(archive: Source) -> list[zipfile.ZipInfo]:
 
 
 def open_member(archive: Source, member: zipfile.ZipInfo) -> Source:
-    """One file of a zip archive, read where it lies."""
+    """Open a file of a zip archive where it lies, without unpacking it to disk."""
 
     @contextmanager
     def opener() -> Iterator[IO[bytes]]:

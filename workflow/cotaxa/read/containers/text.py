@@ -1,4 +1,4 @@
-"""Reading a file as lines of text."""
+"""This module reads a file as lines of text."""
 
 import io
 import unicodedata

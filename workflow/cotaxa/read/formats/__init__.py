@@ -1,4 +1,4 @@
-"""Every format that cotaxa reads, and the choice among them."""
+"""This package lists every format that cotaxa reads, and chooses among them."""
 
 from typing import Any
 
@@ -67,7 +67,7 @@ FORMATS: tuple[type[Format[Any]], ...] = (
 
 
 def find_format(content: Source | RValue | Sheet | CellGrid) -> Format[Any]:
-    """What no format knows is split into cells, and cells are searched for a header."""
+    """Return the content's reader. What no format knows is split into cells and tried again."""
     for candidate in FORMATS:
         if isinstance(content, candidate.content_class) and candidate.recognises(content):
             return candidate(content)

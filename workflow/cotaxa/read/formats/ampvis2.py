@@ -1,4 +1,4 @@
-"""An object of R's ampvis2, which is a list of the data frames abund, tax and metadata."""
+"""An object of R's ampvis2 is a list of the data frames abund, tax and metadata."""
 
 from cotaxa.read.containers.r_file import RValue
 from cotaxa.read.formats.r_experiment import RExperiment, transposed

@@ -1,4 +1,4 @@
-"""What a format is: a test of the content, and a method for each thing that the file holds."""
+"""A format is a test of a file's content, with a method for each thing that the file holds."""
 
 from abc import ABC, abstractmethod
 from typing import ClassVar, Generic, Protocol, TypeVar
@@ -11,14 +11,14 @@ from cotaxa.read.tables import FeatureTable, FileKind, Metadata, Sequences, Taxo
 class Container(Protocol):
     @property
     def name(self) -> str:
-        """How messages name it: the path, and the sheet if there is one."""
+        """Return the name for messages: the path, and the sheet if there is one."""
 
 
 Content = TypeVar("Content", bound=Container)
 
 
 class Format(ABC, Generic[Content]):
-    """One file's content. A subclass overrides the methods for what its files can hold."""
+    """Reads a file's content. A subclass overrides the methods for what its files can hold."""
 
     title: ClassVar[str]  # completes "the file is ..."
     content_class: ClassVar[type]  # Source, RValue, Sheet or CellGrid
@@ -32,11 +32,11 @@ class Format(ABC, Generic[Content]):
     def recognises(content: Content) -> bool: ...
 
     def kind(self, options: TableOptions) -> FileKind:
-        """What the file is taken for when nobody has said."""
+        """Return what the file is taken for when nobody has said."""
         return "table"
 
     def holds(self, kind: FileKind, options: TableOptions) -> bool:
-        """Asked of each object in an R file, to find the one that is meant."""
+        """Tell whether this object of an R file can be the one that is meant for that kind."""
         return self.kind(options) == kind
 
     def table(self, options: TableOptions) -> FeatureTable:

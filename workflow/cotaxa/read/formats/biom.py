@@ -1,4 +1,4 @@
-"""From biom-format's table to ours, for both versions of BIOM."""
+"""This module turns biom-format's table into ours, for both versions of BIOM."""
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
@@ -36,7 +36,7 @@ class Biom(Format[Source]):
 
     @abstractmethod
     def load(self) -> Any:
-        """The file as a biom.Table."""
+        """Return the file as a biom.Table."""
 
     def table(self, options: TableOptions) -> FeatureTable:
         # R's make_biom() takes DADA2's table as it comes, with the samples as observations.
@@ -83,7 +83,7 @@ def axis_ids(source: str, ids: Sequence[object], what: str) -> tuple[str, ...]:
 
 
 def as_entry(metadata: object) -> Mapping[str, object] | None:
-    """One id's metadata as biom-format wants it. R writes a lineage there with no key."""
+    """Return an id's metadata as biom-format wants it. R writes a lineage there with no key."""
     if isinstance(metadata, Mapping) or metadata is None:
         return metadata
     return {"taxonomy": metadata} if metadata else None
@@ -92,6 +92,7 @@ def as_entry(metadata: object) -> Mapping[str, object] | None:
 def _annotations(
     features: Sequence[str], entries: Sequence[Mapping[str, object]] | None
 ) -> tuple[dict[str, str], dict[str, str]]:
+    """Return the lineages and the sequences that the features' metadata holds, by id."""
     entries = entries or [{}] * len(features)
     keys = list(dict.fromkeys(key for entry in entries for key in entry))
     lineage_key = next(filter(heads_lineages, keys), None)

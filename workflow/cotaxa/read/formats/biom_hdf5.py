@@ -1,4 +1,4 @@
-"""BIOM 2.0 and 2.1."""
+"""This module reads BIOM 2.0 and 2.1, which are HDF5 files."""
 
 import json
 from typing import Any
@@ -48,7 +48,7 @@ class BiomHdf5(Biom):
 
 
 def _check_sizes(name: str, file: Any) -> None:
-    """A tiny file can declare any size, so look before anything is loaded."""
+    """Check the limits before anything is loaded, since a tiny file can declare any size."""
     for path in (*_MATRIX, "observation/ids", "sample/ids"):
         if path not in file:
             raise InputError(

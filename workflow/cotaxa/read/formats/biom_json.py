@@ -1,4 +1,4 @@
-"""BIOM 1.0. The matrix is parsed in pieces: whole, Python's lists of it take gigabytes."""
+"""This module reads BIOM 1.0 in pieces, since Python's lists of a whole matrix take gigabytes."""
 
 import json
 import re
@@ -48,7 +48,7 @@ class BiomJson(Biom):
 
 
 def _parse(source: Source) -> dict[str, Any]:
-    """The document, with its "data" as a matrix that has one row for each inner list."""
+    """Return the document, with its "data" as a matrix that has a row for each inner list."""
     name = source.name
     blocks: list[csr_array] = []
     with open_text(source) as stream:
@@ -77,7 +77,7 @@ def _parse(source: Source) -> dict[str, Any]:
 
 
 def _parse_matrix(name: str, pending: str, pieces: Iterator[str]) -> tuple[list[csr_array], str]:
-    """The lists up to the bracket that closes "data", and the text that was read beyond it."""
+    """Return the lists up to the bracket that closes "data", and the text read beyond it."""
     blocks = []
     stored = 0
     while not (end := _MATRIX_END.search(pending)):

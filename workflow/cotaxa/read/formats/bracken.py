@@ -1,4 +1,4 @@
-"""Bracken's estimates at one rank, for one sample or combined."""
+"""This module reads Bracken's estimates at one rank, for a single sample or combined."""
 
 import re
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""CAMI's profiling format, in which each sample has a section that lists every rank."""
+"""In CAMI's profiling format, each sample has a section that lists the taxa of every rank."""
 
 from collections.abc import Iterator
 from dataclasses import replace

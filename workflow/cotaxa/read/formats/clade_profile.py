@@ -1,4 +1,4 @@
-"""One sample's clades, from MetaPhlAn or in Kraken's mpa style. Merged, they are a plain table."""
+"""This module reads a sample's clades in MetaPhlAn's style. Merged, they are a plain table."""
 
 import re
 from dataclasses import replace
@@ -64,7 +64,7 @@ def _is_above_clades(row: SheetRow) -> bool:
 
 
 def _header(sheet: Sheet) -> SheetRow | None:
-    """That of MetaPhlAn 3 and 4, which stands below several comments."""
+    """Return the header of MetaPhlAn 3 and 4, which stands below several comments."""
     for row in sheet.head:
         if heading(row.cells[0]) == "cladename":
             return row if "relativeabundance" in map(heading, row.cells) else None

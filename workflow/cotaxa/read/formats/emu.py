@@ -1,4 +1,4 @@
-"""Emu's tables, in which an empty cell is zero. Combined, their ranks run from the species up."""
+"""In Emu's tables an empty cell is zero, and combined ones list the ranks from the species up."""
 
 from dataclasses import replace
 
@@ -65,7 +65,7 @@ class Emu(Format[CellGrid]):
         return replace(table, counted_once=is_as_written, notes=notes)
 
     def taxonomy(self) -> Taxonomy:
-        """With --split-tables, the first column is the id that joins Emu's two files."""
+        """Read the taxonomy of --split-tables, whose first column joins it to the counts."""
         if self._samples():
             return super().taxonomy()
         columns = find_columns(self.content)
@@ -92,7 +92,7 @@ class Emu(Format[CellGrid]):
 
 
 def _is_split_abundances(grid: CellGrid) -> bool:
-    """With --split-tables, only the row of unassigned reads shows that empty cells are Emu's."""
+    """Recognise the counts of --split-tables, by empty cells and a row of unassigned reads."""
     cells = [cell for row in grid.head for cell in row[1:]]
     return (
         grid.header[0] in (*_UPWARD, "tax_id")

@@ -1,4 +1,4 @@
-"""Representative sequences in FASTA."""
+"""This module reads representative sequences in FASTA."""
 
 import re
 

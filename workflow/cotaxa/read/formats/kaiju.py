@@ -1,4 +1,4 @@
-"""The long table of kaiju2table, which names each sample by its file."""
+"""This module reads the long table of kaiju2table, which names each sample by its file."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The indented report of Kraken, Kraken 2, KrakenUniq and Bracken, alone or combined."""
+"""This module reads the indented reports of Kraken, KrakenUniq and Bracken, alone or combined."""
 
 import re
 from collections.abc import Iterator
@@ -53,7 +53,7 @@ class KrakenReport(Format[Sheet]):
         grid, samples, rank, taxid = _layout(self.content)
         width = len(grid.header)
         above: list[tuple[int, str]] = []  # the indent and id of each clade that is still open
-        deepest = count = own_reads = 0
+        deepest = count = direct_reads = 0
 
         def rows() -> Iterator[SheetRow]:
             for row in grid.rows(needed=width):
@@ -65,7 +65,7 @@ class KrakenReport(Format[Sheet]):
                 yield row
 
         def clade_of(row: SheetRow) -> Clade:
-            nonlocal deepest, count, own_reads
+            nonlocal deepest, count, direct_reads
             name = row.cells[-1].strip()
             indent = len(row.cells[-1]) - len(row.cells[-1].lstrip())
             while above and above[-1][0] >= indent:
@@ -73,7 +73,7 @@ class KrakenReport(Format[Sheet]):
             parent = above[-1][1] if above else None
             above.append((indent, row.cells[taxid].strip()))
             deepest, count = max(deepest, indent), count + 1
-            own_reads += int(own) if (own := row.cells[2].strip()).isdecimal() else 0
+            direct_reads += int(direct) if (direct := row.cells[2].strip()).isdecimal() else 0
             prefix = _prefix(row.cells[rank].strip(), name)
             return Clade(above[-1][1], parent, prefix and prefix + name)
 
@@ -83,7 +83,7 @@ class KrakenReport(Format[Sheet]):
                 f"{grid.name} is a Kraken report whose names have lost their indentation, which "
                 "shows what contains what. Give the report as Kraken wrote it."
             )
-        if (lacking := table.values.sum() - own_reads) > count:
+        if (lacking := table.values.sum() - direct_reads) > count:
             note = (
                 f"{grid.name} lacks the rows of {lacking:,.0f} reads, so it was filtered or cut "
                 "short. They count for the nearest clade that is listed."
@@ -112,6 +112,7 @@ def _without_empty_end(cells: list[str]) -> list[str]:
 
 
 def _layout(sheet: Sheet) -> _Layout:
+    """Find the columns of the samples, the rank and the taxon id in any variant of the report."""
     one_sample = {1: sample_named_by(sheet.name)}
     # A combined report has a line for each sample above its header, so that may be far down.
     preamble = list(takewhile(_is_preamble, sheet.rows()))
@@ -144,7 +145,7 @@ def _is_preamble(row: SheetRow) -> bool:
 
 
 def _combined_samples(preamble: list[SheetRow], header: list[str]) -> dict[int, str]:
-    """The columns are numbered, and lines above them give each sample's name and file."""
+    """Return the samples by column. Lines above the header give each one's name and file."""
     columns = [at for at, name in enumerate(header) if at > 2 and name.lower().endswith("all")]
     names = [header[at][: -len("_all")] for at in columns]
     # Where the table was saved with commas, these lines may have kept their tabs.

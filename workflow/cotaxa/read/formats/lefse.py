@@ -1,4 +1,4 @@
-"""LEfSe's layout: rows that describe the samples, such as their class, above the features."""
+"""In LEfSe's layout, rows that describe the samples, such as a class, stand above the taxa."""
 
 from dataclasses import replace
 
@@ -84,7 +84,7 @@ class Lefse(Format[CellGrid]):
         )
 
     def _descriptions(self) -> list[SheetRow]:
-        """The header, any full rows above it, and the describing rows below it."""
+        """Return the header, any full rows above it, and the describing rows below it."""
         grid, width = self.content, len(self.content.header)
         above, below = [], []
         for row in grid.sheet.head:
@@ -110,9 +110,9 @@ class Lefse(Format[CellGrid]):
 
 
 def _count_descriptions(grid: CellGrid) -> int:
-    """How many rows below the header describe the samples."""
+    """Count the rows below the header that describe the samples."""
     ids = [cells[0] for cells in grid.head]
-    clades = {name for one in ids if is_lineage(one) for name in clean_lineage(one).split(";")}
+    clades = {name for text in ids if is_lineage(text) for name in clean_lineage(text).split(";")}
     count = 0
     for name, *cells in grid.head:
         later = ids[max(count + 1, len(ids) // 2) :]
@@ -133,8 +133,8 @@ def _is_a_feature(name: str, clades: set[str]) -> bool:
 
 
 def _is_description(name: str, cells: list[str], later: list[str]) -> bool:
-    """Whether a row stands out from the features, whose ids are `later`."""
-    among_genera = name.islower() and mostly(lambda one: one.isalpha() and one.istitle(), later)
+    """Tell whether a row stands out from the features, whose ids are `later`."""
+    among_genera = name.islower() and mostly(lambda text: text.isalpha() and text.istitle(), later)
     if not (describes_samples(name) or among_genera or mostly(is_feature_id, later)):
         return False
     values = [cell for cell in cells if not is_missing(cell)]
@@ -165,7 +165,7 @@ def _is_headed_by_classes(grid: CellGrid) -> bool:
 
 
 def _id_row(rows: list[SheetRow], columns: list[int], options: TableOptions) -> SheetRow | None:
-    """Of the rows that tell all samples apart, the one most like their ids."""
+    """Of the rows that tell all samples apart, return the one that is most like their ids."""
 
     def merit(row: SheetRow) -> tuple[bool, bool, bool]:
         ids = [row.cells[at] for at in columns]

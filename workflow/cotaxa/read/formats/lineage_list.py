@@ -1,4 +1,4 @@
-"""Rows of an id and a lineage with no header, as sintax, mothur and QIIME 1 write them."""
+"""This module reads ids and lineages with no header, as sintax, mothur and QIIME 1 write them."""
 
 from collections.abc import Iterator
 

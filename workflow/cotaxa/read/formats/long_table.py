@@ -1,4 +1,4 @@
-"""A row for each sample and feature, as phyloseq's psmelt() and tidy tools write."""
+"""A long table has a row for each sample and feature, as phyloseq's psmelt() writes."""
 
 import re
 from dataclasses import replace
@@ -87,13 +87,15 @@ class LongTable(Format[CellGrid]):
                 sequences[cells[roles.feature].strip()] = sequence
             return cells[roles.feature].strip(), lineage
 
-        add_repeats = roles.feature is None or (roles.are_functions and columns.has_lineages)
-        table = read_long(grid, options, "long table", roles[:2], describe, add_repeats=add_repeats)
+        is_by_taxon = roles.are_functions and columns.has_lineages
+        title = "contribution table" if is_by_taxon else "long table"
+        add_repeats = roles.feature is None or is_by_taxon
+        table = read_long(grid, options, title, roles[:2], describe, add_repeats=add_repeats)
         note = f"{grid.name}: the abundances are in the column {grid.header[roles.value]!r}."
         return replace(table, sequences=sequences, notes=(*table.notes, *columns.notes, note))
 
     def metadata(self) -> Metadata:
-        """The columns that have one value in each sample."""
+        """Read the columns that have a single value in each sample."""
         grid, (roles, columns) = self.content, self._layout()
         kept = [at for at in columns.rest if at not in roles[:3] and grid.header[at]]
         first: dict[str, tuple[int, list[str]]] = {}
@@ -125,6 +127,7 @@ def _is_about_taxa(name: str) -> bool:
 
 
 def _roles(grid: CellGrid) -> _Roles | None:
+    """Find the columns of the sample, the value and the feature, if there are such."""
     if not 3 <= len(grid.header) <= _WIDEST:
         return None
     names = [heading(name) for name in grid.header]

@@ -1,4 +1,4 @@
-"""mothur's compressed count table, whose cells are pairs of a group's number and its count."""
+"""The cells of mothur's compressed count table are pairs of a group's number and its count."""
 
 import re
 from collections.abc import Iterator
@@ -54,7 +54,7 @@ def _header(sheet: Sheet) -> SheetRow | None:
 
 
 def _group_columns(sheet: Sheet, header_line: int, names: list[str]) -> dict[str, int]:
-    """A comment above the header numbers the groups, and not always in the header's order."""
+    """Return each group's column by its number, which a comment above the header may give."""
     comments = [row for row in sheet.head if row.line < header_line and row.cells[0][1:2].isdigit()]
     if not comments:
         return {str(at - 1): at for at in range(2, len(names))}
@@ -70,7 +70,7 @@ def _group_columns(sheet: Sheet, header_line: int, names: list[str]) -> dict[str
 def _adds_up(cells: list[str]) -> bool:
     pairs = [_PAIR.fullmatch(cell.strip()) for cell in cells[2:] if cell.strip()]
     counts = [int(pair[2]) for pair in pairs if pair]
-    return len(counts) == len(pairs) and [str(sum(counts))] == [one.strip() for one in cells[1:2]]
+    return len(counts) == len(pairs) and [str(sum(counts))] == [cell.strip() for cell in cells[1:2]]
 
 
 def _expanded(sheet: Sheet, row: SheetRow, column_of: dict[str, int], width: int) -> SheetRow:

@@ -1,4 +1,4 @@
-"""mothur's shared file, which holds one whole table for each label."""
+"""This module reads mothur's shared file, which holds a whole table for each label."""
 
 from collections.abc import Iterator
 
@@ -86,7 +86,7 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _rows(grid: CellGrid) -> Iterator[tuple[SheetRow, SheetRow]]:
-    """Each row with its header, which may be written again for every label."""
+    """Yield each row with its header, which may be written again for every label."""
     header = SheetRow(grid.header_line, grid.header)
     for row in grid.ragged_rows():
         if _is_header(row.cells):

@@ -1,4 +1,4 @@
-"""mothur's tax.summary: a tree of taxa, numbered in the column rankID."""
+"""This module reads mothur's tax.summary, a tree of taxa that the column rankID numbers."""
 
 from cotaxa.errors import InputError, examples
 from cotaxa.read.containers.sheet import SheetRow

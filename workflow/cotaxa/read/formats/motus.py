@@ -1,4 +1,4 @@
-"""The profiles of mOTUs, for one sample or merged."""
+"""This module reads the profiles of mOTUs, for a single sample or merged."""
 
 import re
 from dataclasses import replace

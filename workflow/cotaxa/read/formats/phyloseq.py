@@ -1,4 +1,4 @@
-"""A phyloseq object, or its otu_table alone."""
+"""This module reads a phyloseq object, or its otu_table alone."""
 
 from cotaxa.read.containers.r_file import RValue
 from cotaxa.read.formats.r_experiment import RExperiment, transposed

@@ -1,4 +1,4 @@
-"""Any sheet with a header: a feature table, a taxonomy or metadata."""
+"""This module reads any sheet with a header as a feature table, a taxonomy or metadata."""
 
 from cotaxa.errors import InputError
 from cotaxa.read.formats.base import Format
@@ -25,7 +25,7 @@ class PlainSheet(Format[CellGrid]):
         return guess_kind(self.content, options)
 
     def holds(self, kind: FileKind, options: TableOptions) -> bool:
-        """A frame of measurements alone looks like a table, but has no features' ids."""
+        """Let a frame of numbers without features' ids pass for a table or for metadata."""
         axes = self.content.header, self.content.column(0)
         found = self.kind(options)
         if found == "table" and not any(mostly(is_feature_id, ids) for ids in axes):

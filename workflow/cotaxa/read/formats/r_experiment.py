@@ -1,4 +1,4 @@
-"""What phyloseq and SummarizedExperiment objects share: a matrix, with a frame for each axis."""
+"""This module reads what R's microbiome classes share: a matrix, and a frame for each axis."""
 
 from abc import abstractmethod
 from functools import cached_property
@@ -25,7 +25,7 @@ class RExperiment(Format[RValue]):
 
     @abstractmethod
     def abundances(self, options: TableOptions) -> tuple[NamedMatrix, str]:
-        """Samples × features, and which of the object's matrices that is if it has several."""
+        """Return samples × features, and which matrix that is if the object has several."""
 
     @abstractmethod
     def feature_frame(self) -> RFrame | None: ...
@@ -52,10 +52,10 @@ class RExperiment(Format[RValue]):
             samples,
             features,
             matrix.values,
-            {one: lineages.get(one, "") for one in features}
+            {name: lineages.get(name, "") for name in features}
             if lineages
             else lineages_in_ids(features),
-            {one: sequences[one] for one in features if one in sequences},
+            {name: sequences[name] for name in features if name in sequences},
             notes,
         )
         return without_extras(table)
@@ -88,7 +88,7 @@ class RExperiment(Format[RValue]):
 
     @cached_property
     def _annotations(self) -> tuple[dict[str, str], dict[str, str], tuple[str, ...]]:
-        """Lineages and sequences by feature id, and notes."""
+        """Return the lineages and the sequences by feature id, and the notes on them."""
         sequences = read_sequence_set(self.sequence_set())
         frame = self.feature_frame()
         if frame is None:
@@ -110,7 +110,7 @@ def transposed(matrix: NamedMatrix) -> NamedMatrix:
 def checked_axes(
     name: str, matrix: NamedMatrix, options: TableOptions
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The ids of a matrix of samples × features, once they and its values are checked."""
+    """Check a matrix of samples × features, and return the ids of both axes."""
     if (len(matrix.row_names), len(matrix.column_names)) != matrix.values.shape or not all(
         matrix.values.shape
     ):

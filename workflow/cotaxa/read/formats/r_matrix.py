@@ -1,4 +1,4 @@
-"""A bare matrix of numbers from R, such as DADA2's sequence table."""
+"""This module reads a bare matrix of numbers from R, such as DADA2's sequence table."""
 
 from cotaxa.read.containers.r_file import RValue
 from cotaxa.read.formats.base import Format

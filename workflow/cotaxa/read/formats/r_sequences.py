@@ -1,4 +1,4 @@
-"""A DNAStringSet from R's Biostrings."""
+"""This module reads a DNAStringSet of R's Biostrings."""
 
 from cotaxa.read.containers.r_file import RValue
 from cotaxa.read.formats.base import Format

@@ -1,4 +1,4 @@
-"""Bioconductor's SummarizedExperiment, and its subclasses such as TreeSummarizedExperiment."""
+"""This module reads Bioconductor's SummarizedExperiment, and so TreeSummarizedExperiment too."""
 
 from cotaxa.errors import InputError, examples
 from cotaxa.read.containers.r_file import RValue
@@ -48,13 +48,18 @@ class SummarizedExperiment(RExperiment):
         fields = holder[".xData"].named_items()
         listed = (fields.get(".->data") or fields.get("data") or holder["data"])["listData"]
         names = dict(enumerate(listed["names"].texts()))
-        return {names.get(at) or str(at + 1): one for at, one in enumerate(listed.items())}
+        return {names.get(at) or str(at + 1): assay for at, assay in enumerate(listed.items())}
 
     def _choose(self, names: list[str], wanted: str | None) -> str:
         if not names:
             raise self.lacks("abundances", "the feature table")
         if wanted is None:
-            usual = [name for one in _PREFERRED_ASSAYS for name in names if name.casefold() == one]
+            usual = [
+                name
+                for preferred in _PREFERRED_ASSAYS
+                for name in names
+                if name.casefold() == preferred
+            ]
             if usual or len(names) == 1:
                 return (usual or names)[0]
         elif wanted in names:

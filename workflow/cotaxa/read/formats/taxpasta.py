@@ -1,4 +1,4 @@
-"""taxpasta's tables, wide or long, with any of the columns that its --add options give."""
+"""This module reads taxpasta's tables, wide or long, with the columns of any --add option."""
 
 from cotaxa.read.formats.base import Format
 from cotaxa.read.ids import heading
@@ -24,8 +24,10 @@ class Taxpasta(Format[CellGrid]):
     def recognises(content: CellGrid) -> bool:
         names = [heading(name) for name in content.header]
         # With a column for each rank, or other ids, it is somebody's own table.
-        is_own = not RANK_PREFIXES.keys().isdisjoint(names) or names[0] not in _ABOUT_THE_TAXON
-        if is_own or "taxonomyid" not in names or set(names) <= set(_ABOUT_THE_TAXON):
+        is_home_made = (
+            not RANK_PREFIXES.keys().isdisjoint(names) or names[0] not in _ABOUT_THE_TAXON
+        )
+        if is_home_made or "taxonomyid" not in names or set(names) <= set(_ABOUT_THE_TAXON):
             return False
         ids = content.column(names.index("taxonomyid"))  # in metadata, one for all samples
         return names[0] == "taxonomyid" or len(set(ids)) == len(ids)
@@ -37,7 +39,7 @@ class Taxpasta(Format[CellGrid]):
             columns = names.index("sample"), names.index("count")
             return read_long(grid, options, "taxpasta, long", columns, describe)
         samples = {
-            at: grid.header[at] for at, one in enumerate(names) if one not in _ABOUT_THE_TAXON
+            at: grid.header[at] for at, name in enumerate(names) if name not in _ABOUT_THE_TAXON
         }
         if [names[at] for at in samples] == ["count"]:
             samples = dict.fromkeys(samples, sample_named_by(grid.name))
@@ -46,6 +48,7 @@ class Taxpasta(Format[CellGrid]):
 
 
 def _describer(grid: CellGrid) -> Describe:
+    """Return a function that gives a row's taxon id and lineage, from the columns that exist."""
     position = {heading(name): at for at, name in enumerate(grid.header)}
 
     def cell(cells: list[str], column: str) -> str:
@@ -70,7 +73,7 @@ def _describer(grid: CellGrid) -> Describe:
 
 
 def _lineage(names: list[str], ranks: list[str]) -> str:
-    """Names of minor ranks are left out, and those of unknown rank stay as they are."""
+    """Join the names of the main ranks with their prefixes, and those of unknown rank without."""
     parts = [
         RANK_PREFIXES.get(rank, "") + name
         for name, rank in zip(names, ranks, strict=True)

@@ -1,1 +1,1 @@
-"""Where things stand in rows of cells: the header, the ids, the lineages, the samples."""
+"""This package finds where things stand in rows of cells: header, ids, values and lineages."""

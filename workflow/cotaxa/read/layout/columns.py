@@ -1,4 +1,4 @@
-"""What each column of a table or a taxonomy holds: ids, lineages, sequences or values."""
+"""This module tells what each column of a sheet holds: ids, lineages, sequences or values."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -52,7 +52,7 @@ class ColumnRoles:
 
 
 def find_columns(grid: CellGrid, id_column: int | None = None) -> ColumnRoles:
-    """`id_column` is for a format that knows it."""
+    """Give each column its role. A format that knows the column of ids passes `id_column`."""
     headings = [heading(name) for name in grid.header]
     # A sample may be called "Class" or "L2", so a name alone does not make an annotation.
     text = {
@@ -109,7 +109,7 @@ def split_off_metadata(grid: CellGrid, columns: Sequence[int]) -> tuple[list[int
 
 
 def remark_columns(grid: CellGrid, columns: Sequence[int]) -> list[int]:
-    """The columns of words before and after those of numbers."""
+    """Return the columns of words that stand before and after those of numbers."""
 
     def is_words(column: int) -> bool:
         cells = grid.column(column)
@@ -126,6 +126,7 @@ def is_bar_plot(grid: CellGrid) -> bool:
 
 
 def _id_column(grid: CellGrid, text: dict[int, str], rank_columns: set[int]) -> int | None:
+    """Return the column of ids, or None if only the rank columns name the features."""
     first = [cells[0] for cells in grid.head]
     describes = mostly(is_lineage, first) or mostly(is_sequence, first)
     if heads_ids(grid.header[0]) or (mostly(is_feature_id, first) and not describes):

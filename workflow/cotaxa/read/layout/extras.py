@@ -1,4 +1,4 @@
-"""Rows and columns that pass for samples or features but are none: sums, means, class labels."""
+"""This module drops what passes for a sample or a feature but is a sum, a mean or a label."""
 
 import re
 from collections.abc import Sequence
@@ -29,12 +29,12 @@ _WORDS = {
 
 
 def describes_samples(name: str) -> bool:
-    """Whether a heading is a usual one for sample metadata, and so names no taxon."""
+    """Tell whether a heading is a usual one for sample metadata, and so names no taxon."""
     return bool(_DESCRIPTOR.fullmatch(heading(name)))
 
 
 def without_extras(table: FeatureTable, orientation: str | None = None) -> FeatureTable:
-    """The table less such rows and columns, each with a note."""
+    """Return the table without such rows and columns, and with a note on each."""
     of_samples, of_features = _WORDS[orientation]
     for name in filter(describes_samples, table.feature_ids):
         if table.lineages.get(name, name) in ("", name) and len(table.feature_ids) > 1:
@@ -42,7 +42,7 @@ def without_extras(table: FeatureTable, orientation: str | None = None) -> Featu
     while found := _summary(table.source, table.values.T, table.feature_ids, of_features):
         name, why = found
         # A clade that is listed beside its members is the business of whoever reads lineages.
-        is_clade = any(one.startswith(f"{name};") for one in table.lineages.values())
+        is_clade = any(lineage.startswith(f"{name};") for lineage in table.lineages.values())
         if not names_a_summary(name) and (is_clade or is_feature_id(name)):
             break
         table = _without_feature(table, name, of_features, why)
@@ -50,8 +50,8 @@ def without_extras(table: FeatureTable, orientation: str | None = None) -> Featu
         name, why = found
         table = replace(
             table,
-            sample_ids=tuple(one for one in table.sample_ids if one != name),
-            values=table.values[np.array([one != name for one in table.sample_ids])],
+            sample_ids=tuple(sample for sample in table.sample_ids if sample != name),
+            values=table.values[np.array([sample != name for sample in table.sample_ids])],
             notes=(*table.notes, _note(table, name, of_samples, why)),
         )
     return table
@@ -60,7 +60,7 @@ def without_extras(table: FeatureTable, orientation: str | None = None) -> Featu
 def _summary(
     source: str, matrix: csr_array, ids: Sequence[str], what: str
 ) -> tuple[str, str] | None:
-    """The id of a row of `matrix` that is the sum or the mean of the others, and which it is."""
+    """Return the id of a row that is the sum or the mean of the others, and which of the two."""
     if len(ids) == 1:
         return None
     named = [at for at, name in enumerate(ids) if names_a_summary(name)]
@@ -69,9 +69,9 @@ def _summary(
         for left_out in ([at], named):
             others = np.ones(len(ids))
             others[left_out] = 0
-            own, summed = _row(matrix, at), others @ matrix
+            row, summed = _row(matrix, at), others @ matrix
             for share, why in ((1, "sum"), (max(others.sum(), 1), "mean")):
-                if np.abs(own - summed / share).sum() <= _ROUNDING * np.abs(own).sum():
+                if np.abs(row - summed / share).sum() <= _ROUNDING * np.abs(row).sum():
                     return ids[at], f"is the {why} of the others"
     if total := next((ids[at] for at in named if heading(ids[at]) in _TOTALS), None):
         raise InputError(
@@ -80,11 +80,11 @@ def _summary(
         )
     sums = matrix.sum(axis=1)
     second, largest = np.argsort(sums)[-2:]
-    own = _row(matrix, largest)
+    row = _row(matrix, largest)
     # Measured against all but the two largest, or a sample's copy would pass for a sum.
     rest = sums.sum() - sums[largest] - sums[second]
-    is_sum = np.abs(2 * own - matrix.sum(axis=0)).sum() < _ROUNDING * rest
-    could_be_chance = len(set(own[own > 0])) < 3
+    is_sum = np.abs(2 * row - matrix.sum(axis=0)).sum() < _ROUNDING * rest
+    could_be_chance = len(set(row[row > 0])) < 3
     return (ids[largest], "is the sum of the others") if is_sum and not could_be_chance else None
 
 
@@ -99,9 +99,11 @@ def names_a_summary(name: str) -> bool:
 def _without_feature(table: FeatureTable, name: str, what: str, why: str) -> FeatureTable:
     return replace(
         table,
-        feature_ids=tuple(one for one in table.feature_ids if one != name),
-        values=table.values[:, np.array([one != name for one in table.feature_ids])],
-        lineages={one: lineage for one, lineage in table.lineages.items() if one != name},
+        feature_ids=tuple(feature for feature in table.feature_ids if feature != name),
+        values=table.values[:, np.array([feature != name for feature in table.feature_ids])],
+        lineages={
+            feature: lineage for feature, lineage in table.lineages.items() if feature != name
+        },
         notes=(*table.notes, _note(table, name, what, why)),
     )
 

@@ -1,4 +1,4 @@
-"""Finding the table in a sheet: below titles and comments, right of empty columns."""
+"""This module finds the table in a sheet, below titles and comments and beside empty columns."""
 
 import re
 from collections import defaultdict
@@ -21,6 +21,8 @@ _COMMENT = re.compile(r"\s*#(?!\d|N/A)")
 
 @dataclass(frozen=True)
 class CellGrid:
+    """A grid is a sheet whose header has been found."""
+
     sheet: Sheet
     header: list[str]
     header_line: int
@@ -34,7 +36,7 @@ class CellGrid:
         return self.sheet.name
 
     def column(self, index: int) -> list[str]:
-        """The first cells of a column that have a value."""
+        """Return those of a column's first cells that have a value."""
         return [cells[index] for cells in self.head if not is_missing(cells[index])]
 
     def place(self, line: int, column: int) -> str:
@@ -44,13 +46,13 @@ class CellGrid:
         return f"{self.sheet.place(line)}, column {shown}"
 
     def check_rows(self, limit: int, what: str) -> None:
-        """Refuses at once a sheet with more rows below its header than that."""
+        """Refuse at once a sheet that has more than `limit` rows below its header."""
         above = [row for row in self.sheet.head if row.line <= self.header_line]
         if self.sheet.has_more_rows(limit + sum(row.cells[0][:1] != "#" for row in above)):
             limits.check_limit(self.name, limit + 1, limit, what)
 
     def ragged_rows(self) -> Iterator[SheetRow]:
-        """The rows below the header as they are, without comments."""
+        """Yield the rows below the header as they are, without the comments."""
         for row in self.sheet.rows():
             if row.line <= self.header_line:
                 continue
@@ -67,7 +69,7 @@ class CellGrid:
                 self.oddities["starts with '#' and was skipped as a comment"].add(row.line)
 
     def notes(self) -> tuple[str, ...]:
-        """What the rows read so far called for."""
+        """Return a note on each kind of oddity in the rows read so far."""
         return tuple(
             f"{self.sheet.place(min(lines))} {what}"
             + (f" (and so for {len(lines) - 1} more)." if len(lines) > 1 else ".")
@@ -75,7 +77,7 @@ class CellGrid:
         )
 
     def rows(self, *, needed: int = 0) -> Iterator[SheetRow]:
-        """The rows, each as wide as the header. One that lacks `needed` cells is an error."""
+        """Yield the rows, each as wide as the header. Fewer than `needed` cells are an error."""
         width = len(self.header)
         all_full = True
         for row in self.ragged_rows():
@@ -124,7 +126,7 @@ def find_grid(sheet: Sheet) -> CellGrid:
 
 
 def grid_below(sheet: Sheet, line: int, header: list[str], margin: int = 0) -> CellGrid:
-    """For a header that is known, or made up. The rows start after that line."""
+    """Return the grid of the rows after that line, under a header that is known or made up."""
     width = len(header)
     below = [row for row in sheet.head if row.line > line]
     head = [(row.cells[margin:] + [""] * width)[:width] for row in below if not is_comment(row)]
@@ -135,12 +137,12 @@ def grid_below(sheet: Sheet, line: int, header: list[str], margin: int = 0) -> C
 
 
 def _count_numbered_comments(rows: list[SheetRow]) -> int:
-    """The rows down to the last like "#16S rerun" at the top. Below a header, "#16S" is an id."""
+    """Count the top rows down to the last like "#16S rerun". Below a header, "#16S" is an id."""
     top = list(takewhile(lambda row: row.cells[0].startswith("#"), rows))
     for position, row in reversed(list(enumerate(top))):
         if is_comment(row) or any(heads_ids(above.cells[0]) for above in top[:position]):
             continue
-        below = [one.cells for one in rows[position + 1 :]]
+        below = [later.cells for later in rows[position + 1 :]]
         below = [cells for cells in below if not _COMMENT.match(cells[0]) or heads_ids(cells[0])]
         # Above a row of values, it is a header whose first sample is called "#16S".
         if len(below) > 1 and (heads_ids(below[0][0]) or not _has_number(below[0])):
@@ -149,6 +151,7 @@ def _count_numbered_comments(rows: list[SheetRow]) -> int:
 
 
 def _header_position(sheet: Sheet, rows: list[SheetRow]) -> int:
+    """Return which row is the header: a comment that names the columns, or the first non-title."""
     plain = [position for position, row in enumerate(rows) if not is_comment(row)]
     filled = [_filled(rows[position].cells) for position in plain] or [0]
     usual = max(median_high(filled), filled[-1])  # titles may outnumber the rows of a short table
@@ -178,7 +181,7 @@ def _header_position(sheet: Sheet, rows: list[SheetRow]) -> int:
 
 
 def _is_title(rows: list[SheetRow], usual: int) -> bool:
-    """Whether the first of these rows stands above the header. Most rows fill `usual` cells."""
+    """Tell whether the first row stands above the header. Most rows fill `usual` cells."""
     cells, *below = (row.cells for row in rows[:6] if not is_comment(row))
     filled = _filled(cells)
     if not below or usual == 1:
@@ -201,7 +204,7 @@ def _is_title(rows: list[SheetRow], usual: int) -> bool:
 
 
 def _column_names(sheet: Sheet, header: SheetRow, body: list[list[str]]) -> list[str]:
-    """The header, with "" added for the column of row names that R leaves unnamed."""
+    """Return the header, with "" added for the column of row names that R leaves unnamed."""
     named = _extent(header.cells)
     names = header.cells[:named]
     overhanging = sum(_extent(cells) == named + 1 for cells in body)

@@ -1,4 +1,4 @@
-"""Whether a sheet is a feature table, a taxonomy or metadata, when nobody has said."""
+"""This module guesses whether a sheet is a feature table, a taxonomy or metadata."""
 
 from math import isclose
 
@@ -74,7 +74,7 @@ def is_doubtful(grid: CellGrid, options: TableOptions) -> bool:
 
 
 def _holds_abundances(grid: CellGrid, columns: list[int]) -> bool:
-    """Whether these are whole numbers with zeros among them, or shares of a whole."""
+    """Tell whether these are whole numbers with zeros among them, or shares of a whole."""
     rows = [[min(readings(row[c]).values(), default=-1.0) for c in columns] for row in grid.head]
     values = [value for row in rows for value in row]
     if len(columns) < 2 or min(values) < 0:

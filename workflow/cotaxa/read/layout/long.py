@@ -1,4 +1,4 @@
-"""Tables with one row for each pair of a sample and a feature."""
+"""This module reads tables that have a row for each pair of a sample and a feature."""
 
 from array import array
 
@@ -25,7 +25,7 @@ def read_long(
     *,
     add_repeats: bool = False,
 ) -> FeatureTable:
-    """`columns` are those of the sample and the value. A pair that is not listed is zero."""
+    """Read the pairs, where `columns` are the sample's and the value's. Unlisted pairs are zero."""
     sample_column, value_column = columns
     builder = MatrixBuilder(
         grid.sheet, 1, options, lambda line, _: grid.place(line, value_column), limits.MAX_LINES

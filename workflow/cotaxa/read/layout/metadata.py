@@ -1,4 +1,4 @@
-"""Sample metadata in a sheet, including the columns that follow the taxa in a bar plot export."""
+"""This module reads sample metadata from a sheet, or from the end of a bar plot export."""
 
 from cotaxa.errors import InputError, examples
 from cotaxa.read import limits

@@ -1,4 +1,4 @@
-"""Tables that were saved without their ids, so that the first column holds values too."""
+"""This module repairs tables that were saved without their ids, and so start with values."""
 
 import re
 from dataclasses import replace
@@ -14,7 +14,7 @@ from cotaxa.read.options import TableOptions
 def with_first_column_as_values(
     grid: CellGrid, columns: ColumnRoles, options: TableOptions
 ) -> ColumnRoles:
-    """If it is no column of ids, sequences or lineages must name the features in its place."""
+    """Take a first column of abundances as such, and name the features by sequence or lineage."""
     if columns.id != 0 or not _holds_values(grid, columns, options):
         return columns
     if columns.sequence is None and not columns.has_lineages:
@@ -31,6 +31,7 @@ def with_first_column_as_values(
 
 
 def _holds_values(grid: CellGrid, columns: ColumnRoles, options: TableOptions) -> bool:
+    """Tell whether the first column's numbers are abundances, and not ids or row numbers."""
     corner, cells = grid.header[0], grid.column(0)
     if not heading(corner) or heads_ids(corner) or heads_taxids(corner):
         return False
@@ -51,5 +52,5 @@ def _holds_values(grid: CellGrid, columns: ColumnRoles, options: TableOptions) -
 
 
 def _shape(name: str) -> str:
-    """S1 and S22 have one shape."""
+    """Return the name with each number as 0, so that S1 and S22 are alike."""
     return re.sub(r"\d+", "0", name)

@@ -1,4 +1,4 @@
-"""Which axis of a table holds the samples. The shape is never a clue."""
+"""This module tells which axis of a table holds the samples. The shape is never a clue."""
 
 from collections.abc import Collection, Sequence
 
@@ -58,6 +58,7 @@ def find_orientation(
 def _by_features(
     row_ids: Sequence[str], column_ids: Sequence[str], known: Collection[str]
 ) -> str | None:
+    """Return the orientation if just one axis has ids that look like features or are `known`."""
     rows, columns = (mostly(is_feature_id, ids) for ids in (row_ids, column_ids))
     if not rows and not columns:
         counts = [count_known(ids, known) for ids in (row_ids, column_ids)]

@@ -1,4 +1,4 @@
-"""Tables whose format says what each column is, so that a row is a taxon and needs no guessing."""
+"""This module reads tables whose format says what each column is, and whose rows are taxa."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -30,7 +30,7 @@ def read_values(
     *,
     blank_is_zero: bool = False,
 ) -> csr_array:
-    """Rows × `columns`."""
+    """Return the numbers in these columns as a sparse matrix, with a row for each of `rows`."""
     if options.orientation == SAMPLES_IN_ROWS:
         raise InputError(
             f"{grid.name} is in a format whose rows are always taxa. "
@@ -60,7 +60,7 @@ def read_profile(
     blank_is_zero: bool = False,
     add_repeats: bool = False,
 ) -> FeatureTable:
-    """`samples` are by column. With `add_repeats`, rows of one id are added, not refused."""
+    """Read the `samples`, which are by column. With `add_repeats`, rows of one id are added."""
     if not samples:
         raise InputError(f"{grid.name} has no column of abundances. Check that the file is whole.")
     taxa, lines = [], []
@@ -87,7 +87,7 @@ def profile_table(
     taxa: Sequence[tuple[str, str]],
     values: csr_array,
 ) -> FeatureTable:
-    """`taxa` has the id and lineage of each row of `values`. Rows of one id are added."""
+    """Build the table. `taxa` has the id and lineage of each row, and rows of one id are added."""
     columns = list(samples)
     sample_ids = checked_ids(
         list(samples.values()), "sample", lambda at: grid.place(grid.header_line, columns[at])
@@ -107,7 +107,7 @@ def profile_table(
 
 
 def added_by_id(ids: Sequence[str], values: csr_array) -> tuple[list[str], csr_array]:
-    """The distinct ids, and the sum of each one's rows."""
+    """Return the distinct ids, and the sum of the rows of each."""
     position = {name: at for at, name in enumerate(dict.fromkeys(ids))}
     targets = [position[name] for name in ids]
     adding = csr_array((np.ones(len(ids)), (targets, range(len(ids)))), (len(position), len(ids)))

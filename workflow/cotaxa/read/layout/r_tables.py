@@ -1,4 +1,4 @@
-"""R's matrices, data frames and sets of sequences, from the slots that hold them."""
+"""This module builds R's matrices, data frames and sets of sequences from their slots."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -34,17 +34,18 @@ class RFrame(NamedTuple):
 
 
 def is_matrix(value: RValue) -> bool:
-    """Whether it is a matrix of numbers, dense or sparse."""
+    """Tell whether the value is a matrix of numbers, dense or sparse."""
     is_dense = len(value["dim"].texts()) == 2 and value.is_numeric
     return is_dense or not _MATRIX_CLASSES.isdisjoint(value.classes)
 
 
 def is_frame(value: RValue) -> bool:
-    """Whether it is a data frame of any class, or a matrix of text."""
+    """Tell whether the value is a data frame of any class, or a matrix of text."""
     return bool(value["row.names"] or value["nrows"]) or len(value["dim"].texts()) == 2
 
 
 def read_matrix(value: RValue) -> NamedMatrix:
+    """Read a data frame of numbers, a dense matrix, or a sparse one of the Matrix package."""
     if value["row.names"] and all(column.is_numeric for column in value.items()):
         values = np.column_stack([column.numbers() for column in value.items()])
         return NamedMatrix(csr_array(values), _row_names(value), value["names"].texts())
@@ -98,7 +99,7 @@ def read_frame(value: RValue) -> RFrame:
 
 
 def frame_as_grid(name: str, frame: RFrame, corner: str = "") -> CellGrid:
-    """`corner` heads the row names. Rows are numbered from 1, as in R."""
+    """Return the frame as cells, with `corner` above its row names. Rows count from 1, as in R."""
     header = [corner] * bool(frame.row_names) + frame.names
     columns = [frame.row_names] * bool(frame.row_names) + frame.columns
     if not columns or not columns[0]:
@@ -132,12 +133,12 @@ def read_sequence_set(value: RValue) -> dict[str, str]:
         pools[group - 1][start - 1 : start - 1 + width]
         for group, start, width in zip(groups, starts, widths, strict=True)
     )
-    sequences = (one.translate(_BASES, _GAPS).decode("ascii") for one in codes)
+    sequences = (bases.translate(_BASES, _GAPS).decode("ascii") for bases in codes)
     return dict(zip(ranges["NAMES"].texts(), sequences, strict=False))
 
 
 def _dimension_names(value: RValue) -> tuple[list[str], list[str]]:
-    names = [one.texts() for one in (value["dimnames"] or value["Dimnames"]).items()]
+    names = [axis.texts() for axis in (value["dimnames"] or value["Dimnames"]).items()]
     rows, columns = names or ([], [])
     return rows, columns
 
@@ -149,7 +150,7 @@ def _row_names(frame: RValue) -> list[str]:
 
 
 def _expanded(runs: RValue) -> list[str]:
-    """Bioconductor's Rle: values, each with the number of times that it repeats."""
+    """Expand Bioconductor's Rle, which has each value with the number of times that it repeats."""
     lengths = runs["lengths"].integers()
     limits.check_limit(runs.name, lengths.sum(), limits.MAX_TEXT_CELLS, "cells")
     return np.repeat(np.array(runs["values"].texts(), dtype=object), lengths).tolist()

@@ -1,4 +1,4 @@
-"""Columns that are named after ranks, and the lineage that they spell."""
+"""This module finds the columns that are named after ranks, and joins them into lineages."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -44,12 +44,12 @@ class RankColumns:
     def _name(self, cells: Sequence[str], column: int) -> str:
         if column not in self.repeats:
             return cells[column]
-        names = (cells[one] for one in (column, *self.repeats[column]))
+        names = (cells[repeat] for repeat in (column, *self.repeats[column]))
         return next((name for name in names if not is_missing(name)), "")
 
 
 def find_ranks(headings: Mapping[int, str]) -> RankColumns:
-    """`headings` are by column, without case or punctuation."""
+    """Find the ranks among `headings`, which are by column and have no case or punctuation."""
     names = {column: re.sub("^tax(?=[dkpcfgs]|order)", "", h) for column, h in headings.items()}
     spelled: dict[str, list[int]] = {}
     for column, name in names.items():

@@ -1,4 +1,4 @@
-"""A feature table with one header and one column of ids: classic, DADA2, ampvis2, bar plot."""
+"""This module reads a feature table that has a header and a column of ids, either way round."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -51,6 +51,7 @@ class _Body:
 
 
 def read_table_grid(grid: CellGrid, options: TableOptions) -> FeatureTable:
+    """Read the values, then settle the orientation and set aside what is no sample or feature."""
     grid.check_rows(limits.MAX_FEATURES, "rows")
     columns = find_columns(grid)
     _check_has_header(grid, columns, options)
@@ -146,7 +147,7 @@ def _check_samples_early(
     options: TableOptions,
     by_format: str | None,
 ) -> None:
-    """Where the first rows show the orientation, too many samples are refused unread."""
+    """Refuse too many samples before reading them, if the first rows show the orientation."""
     try:
         row_ids = [columns.id_of(cells) for cells in grid.head]
         orientation = find_orientation(grid.name, row_ids, column_ids, options, by_format)
@@ -161,7 +162,7 @@ def _check_samples_early(
 def _with_blanks_settled(
     table: FeatureTable, builder: MatrixBuilder, options: TableOptions
 ) -> FeatureTable:
-    """A blank is zero where the sums leave nothing for it: all samples add up to one whole."""
+    """Accept blank cells as zeros only if all samples already add up to the same whole."""
     if builder.first_blank is None:
         return table
     totals, values = table.values.sum(axis=1), table.values.data
@@ -205,7 +206,7 @@ def _set_aside(grid: CellGrid, columns: list[int], why: str) -> list[str]:
 
 
 def _format(grid: CellGrid, columns: ColumnRoles) -> tuple[str, str | None]:
-    """The format's name, and the orientation that it implies."""
+    """Return the format's name, and the orientation that it implies."""
     if is_classic(grid):
         return "classic OTU table", SAMPLES_IN_COLUMNS
     if is_bar_plot(grid):

@@ -1,4 +1,4 @@
-"""Taxonomy in a sheet: a column of lineages, or a column for each rank."""
+"""This module reads a taxonomy from a column of lineages, or from a column for each rank."""
 
 from collections.abc import Iterable
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Reports that list a tree of clades, each with all the reads beneath it."""
+"""This module reads reports that list a tree of clades, each with all the reads beneath it."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
@@ -32,7 +32,7 @@ def read_tree(
     rows: Iterable[SheetRow],
     clade_of: Callable[[SheetRow], Clade],
 ) -> FeatureTable:
-    """Each clade keeps what it holds beyond its children, so every read counts once."""
+    """Give each clade what it holds beyond its children, so that every read counts once."""
     position: dict[str | None, int] = {}
     parents, lineages, lines = list[int](), list[str](), list[int]()
 
@@ -55,18 +55,18 @@ def read_tree(
     children = np.flatnonzero(np.array(parents) >= 0)
     links = (np.ones(len(children)), (np.array(parents)[children], children))
     adding = csr_array(links, shape=(len(parents), len(parents)))
-    own = csr_array(clades - adding @ clades).tocoo()
+    direct = csr_array(clades - adding @ clades).tocoo()
     are_counts = not np.any(clades.data % 1)
     # Bracken rounds each clade on its own, and so does a report of proportions.
-    slack = adding.sum(axis=1)[own.row] * (1 if are_counts else _ROUNDING_OF_SHARES)
-    for at in own.row[own.data < -slack][:1]:
+    slack = adding.sum(axis=1)[direct.row] * (1 if are_counts else _ROUNDING_OF_SHARES)
+    for at in direct.row[direct.data < -slack][:1]:
         raise InputError(
             f"{grid.sheet.place(lines[at])}: the taxon holds fewer reads than those listed beneath "
             "it, so the file was sorted, edited or damaged. Give the report as it was written."
         )
-    own.data[own.data <= (0 if are_counts else slack)] = 0
-    own.eliminate_zeros()
-    kept = np.unique(own.row) if own.nnz else np.array([0])
+    direct.data[direct.data <= (0 if are_counts else slack)] = 0
+    direct.eliminate_zeros()
+    kept = np.unique(direct.row) if direct.nnz else np.array([0])
     taxa = [(lineages[at] or UNCLASSIFIED, lineages[at]) for at in kept]
-    table = profile_table(grid, title, samples, taxa, own.tocsr()[kept])
+    table = profile_table(grid, title, samples, taxa, direct.tocsr()[kept])
     return replace(table, counted_once=True)
