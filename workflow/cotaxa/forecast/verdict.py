@@ -1,0 +1,51 @@
+"""Answers, for one response, whether the taxa forecast it better than its own history does."""
+
+import numpy as np
+import pandas as pd
+
+from cotaxa.forecast.scores import FEWEST_UNITS, LEVEL, Gain, gain, units_of
+from cotaxa.forecast.tables import HISTORY, PERSISTENCE, squares
+
+SIGNIFICANCE = (1 - LEVEL) / 2  # one-sided, so that a yes agrees with the interval
+
+
+def verdict(forecasts: pd.DataFrame, unit: str) -> tuple[str, str]:
+    """Return the verdict and its reason, from one method's forecasts of one response.
+
+    `unit` follows a horizon in the reason, as in " days".
+    """
+    by_horizon = dict(iter(forecasts.groupby("horizon")))
+    gains = {horizon: _pooled_gain(part, horizon, HISTORY) for horizon, part in by_horizon.items()}
+    judged = {horizon: found for horizon, found in gains.items() if np.isfinite(found.p)}
+    if not judged:
+        return "unjudged", (
+            f"Too few forecasts could be checked: they must span {FEWEST_UNITS} horizons or "
+            f"{FEWEST_UNITS} subjects, with a value measured near the time that each was for."
+        )
+    horizon = min(judged, key=lambda horizon: judged[horizon].p)
+    best = judged[horizon]
+    finding = (
+        f"at a horizon of {horizon:g}{unit} they cut the squared error of history by "
+        f"{best.value:.0%} ({best.low:.0%} to {best.high:.0%})"
+    )
+    if best.value <= 0:
+        return "no", "The taxa add nothing to a forecast from the response's own history."
+    if best.p > SIGNIFICANCE:
+        return "no", f"The taxa do not clearly beat the response's own history. At best, {finding}."
+    if best.p * len(judged) > SIGNIFICANCE:
+        doubt = f"trying {len(judged)} horizons could explain that"
+    elif not _pooled_gain(by_horizon[horizon], horizon, PERSISTENCE).value > 0:
+        doubt = "repeating the last value does better still"
+    else:
+        return "yes", f"The taxa warn of what comes: {finding}."
+    return "doubtful", f"The taxa may help: {finding}, but {doubt}."
+
+
+def _pooled_gain(forecasts: pd.DataFrame, horizon: float, rival: str) -> Gain:
+    """Pool the studies, each in units of its own errors."""
+    both = np.array([squares(forecasts, "predicted"), squares(forecasts, rival)])
+    study = pd.factorize(forecasts["study"])[0]
+    sizes = np.bincount(study, both.sum(axis=0)) / np.bincount(study)
+    ways = units_of(forecasts["time"].to_numpy(), horizon, list(forecasts["group"]))
+    errors, rival_errors = both / np.where(sizes > 0, sizes, 1)[study]
+    return gain(errors, rival_errors, ways)
