@@ -1,6 +1,5 @@
-"""False discoveries and power of the associations. Prints Markdown tables.
+"""Measures the false findings and the power of the associations on real tables, as Markdown.
 
-python -m benchmarks.associations.accuracy nulls [--datasets N] [--only TEXT ...]
 python -m benchmarks.associations.accuracy real-nulls|planted|metafor|findings --data FOLDER
 
 FOLDER holds the public collections. `planted` and `metafor` need R with metafor and MicrobiomeStat.
@@ -8,7 +7,6 @@ FOLDER holds the public collections. `planted` and `metafor` need R with metafor
 
 import argparse
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,14 +15,13 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.associations.peers import PEERS, by_cotaxa, by_peer, pooled_by_metafor
 from benchmarks.associations.real import Planting, planted, shuffled, with_shallow_cases
-from benchmarks.associations.simulated import NULLS, SCATTERED, simulate
 from benchmarks.public_data import load
 from cotaxa.arrays import Ints
+from cotaxa.associations.constants import FINDING
 from cotaxa.associations.evidence import weigh_evidence
-from cotaxa.associations.tables import FINDING, pooled_table
+from cotaxa.associations.tables import pooled_table
 
 Rows = Iterator[Sequence[str]]
-KINDS = ("numeric", "binary")
 PLANTINGS = {
     "binary, counts multiplied": Planting("crc-16s", "binary", 0.7, keeps_zeros=True),
     "numeric, counts thinned, all rising": Planting("crc-16s", "numeric", 0.7, one_way=True),
@@ -34,22 +31,6 @@ PLANTINGS = {
 }
 
 
-def nulls(args: argparse.Namespace) -> Rows:
-    """Numeric and binary responses take turns. Linked studies come in twos at the least."""
-    yield ["null", "4 studies", "1 study, or 2 linked"]
-    for number, (name, scenario) in enumerate((NULLS | SCATTERED).items()):
-        if args.only and not any(words in name for words in args.only):
-            continue
-        cells, true = [name], [0] * bool(scenario.bloom)
-        for studies in (scenario.studies, 1 + scenario.linked):
-            tables = (
-                by_cotaxa(simulate(replace(scenario, studies=studies), KINDS[at % 2], rng))
-                for at, rng in enumerate(_draws(args, number, studies))
-            )
-            cells.append("" if scenario.scatter and studies == 1 else _false_share(tables, true))
-        yield cells
-
-
 def real_nulls(args: argparse.Namespace) -> Rows:
     yield ["null", "data sets with a false finding"]
     cases = [(name, shuffled, "responses shuffled") for name in ("crc-16s", "ibd", "bmi-16s")]
@@ -57,7 +38,7 @@ def real_nulls(args: argparse.Namespace) -> Rows:
     for number, (name, change, words) in enumerate(cases):
         _, dataset = load(args.data, name)
         tables = (by_cotaxa(change(dataset, rng)) for rng in _draws(args, number))
-        yield [f"{name}, {words}", _false_share(tables, [])]
+        yield [f"{name}, {words}", _false_share(tables)]
 
 
 def power(args: argparse.Namespace) -> Rows:
@@ -67,7 +48,7 @@ def power(args: argparse.Namespace) -> Rows:
         _, dataset = load(args.data, how.collection)
         draws = [planted(dataset, how, rng) for rng in _draws(args, number)]
         datasets, truths = zip(*draws, strict=True)
-        name, ours = f"{how.collection}, {words}", [by_cotaxa(own) for own in datasets]
+        name, ours = f"{how.collection}, {words}", [by_cotaxa(drawn) for drawn in datasets]
         first = slice(args.peer_datasets)
         yield [name, "cotaxa", *_found_and_false(ours, truths)]
         yield [name, "cotaxa", *_found_and_false(ours[first], truths[first])]
@@ -100,13 +81,13 @@ def _draws(args: argparse.Namespace, *place: int) -> Iterator[np.random.Generato
     return (np.random.default_rng([args.seed, *place, draw]) for draw in range(args.datasets))
 
 
-def _false_share(tables: Iterable[pd.DataFrame], true: Sequence[int]) -> str:
-    is_wrong = [(table["q"].drop(true, errors="ignore") < FINDING).any() for table in tables]
+def _false_share(tables: Iterable[pd.DataFrame]) -> str:
+    is_wrong = [(table["q"] < FINDING).any() for table in tables]
     return f"{np.mean(is_wrong):.1%}"
 
 
 def _found_and_false(tables: Sequence[pd.DataFrame], truths: Sequence[Ints]) -> Iterator[str]:
-    """The data sets, the share of planted taxa found, and the share of findings that are false."""
+    """Yield the number of data sets, the share of planted taxa found and the share false."""
     yield str(len(tables))
     shares = []
     for table, truth in zip(tables, truths, strict=True):
@@ -118,7 +99,6 @@ def _found_and_false(tables: Sequence[pd.DataFrame], truths: Sequence[Ints]) -> 
 
 def main() -> None:
     parts = {
-        "nulls": nulls,
         "real-nulls": real_nulls,
         "planted": power,
         "metafor": metafor,
@@ -129,12 +109,9 @@ def main() -> None:
     parser.add_argument("--datasets", type=int, default=200)
     parser.add_argument("--peer-datasets", type=int, default=15)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--only", nargs="+", help="the nulls whose names hold one of these texts")
-    parser.add_argument("--data", type=Path)
+    parser.add_argument("--data", type=Path, required=True)
     parser.add_argument("--rscript", default="Rscript")
     args = parser.parse_args()
-    if args.part != "nulls" and args.data is None:
-        parser.error(f"{args.part} needs --data")
     for number, row in enumerate(parts[args.part](args)):
         rule = "\n" + "|---" * len(row) + "|"
         print("| " + " | ".join(row) + " |" + rule * (number == 0), flush=True)

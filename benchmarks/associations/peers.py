@@ -7,41 +7,41 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
 
 from cotaxa.associations.evidence import weigh_evidence
 from cotaxa.associations.observed import is_held_enough
-from cotaxa.associations.pooling import pool, q_values
-from cotaxa.associations.reads import whole_reads
+from cotaxa.associations.pooling import q_values
 from cotaxa.data.dataset import Dataset, StudyData
+from cotaxa.prepare.depth import reads_of
 
 PEERS = {"linda": "LinDA", "clr": "CLR"}
 
 
 def by_cotaxa(dataset: Dataset) -> pd.DataFrame:
     (evidence,) = weigh_evidence(dataset)
-    pooled = pool(evidence.effects, evidence.variances)
-    return pd.DataFrame(pooled._asdict(), evidence.taxa).assign(p=pooled.p, q=q_values(pooled.p))
+    pooled = evidence.taxa.pooled()
+    table = pd.DataFrame(pooled._asdict(), evidence.taxa.positions)
+    return table.assign(p=pooled.p, q=q_values(pooled.p))
 
 
 def by_peer(peer: str, datasets: Sequence[Dataset], rscript: str) -> list[pd.DataFrame]:
-    """A peer gets the covariates and cotaxa's filter. It treats samples as independent."""
+    """Run a peer with the covariates and cotaxa's filter. It treats samples as independent."""
     with TemporaryDirectory() as folder:
         for number, dataset in enumerate(datasets):
-            (own := Path(folder, str(number))).mkdir()
+            (place := Path(folder, str(number))).mkdir()
             for index, study in enumerate(dataset.studies):
-                _study_table(study).to_csv(own / f"{index}.tsv", sep="\t", index=False)
+                _study_table(study).to_csv(place / f"{index}.tsv", sep="\t", index=False)
         return _run(rscript, peer, folder)
 
 
 def pooled_by_metafor(dataset: Dataset, rscript: str) -> pd.DataFrame:
-    """From cotaxa's effects in each study."""
+    """Let metafor pool cotaxa's effects in each study."""
     (evidence,) = weigh_evidence(dataset)
-    cells = np.nonzero(np.isfinite(evidence.variances))
+    cells = np.nonzero(evidence.taxa.is_tested)
     columns = {
-        "taxon": [f"t{taxon}" for taxon in evidence.taxa[cells[1]]],
-        "effect": evidence.effects[cells],
-        "se": np.sqrt(evidence.variances[cells]),
+        "taxon": [f"t{taxon}" for taxon in evidence.taxa.positions[cells[1]]],
+        "effect": evidence.taxa.effects[cells],
+        "se": np.sqrt(evidence.taxa.variances[cells]),
     }
     with TemporaryDirectory() as folder:
         pd.DataFrame(columns).to_csv(Path(folder, "0"), sep="\t", index=False)
@@ -49,9 +49,8 @@ def pooled_by_metafor(dataset: Dataset, rscript: str) -> pd.DataFrame:
 
 
 def _study_table(study: StudyData) -> pd.DataFrame:
-    table, rows = study.abundances, np.isfinite(study.responses[:, 0])
-    counts = csr_array((whole_reads(study), table.indices, table.indptr), table.shape)
-    counts = counts[rows].toarray()
+    rows = np.isfinite(study.responses[:, 0])
+    counts = reads_of(study).counts[rows].toarray()
     tested = is_held_enough((counts > 0).sum(axis=0), len(counts))
     covariates = [f"x{column + 1}" for column in range(study.covariates.shape[1])]
     values = np.hstack([study.responses[rows], study.covariates[rows], counts[:, tested]])
@@ -66,4 +65,4 @@ def _run(rscript: str, method: str, folder: str) -> list[pd.DataFrame]:
         subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
         table = pd.read_csv(output, sep="\t")
     table.index = table.pop("taxon").str[1:].astype(int)
-    return [own.sort_index() for _, own in table.groupby("dataset")]
+    return [rows.sort_index() for _, rows in table.groupby("dataset")]

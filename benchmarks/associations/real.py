@@ -1,4 +1,4 @@
-"""Real tables with a made-up response, so that the truth is known."""
+"""Gives real tables a made-up response, so that the truth is known."""
 
 from dataclasses import dataclass, replace
 
@@ -25,12 +25,14 @@ class Planting:
 
 def shuffled(dataset: Dataset, rng: np.random.Generator) -> Dataset:
     """Every sample takes the responses of another sample of its study."""
-    studies = [replace(own, responses=rng.permutation(own.responses)) for own in dataset.studies]
+    studies = [
+        replace(study, responses=rng.permutation(study.responses)) for study in dataset.studies
+    ]
     return replace(dataset, studies=tuple(studies))
 
 
 def with_shallow_cases(dataset: Dataset, rng: np.random.Generator) -> Dataset:
-    """Some samples of each study. A random half are the cases, and keep a tenth of their reads."""
+    """Draw samples of each study, and make half of them cases with a tenth of their reads."""
     dataset, studies = cut(dataset, SAMPLES, int(rng.integers(2**31))), []
     for study in dataset.studies:
         response = _random_response("binary", len(study.samples), rng)
@@ -40,11 +42,13 @@ def with_shallow_cases(dataset: Dataset, rng: np.random.Generator) -> Dataset:
 
 
 def planted(dataset: Dataset, how: Planting, rng: np.random.Generator) -> tuple[Dataset, Ints]:
-    """Some samples of each study with a random response, and the taxa made to follow it."""
+    """Return samples of each study with a random response, and the taxa made to follow it."""
     present = np.zeros(len(dataset.taxa))
     for study in dataset.studies:
         present[study.taxa] += np.bincount(study.abundances.indices, minlength=len(study.taxa))
-    common = np.flatnonzero(present >= COMMON * sum(len(own.samples) for own in dataset.studies))
+    common = np.flatnonzero(
+        present >= COMMON * sum(len(study.samples) for study in dataset.studies)
+    )
     chosen = rng.choice(common, round(PLANTED_SHARE * len(common)), replace=False)
     slopes = np.zeros(len(dataset.taxa))
     slopes[chosen] = how.slope * (1 if how.one_way else rng.choice([-1, 1], len(chosen)))
@@ -67,9 +71,7 @@ def _random_response(kind: str, samples: int, rng: np.random.Generator) -> Float
 
 
 def _counts(study: StudyData) -> Ints:
-    table = study.abundances
-    counts = csr_array((table.data, table.indices, table.indptr), table.shape).toarray()
-    return np.rint(counts).astype(np.int64)
+    return np.rint(study.abundances.toarray()).astype(np.int64)
 
 
 def _with(study: StudyData, counts: Ints | Floats, response: Floats) -> StudyData:

@@ -31,4 +31,4 @@ def test_copies_overlap_wholly_and_strangers_hardly():
     influences = np.random.default_rng(0).normal(size=(3, 400, 50))
     taxa, variances = np.arange(50), np.ones((3, 50))
     assert overlap_factor([(taxa, influences[0])] * 3, variances) == pytest.approx(3)
-    assert overlap_factor([(taxa, own) for own in influences], variances).mean() < 1.05
+    assert overlap_factor([(taxa, influence) for influence in influences], variances).mean() < 1.05

@@ -35,14 +35,14 @@ def result(studies):
 
 def test_the_pooled_table_follows_from_the_table_by_study(result):
     table = result.associations.set_index(["response", "taxon"])
-    for key, own in result.associations_by_study.groupby(["response", "taxon"]):
-        row, pooled = table.loc[key], pool(own[["effect"]].values, own[["se"]].values ** 2)
+    for key, rows in result.associations_by_study.groupby(["response", "taxon"]):
+        row, pooled = table.loc[key], pool(rows[["effect"]].values, rows[["se"]].values ** 2)
         assert row[["effect", "p"]].tolist() == pytest.approx([*pooled.effect, *pooled.p])
-        agree = (own["effect"] * row["effect"] > 0).sum()
-        assert row[["n_studies", "n_agree", "n"]].tolist() == [len(own), agree, 60 * len(own)]
-    for _, own in table.groupby("response"):
-        assert own["q"].tolist() == pytest.approx(q_values(own["p"].to_numpy()))
-        assert own["p"].is_monotonic_increasing
+        agree = (rows["effect"] * row["effect"] > 0).sum()
+        assert row[["n_studies", "n_agree", "n"]].tolist() == [len(rows), agree, 60 * len(rows)]
+    for _, rows in table.groupby("response"):
+        assert rows["q"].tolist() == pytest.approx(q_values(rows["p"].to_numpy()))
+        assert rows["p"].is_monotonic_increasing
 
 
 def test_each_taxon_says_what_the_joint_model_made_of_it(result):

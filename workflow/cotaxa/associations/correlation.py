@@ -1,4 +1,4 @@
-"""The correlation of a response with many taxa, and its distribution when there is none."""
+"""Correlates a response with many taxa, and describes what chance alone would give."""
 
 from dataclasses import dataclass, replace
 
@@ -13,7 +13,7 @@ _LARGEST_CORRELATION = 0.999
 
 @dataclass(frozen=True)
 class Correlations:
-    """One value per taxon, from rows that are close to independent and alike."""
+    """Each taxon's correlation with the response, over rows that are nearly independent."""
 
     r: Floats
     freedom: int  # the degrees of freedom of a t test of r
@@ -30,29 +30,28 @@ class Correlations:
 
     @property
     def variance(self) -> Floats:
-        """Of Fisher's z. It is near 1 / (n - 3), and exact also for three or four rows."""
+        """The variance of Fisher's z, which is near 1 / (n - 3) but exact also for few rows."""
         return self.inflation * polygamma(1, self.freedom / 2) / 2
 
     def inflated(self, factor: Floats, uncertainty: Floats) -> "Correlations":
-        """With more variance. An uncertain factor (its variance ÷ its square) widens the tails."""
+        """Multiply the variance by a factor whose relative variance lengthens the tails."""
         return replace(
             self, inflation=self.inflation * factor, kurtosis=self.kurtosis + 3 * uncertainty
         )
 
 
 def correlate(taxa: Floats, response: Floats, freedom: int, variances: Floats) -> Correlations:
-    """Of residuals. `response` is one column, or one for each taxon.
+    """Correlate residuals. `response` is a single column, or has a column for each taxon.
 
     `variances` is each row's expected squared response, in any unit.
     """
-    x, taxon_squares = _of_unit_length(taxa)
-    y, response_squares = _of_unit_length(response)
+    x, taxon_squares = _normalised(taxa)
+    y, response_squares = _normalised(response)
     x2, y2, products = x * x, y * y, x * y
     r = products.sum(axis=0)
-    skewness, kurtosis = shuffled_shape(
-        len(x), _sums(x2, x) * _sums(y2, y), _sums(x2, x2), _sums(y2, y2)
-    )
-    of_fisher_z = polygamma(3, freedom / 2) / polygamma(1, freedom / 2) ** 2 / 2
+    cubes = _dot(x2, x) * _dot(y2, y)
+    skewness, kurtosis = shuffled_shape(len(x), cubes, _dot(x2, x2), _dot(y2, y2))
+    normal_kurtosis = polygamma(3, freedom / 2) / polygamma(1, freedom / 2) ** 2 / 2
     return Correlations(
         r=r,
         freedom=freedom,
@@ -61,15 +60,16 @@ def correlate(taxa: Floats, response: Floats, freedom: int, variances: Floats) -
         # A taxon that varies most where the response does gives a noisier correlation.
         inflation=np.maximum(variances @ x2 / variances.mean(), 1),
         skewness=skewness,
-        kurtosis=kurtosis + of_fisher_z,
+        kurtosis=kurtosis + normal_kurtosis,
         influence=products - y2 * r,
     )
 
 
 def shuffled_shape(n: int, cubes: Floats, x4: Floats, y4: Floats) -> tuple[Floats, Floats]:
-    """The skewness of r over all orders of n rows, and its kurtosis beyond that for normal rows.
+    """Return the skewness of r over all orders of n rows, and its excess kurtosis.
 
-    Of x and y at unit length, `cubes` is Σx³ · Σy³, and `x4` and `y4` are Σx⁴ and Σy⁴.
+    The excess is over the kurtosis that normal rows give.
+    For x and y at unit length, `cubes` is Σx³ · Σy³, and `x4` and `y4` are Σx⁴ and Σy⁴.
     """
     if n < 4:
         return np.zeros_like(cubes), np.zeros_like(cubes)
@@ -81,33 +81,37 @@ def shuffled_shape(n: int, cubes: Floats, x4: Floats, y4: Floats) -> tuple[Float
 
 
 def span(columns: Floats) -> Floats:
-    """An orthonormal basis of what these columns span. They should be of like size."""
+    """Return an orthonormal basis of what these columns span. They should be of like size."""
     vectors, sizes, _ = np.linalg.svd(columns, full_matrices=False)
     return vectors[:, sizes > NEGLIGIBLE * np.sqrt(len(columns))]
 
 
-def residuals(values: Floats, basis: Floats) -> Floats:
+def project_out(basis: Floats, values: Floats) -> Floats:
+    """Return the part of the values that is orthogonal to an orthonormal basis."""
     return values - basis @ (basis.T @ values)
 
 
 def expected_squares(response: Floats, predictors: Floats) -> Floats:
-    """The variance of each row's response, as far as these columns tell it."""
+    """Return the variance of each row's response, as far as these columns predict it."""
     squares = response[:, 0] ** 2
     basis = span(np.column_stack([np.ones(len(squares)), predictors]))
     fitted = basis @ (basis.T @ squares) - squares.mean()
     # The part of the fit that chance would give is taken off, or it would only add noise.
     noise = np.var(squares - fitted) * len(squares) / max(len(squares) - basis.shape[1], 1)
     chance, explained = noise * (basis.shape[1] - 1), fitted @ fitted
-    trust = 1 - chance / explained if explained > chance else 0.0
-    return np.maximum(squares.mean() + trust * fitted, 0)
+    shrinkage = 1 - chance / explained if explained > chance else 0.0
+    return np.maximum(squares.mean() + shrinkage * fitted, 0)
 
 
-def _sums(first: Floats, second: Floats) -> Floats:
+def _dot(first: Floats, second: Floats) -> Floats:
     return np.einsum("ij,ij->j", first, second)
 
 
-def _of_unit_length(columns: Floats) -> tuple[Floats, Floats]:
-    """Columns come here with a standard deviation of 1 before anything was taken out of them."""
-    squares = _sums(columns, columns)
+def _normalised(columns: Floats) -> tuple[Floats, Floats]:
+    """Return the columns at unit length and their sums of squares, both 0 if nothing is left.
+
+    They are residuals of columns that had a standard deviation of 1.
+    """
+    squares = _dot(columns, columns)
     varies = squares > NEGLIGIBLE**2 * len(columns)
     return columns * (varies / np.sqrt(np.where(varies, squares, 1))), squares * varies

@@ -1,59 +1,69 @@
-"""Taxa that follow read depth by more than thinning explains, such as a reagent's contaminants.
+"""Takes two further precautions where read depth follows the response.
 
-Depth is no covariate for the others: where the classes differ much in depth, that would leave
-nothing to compare.
+Thinning then allows for removed counts, and depth becomes a covariate for the taxa that follow it
+by more than thinning explains, as contaminants do. It is no covariate for the others: where the
+classes differ much in depth, that would leave nothing to compare.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 from scipy.special import chdtrc
 
 from cotaxa.arrays import Bools
-from cotaxa.associations.effects import effects_of
+from cotaxa.associations import constants
+from cotaxa.associations.observed import Observed, Scored
 from cotaxa.associations.panel import Estimates, Panel
-from cotaxa.associations.pooling import pool
 from cotaxa.kinds import KINDS
 
-_RESPONSE_FOLLOWS = 0.05  # p-values
-_TAXON_FOLLOWS = 0.1
-_ADDS_TO_DEPTH = 0.01  # the share of the reads from which a taxon may itself raise the depth
 
-
-def allow_for_depth(panel: Panel, plain: Estimates) -> tuple[Estimates, Bools]:
-    """The estimates, and the taxa for which those adjusted for depth stand in.
-
-    They do if depth follows the response, the taxon follows depth among samples with the same
-    response, and adjusting weakens its evidence.
-    """
-    if not _depth_follows_response(panel) or not (follows := _taxa_following_depth(panel)).any():
-        return plain, np.zeros(panel.shape[1], dtype=bool)
-    studies = {study: own.given(own.log_depths) for study, own in panel.studies.items()}
-    adjusted = replace(panel, studies=studies).estimate()
-    weaker = follows & (pool(*adjusted[:2]).p > pool(*plain[:2]).p)
-    return Estimates(*np.where(weaker, adjusted, plain)), weaker
-
-
-def _depth_follows_response(panel: Panel) -> bool:
-    """In the same direction over the studies, or in any."""
-    scores = []
-    for own in panel.studies.values():
-        if own.log_depths is not None:
-            found = effects_of(own.log_depths[:, None], own.response, own.sampling, own.kind)
-            scores += [found.effect[0] / np.sqrt(found.variance[0])] if found else []
-    if not scores:
+def depth_follows_response(studies: Iterable[Observed]) -> bool:
+    """Test whether it does, either in the same direction in all studies or in any direction."""
+    z = [
+        found.effect[0] / np.sqrt(found.variance[0])
+        for study in studies
+        if study.log_depths is not None and (found := study.effects(study.log_depths[:, None]))
+    ]
+    if not z:
         return False
-    together = chdtrc(1, np.sum(scores) ** 2 / len(scores))
-    return bool(min(together, chdtrc(len(scores), np.square(scores).sum())) < _RESPONSE_FOLLOWS)
+    together, apart = chdtrc(1, np.sum(z) ** 2 / len(z)), chdtrc(len(z), np.square(z).sum())
+    return bool(min(together, apart) < constants.DEPTH_FOLLOWS_P)
+
+
+def allow_for_removed_counts(study: Observed) -> Observed:
+    """Thin again if the table has zeros but no count under some floor, and its depth matters."""
+    reads = study.table.reads
+    floor = int(min(reads.data.min(), constants.LARGEST_FLOOR))
+    has_zeros = study.table.present.min() < len(study.response)
+    if floor > 1 and has_zeros and depth_follows_response([study]):
+        table = Scored.of(reads, floor) or study.table
+        sampling = replace(study.sampling, kept=table.thinning.kept)
+        return replace(study, table=table, sampling=sampling)
+    return study
+
+
+def allow_for_depth(panel: Panel, unadjusted: Estimates) -> tuple[Estimates, Bools]:
+    """Return the estimates, and for each taxon whether they are now adjusted for depth.
+
+    They are if the taxon follows depth among samples with the same response, and if adjusting
+    weakens its evidence.
+    """
+    follows = _taxa_following_depth(panel)
+    adjusted = panel.map(lambda study: study.with_covariate(study.log_depths)).estimate()
+    is_adjusted = follows & (adjusted.pooled().p > unadjusted.pooled().p)
+    return Estimates(*np.where(is_adjusted, adjusted, unadjusted)), is_adjusted
 
 
 def _taxa_following_depth(panel: Panel) -> Bools:
     studies, shares = {}, np.zeros(panel.shape[1])
-    for study, own in panel.studies.items():
-        if own.log_depths is not None:
-            studies[study] = replace(
-                own.given(own.response), response=own.log_depths, kind=KINDS["numeric"]
+    for index, study in panel.studies.items():
+        if study.log_depths is not None:
+            given_response = study.with_covariate(study.response)
+            studies[index] = replace(
+                given_response, response=study.log_depths, kind=KINDS["numeric"]
             )
-            shares[own.taxa] = np.maximum(shares[own.taxa], own.shares)
-    pooled = pool(*replace(panel, studies=studies).estimate()[:2])
-    return (pooled.p < _TAXON_FOLLOWS) & ((pooled.effect < 0) | (shares < _ADDS_TO_DEPTH))
+            shares[study.table.taxa] = np.maximum(shares[study.table.taxa], study.table.shares)
+    pooled = replace(panel, studies=studies).estimate().pooled()
+    may_cause_depth = (pooled.effect >= 0) & (shares >= constants.SHARE_THAT_ADDS_DEPTH)
+    return (pooled.p < constants.TAXON_FOLLOWS_P) & ~may_cause_depth

@@ -1,20 +1,19 @@
-"""Each taxon's effect in one study, on one response."""
+"""Estimates each taxon's effect in one study, on one response."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.associations.correlation import NEGLIGIBLE, Correlations, residuals, span
+from cotaxa.associations.constants import PRIOR_FREEDOM
+from cotaxa.associations.correlation import NEGLIGIBLE, Correlations, project_out, span
 from cotaxa.associations.strata import Sampling, strata_of
 from cotaxa.kinds.base import Kind
-
-_PRIOR_FREEDOM = 10  # the weight of the other taxa in a taxon's split of variance among strata
 
 
 @dataclass(frozen=True)
 class Effects:
-    """One value per taxon. The variance is infinite for a taxon that does not vary."""
+    """Each taxon's effect in one study. The variance is infinite for a taxon that does not vary."""
 
     effect: Floats
     variance: Floats
@@ -26,11 +25,12 @@ class Effects:
 
 
 def effects_of(scores: Floats, response: Floats, sampling: Sampling, kind: Kind) -> Effects | None:
-    """None if the covariates or the units leave nothing of the response to test.
+    """Return the effects, or None if the covariates or units leave nothing to test.
 
     The effect is Fisher's z of the partial correlation. For a binary response that is divided by
     the response's standard deviation, which gives the difference between the classes in the
-    taxon's standard deviations, whatever the share of cases.
+    taxon's standard deviations, whatever the share of cases. The strata are combined by
+    their precision.
     """
     fixed = span(np.column_stack([np.ones(len(response)), sampling.covariates]))
     x, spread = _standardised(scores, fixed)
@@ -53,24 +53,25 @@ def effects_of(scores: Floats, response: Floats, sampling: Sampling, kind: Kind)
         kurtosis=(shares**2 * [part.kurtosis for part in parts]).sum(axis=0),
         spread=spread,
         influence=np.vstack(
-            [part.influence * own for part, own in zip(parts, shares * slopes, strict=True)]
+            [part.influence * weight for part, weight in zip(parts, shares * slopes, strict=True)]
         ),
         units=np.concatenate([stratum.units for stratum in strata]),
     )
 
 
 def _standardised(values: Floats, fixed: Floats) -> tuple[Floats, Floats]:
-    """Residuals in their own standard deviations, and those. Both are 0 where nothing is left."""
+    """Return standardised residuals and their standard deviations, both 0 if nothing is left."""
     centred = values - values.mean(axis=0)
-    left = residuals(centred, fixed)
+    left = project_out(fixed, centred)
     spread = np.sqrt(np.einsum("ij,ij->j", left, left) / len(left))
     varies = spread > NEGLIGIBLE * np.abs(centred).max(axis=0) + 1e-13 * np.abs(values[0])
     return left * (varies / np.where(varies, spread, 1)), spread * varies
 
 
 def _slope_per_correlation(part: Correlations) -> Floats:
+    """Return the taxon's spread over the response's in a stratum, shrunk to the typical taxon's."""
     squares, varies = part.taxon_squares, part.taxon_squares > 0
     ratios = squares / np.where(varies, part.response_squares, 1)
     typical = np.exp(np.log(ratios[varies]).mean()) if varies.any() else 1.0
-    own = part.freedom / (part.freedom + _PRIOR_FREEDOM)
-    return np.sqrt(own * ratios + (1 - own) * typical)
+    weight = part.freedom / (part.freedom + PRIOR_FREEDOM)
+    return np.sqrt(weight * ratios + (1 - weight) * typical)

@@ -1,4 +1,4 @@
-"""What one study observed of one response: the samples that have it, and their taxa."""
+"""Gathers what one study observed of one response: the samples that have it, and their taxa."""
 
 from dataclasses import dataclass, replace
 
@@ -6,109 +6,158 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from cotaxa.arrays import Bools, Floats, Ints
-from cotaxa.associations.reads import whole_reads
-from cotaxa.associations.strata import Sampling
-from cotaxa.associations.thinning import Thinned, thin
+from cotaxa.associations import constants
+from cotaxa.associations.covariates import choose_columns
+from cotaxa.associations.effects import Effects, effects_of
+from cotaxa.associations.strata import Sampling, time_trend
+from cotaxa.associations.thinning import Thinning, core_weights
 from cotaxa.data.dataset import StudyData
 from cotaxa.kinds.base import Kind
+from cotaxa.stats.reads import Reads
 
-MIN_PREVALENCE = 0.05
-MIN_PRESENT = 3
-MIN_SAMPLES = 6
-MIN_PER_CLASS = 2
-_DEPTH_FOLLOWS = 2.5  # a z score
-_UNITS_PER_COLUMN = 10  # needed before covariates may act in a curve
+
+@dataclass(frozen=True)
+class Scored:
+    """The taxa that a study can test, in the samples that have a response."""
+
+    reads: csr_array  # samples × all of Dataset.taxa
+    thinning: Thinning
+    taxa: Ints  # for each column of `scores`, its position in Dataset.taxa
+    scores: Floats  # log abundances at the common depth
+    detection: Floats  # per taxon: the share of samples that hold it at the common depth
+    present: Ints  # per taxon: the number of samples that hold it
+    shares: Floats  # per taxon: its mean share of the reads
+    reference: Floats  # per sample: the level of the reference taxa, already taken off the scores
+
+    @classmethod
+    def of(cls, reads: csr_array, floor: int = 1) -> "Scored | None":
+        """Return None if under two taxa can be tested, since there is then no ratio to test."""
+        taxa = _held_columns(reads)
+        if len(taxa) < 2:
+            return None
+        counts = reads[:, taxa].toarray()
+        thinning = Thinning.learn(counts, floor)
+        return cls(
+            reads, thinning, taxa, *_describe(counts, reads, thinning), np.zeros(len(counts))
+        )
+
+    def against(self, is_reference: Bools) -> "Scored":
+        """Take from each taxon what it shares with the reference taxa in the same sample."""
+        weights = core_weights(self.detection * is_reference)
+        if not weights.any():
+            return self
+        levels = self.scores @ weights / (self.detection @ weights)
+        return replace(
+            self, scores=self.scores - np.outer(levels, self.detection), reference=levels
+        )
+
+    def with_sums(self, members: csr_array) -> "Scored":
+        """Score sums of taxa, at the same depth and against the same reference.
+
+        `members` is taxa × sums, and the sums are numbered on from the last taxon. The well-seen
+        taxa stay beside them, since a few sums alone would say little about how a study drifts.
+        """
+        sums = self.reads @ members
+        tested, kept = _held_columns(sums), self.thinning.well_seen
+        scores, detection, present, shares = _describe(
+            sums[:, tested].toarray(), self.reads, self.thinning
+        )
+        return replace(
+            self,
+            taxa=np.r_[self.taxa[kept], members.shape[0] + tested],
+            scores=np.hstack([self.scores[:, kept], scores - np.outer(self.reference, detection)]),
+            detection=np.r_[self.detection[kept], detection],
+            present=np.r_[self.present[kept], present],
+            shares=np.r_[self.shares[kept], shares],
+        )
 
 
 @dataclass(frozen=True)
 class Observed:
-    rows: Bools  # among the study's samples
+    """One study's data for one response."""
+
+    rows: Bools  # which of the study's samples have the response
     response: Floats
     kind: Kind
     sampling: Sampling
-    taxa: Ints  # positions in Dataset.taxa, one per column of the table
-    table: Thinned
-    present: Ints  # per taxon: the samples that hold it
-    shares: Floats  # per taxon: its mean share of the reads
+    table: Scored
     log_depths: Floats | None  # None where the table does not show them
 
-    def is_fairly_seen(self) -> Bools:
-        """Per taxon. Where depth follows the response, enough samples must hold it after thinning.
+    def effects(self, columns: Floats) -> Effects | None:
+        """Return the effect of each of these columns on the response."""
+        return effects_of(columns, self.response, self.sampling, self.kind)
 
+    def is_fairly_seen(self) -> Bools:
+        """Say for each taxon whether it would be tested at any depth, where that matters.
+
+        Where depth follows the response, enough samples must hold a taxon after thinning.
         Otherwise the deep class alone would decide which rare taxa are tested, and those that it
         happens to hold often would seem to belong to it.
         """
-        samples, depths = len(self.response), -np.log(self.table.kept)
+        samples, depths = len(self.response), -np.log(self.sampling.kept)
         r = np.corrcoef(depths, self.response)[0, 1] if np.ptp(depths) else 0
-        if abs(r) * np.sqrt(samples) < _DEPTH_FOLLOWS:
-            return np.ones(len(self.taxa), dtype=bool)
+        if abs(r) * np.sqrt(samples) < constants.DEPTH_FOLLOWS_Z:
+            return np.ones(len(self.table.taxa), dtype=bool)
         return is_held_enough(np.rint(self.table.detection * samples), samples)
 
-    def given(self, covariate: Floats | None) -> "Observed":
-        """With one more covariate."""
-        if covariate is None:
+    def with_covariate(self, values: Floats | None) -> "Observed":
+        if values is None or not np.ptp(values):
             return self
-        covariates = _standardised(np.column_stack([self.sampling.covariates, covariate]))
-        return replace(self, sampling=replace(self.sampling, covariates=covariates))
+        columns = [self.sampling.covariates, (values - values.mean()) / values.std()]
+        return replace(self, sampling=replace(self.sampling, covariates=np.column_stack(columns)))
 
 
 def observe(
-    study: StudyData, units: Ints, response: Floats, kind: Kind, earlier: Observed | None
+    study: StudyData,
+    reads: Reads,
+    units: Ints,
+    response: Floats,
+    kind: Kind,
+    earlier: Observed | None,
 ) -> Observed | None:
-    """None where there is nothing to test. `earlier` is of the same study and another response."""
+    """Return the study's data for a response, or None if there is nothing to test.
+
+    `reads` has a column for each of Dataset.taxa. `earlier` is the same study's data for another
+    response, whose scores are reused if it has the same samples.
+    """
     rows = np.isfinite(response)
-    if rows.sum() < MIN_SAMPLES or not np.ptp(response[rows]):
+    response = response[rows]
+    if len(response) < constants.MIN_SAMPLES or not np.ptp(response):
         return None
-    _, class_sizes = np.unique(kind.strata(response[rows, None]), return_counts=True)
-    if (class_sizes < MIN_PER_CLASS).any():
+    _, class_sizes = np.unique(kind.strata(response[:, None]), return_counts=True)
+    if (class_sizes < constants.MIN_PER_CLASS).any():
         return None
-    if earlier and np.array_equal(earlier.rows, rows):
-        return replace(earlier, response=response[rows], kind=kind)
-    table = study.abundances
-    counts = csr_array((whole_reads(study), table.indices, table.indptr), table.shape)[rows]
-    present = np.bincount(counts.indices, minlength=table.shape[1])
-    tested = np.flatnonzero(is_held_enough(present, int(rows.sum())))
-    if len(tested) < 2:  # there is no ratio to test
+    is_reusable = earlier and np.array_equal(earlier.rows, rows)
+    if not (table := earlier.table if earlier and is_reusable else Scored.of(reads.counts[rows])):
         return None
-    thinned, depths = thin(counts[:, tested].toarray()), np.maximum(counts.sum(axis=1), 1)
-    # Proportions show their depth only by the smallest of them that could be seen.
-    has_depths = np.isfinite(study.depths).all() or counts.nnz < 0.95 * np.prod(counts.shape)
-    sampling = Sampling(
-        units=units[rows],
-        times=None if study.times is None else study.times[rows],
-        covariates=_with_curves(study.covariates[rows], len(np.unique(units[rows]))),
-        kept=thinned.kept,
-    )
-    return Observed(
-        rows=rows,
-        response=response[rows],
-        kind=kind,
-        sampling=sampling,
-        taxa=study.taxa[tested],
-        table=thinned,
-        present=present[tested],
-        shares=(counts.T @ (1 / depths))[tested] / len(depths),
-        log_depths=np.log(depths) if has_depths else None,
-    )
+    covariates, times = study.covariates[rows], None if study.times is None else study.times[rows]
+    if times is not None and not study.is_time_series:  # subjects are followed over time
+        covariates, times = np.column_stack([covariates, time_trend(times, response)]), None
+    common_taxa = table.scores[:, table.detection >= 0.5]
+    covariates = choose_columns(covariates, response, common_taxa, len(np.unique(units[rows])))
+    sampling = Sampling(units[rows], times, covariates, table.thinning.kept)
+    # With no step and no rounding, a sample's smallest value would measure richness, not depth.
+    has_depths = reads.is_known[rows].any() and np.isfinite(reads.depths[rows]).mean() > 0.5
+    log_depths = np.log(_totals(table.reads)) if has_depths else None
+    return Observed(rows, response, kind, sampling, table, log_depths)
 
 
 def is_held_enough(present: Ints | Floats, samples: int) -> Bools:
-    return present >= max(MIN_PRESENT, round(MIN_PREVALENCE * samples, 9))
+    """Say whether a taxon that so many of the samples hold can be tested."""
+    return present >= max(constants.MIN_PRESENT, round(constants.MIN_PREVALENCE * samples, 9))
 
 
-def _with_curves(covariates: Floats, units: int) -> Floats:
-    """With units to spare, a number also enters by its rank and by the square of that."""
-    ranks = [_ranks(column) for column in covariates.T if len(np.unique(column)) > 3]
-    if units >= _UNITS_PER_COLUMN * (covariates.shape[1] + 2 * len(ranks)):
-        covariates = np.column_stack([covariates, *ranks, *np.square(ranks)])
-    return _standardised(covariates)
+def _held_columns(reads: csr_array) -> Ints:
+    return np.flatnonzero(is_held_enough((reads > 0).sum(axis=0), reads.shape[0]))
 
 
-def _ranks(values: Floats) -> Floats:
-    ordered = np.sort(values)
-    return (np.searchsorted(ordered, values) + np.searchsorted(ordered, values, side="right")) / 2
+def _totals(reads: csr_array) -> Floats:
+    return np.asarray(np.maximum(reads.sum(axis=1), 1))
 
 
-def _standardised(columns: Floats) -> Floats:
-    columns = columns[:, np.ptp(columns, axis=0) > 0]
-    return (columns - columns.mean(axis=0)) / columns.std(axis=0)
+def _describe(
+    counts: Floats, reads: csr_array, thinning: Thinning
+) -> tuple[Floats, Floats, Ints, Floats]:
+    """Return the scores of these counts, their detection, presence and mean share of `reads`."""
+    shares = (1 / _totals(reads)) @ counts / len(counts)
+    return *thinning.apply(counts), np.count_nonzero(counts, axis=0), shares

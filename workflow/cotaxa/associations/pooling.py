@@ -1,17 +1,20 @@
-"""Random-effects pooling. Arrays are studies × taxa; an infinite variance marks an absent study."""
+"""Pools studies with random effects.
+
+Effects and variances are studies × taxa, and an infinite variance marks an absent study.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, stdtrit
+from scipy.special import ndtr, ndtri, stdtrit
+from scipy.stats import false_discovery_control
 
 from cotaxa.arrays import Floats, Ints
-
-CONFIDENCE = 0.95
+from cotaxa.associations.constants import CONFIDENCE
 
 
 class Pooled(NamedTuple):
-    """One value per taxon: NaN with no study, and for `tau2` and `i2` also with one."""
+    """The pooled results per taxon. They are NaN with no study, and `tau2` and `i2` need two."""
 
     effect: Floats
     se: Floats
@@ -19,17 +22,26 @@ class Pooled(NamedTuple):
     i2: Floats
 
     @property
+    def z(self) -> Floats:
+        return self.effect / self.se
+
+    @property
     def p(self) -> Floats:
-        return 2 * ndtr(-np.abs(self.effect / self.se))
+        return 2 * ndtr(-np.abs(self.z))
+
+    @property
+    def margin(self) -> Floats:
+        """Half the width of the effect's confidence interval."""
+        return ndtri((1 + CONFIDENCE) / 2) * self.se
 
     def new_study_margin(self, independent_studies: Floats) -> Floats:
-        """Half the range in which the true effect of a new study is expected."""
+        """Return half the range in which the true effect of a new study is expected."""
         freedom = np.where(independent_studies >= 2 - 1e-9, independent_studies - 1, np.nan)
         return stdtrit(freedom, (1 + CONFIDENCE) / 2) * np.sqrt(self.tau2 + self.se**2)
 
 
 def pool(effects: Floats, variances: Floats) -> Pooled:
-    """DerSimonian and Laird's estimate."""
+    """Return DerSimonian and Laird's estimate."""
     weights = 1 / variances
     freedom = np.count_nonzero(weights, axis=0) - 1
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -44,16 +56,14 @@ def pool(effects: Floats, variances: Floats) -> Pooled:
 
 
 def q_values(p: Floats) -> Floats:
-    """Benjamini and Hochberg's, over the values that are not NaN."""
-    order = np.argsort(p)[: np.isfinite(p).sum()]
-    scaled = p[order] * len(order) / np.arange(1, len(order) + 1)
-    q = np.full(len(p), np.nan)
-    q[order] = np.minimum.accumulate(scaled[::-1])[::-1]
+    """Return Benjamini and Hochberg's q-values over the p-values that are not NaN."""
+    q, is_tested = np.full(len(p), np.nan), np.isfinite(p)
+    q[is_tested] = false_discovery_control(p[is_tested])
     return q
 
 
 def without_each_study(effects: Floats, variances: Floats) -> tuple[Floats, Ints]:
-    """Each taxon's largest q when one of its studies is left out, and which study that is.
+    """Return each taxon's largest q when any of its studies is left out, and that study.
 
     A q counts as 1 where the effect changes sign. Taxa of one study have NaN.
     """

@@ -1,4 +1,4 @@
-"""Correlation along a time series, where neighbouring days resemble each other.
+"""Correlates along a time series, where neighbouring days resemble each other.
 
 Each taxon's series is fitted by restricted likelihood as noise plus a drift, among a grid of kinds
 of drift, and the taxon and the response are both whitened by the best. A short series says little
@@ -14,40 +14,44 @@ import numpy as np
 from scipy.linalg import null_space
 
 from cotaxa.arrays import Floats
+from cotaxa.associations.constants import DRIFT_LENGTHS, DRIFT_TO_NOISE
 from cotaxa.associations.correlation import Correlations, correlate
 
-_RANGES = 4  # how long a drift lasts: from one step to the whole series
-_DRIFT_TO_NOISE = np.array([0.3, 1.0, 3.0, 10.0, 100.0])  # ratios of variances
 _PRIOR_STEPS = 20
 
 
 class _Drift(NamedTuple):
-    """Covariances that share their eigenvectors."""
+    """One shape of drift at several strengths, as covariances that share their eigenvectors."""
 
     basis: Floats  # time points × components
-    spectra: Floats  # covariances × components
+    spectra: Floats  # strengths × components: the eigenvalues
 
 
 def correlate_series(
     taxa: Floats, response: Floats, variances: Floats, fixed: Floats, times: Floats, weights: Floats
 ) -> Correlations:
-    """Rows are time points, times `weights`, less their part in the orthonormal basis `fixed`."""
+    """Correlate each taxon with the response, after whitening both by the taxon's drift.
+
+    Rows are time points, multiplied by `weights` and less their part in the orthonormal basis
+    `fixed`. `variances` is each row's expected squared response.
+    """
     drifts = list(_drifts(times, weights, null_space(fixed.T)))
     components = [drift.basis.T @ taxa for drift in drifts]
     posterior = _posterior(np.vstack(list(map(_log_likelihoods, drifts, components))))
     best = posterior.argmax(axis=0)
     white_taxa, white_response = np.empty_like(taxa), np.empty_like(taxa)
     factor, second_moment = np.empty((2, taxa.shape[1]))
-    places = [(at, own) for at, drift in enumerate(drifts) for own in drift.spectra]
+    models = [(index, spectrum) for index, drift in enumerate(drifts) for spectrum in drift.spectra]
     for chosen in np.unique(best):
-        (at, spectrum), own = places[chosen], best == chosen
-        basis = drifts[at].basis
+        (index, spectrum), columns = models[chosen], best == chosen
+        basis = drifts[index].basis
         half = basis / np.sqrt(spectrum)
         whitener = half @ basis.T
-        white_taxa[:, own] = half @ components[at][:, own]
-        white_response[:, own] = whitened = whitener @ response
+        white_taxa[:, columns] = half @ components[index][:, columns]
+        white_response[:, columns] = whitened = whitener @ response
         factors = np.concatenate([_inflations(drift, whitener, whitened) for drift in drifts])
-        factor[own], second_moment[own] = np.array([factors, factors**2]) @ posterior[:, own]
+        moments = np.array([factors, factors**2]) @ posterior[:, columns]
+        factor[columns], second_moment[columns] = moments
     found = correlate(white_taxa, white_response, len(times) - fixed.shape[1] - 1, variances)
     found = found.inflated(np.maximum(factor, 1), second_moment / factor**2 - 1)
     # Whitening can leave rounding errors of a constant taxon.
@@ -55,15 +59,17 @@ def correlate_series(
 
 
 def _drifts(times: Floats, weights: Floats, free: Floats) -> Iterator[_Drift]:
+    """Yield pure noise and then each shape of drift, in the space that the basis `free` spans."""
     yield _Drift(free, np.ones((1, free.shape[1])))
     if not np.ptp(times):
         return
     lags, weighted = np.abs(times[:, None] - times), free * weights[:, None] / weights.mean()
-    for length in np.geomspace(np.median(np.diff(np.unique(times))), np.ptp(times), _RANGES):
+    usual_step = np.median(np.diff(np.unique(times)))
+    for length in np.geomspace(usual_step, np.ptp(times), DRIFT_LENGTHS):
         rough, smooth = np.exp(-lags / length), (1 + 2 * lags / length) * np.exp(-2 * lags / length)
         for kernel in (rough, smooth):
             sizes, vectors = np.linalg.eigh(weighted.T @ kernel @ weighted)
-            yield _Drift(free @ vectors, 1 + np.outer(_DRIFT_TO_NOISE, sizes.clip(0)))
+            yield _Drift(free @ vectors, 1 + np.outer(DRIFT_TO_NOISE, sizes.clip(0)))
 
 
 def _log_likelihoods(drift: _Drift, components: Floats) -> Floats:
@@ -72,7 +78,7 @@ def _log_likelihoods(drift: _Drift, components: Floats) -> Floats:
 
 
 def _posterior(log_likelihoods: Floats) -> Floats:
-    """Covariances × taxa, under the prior that suits all taxa. It never rules one out."""
+    """Return covariances × taxa, under a prior that is fitted to all taxa but rules none out."""
     likelihoods = np.exp(log_likelihoods - log_likelihoods.max(axis=0))
     prior = flat = np.full(len(likelihoods), 1 / len(likelihoods))
     for _ in range(_PRIOR_STEPS):
@@ -81,7 +87,7 @@ def _posterior(log_likelihoods: Floats) -> Floats:
 
 
 def _inflations(truth: _Drift, whitener: Floats, whitened: Floats) -> Floats:
-    """The variance of r with this whitener, if each of these covariances were the true one."""
+    """Return the factor on the variance of r, were each of these covariances the true one."""
     seen = whitener @ truth.basis
     along = truth.spectra @ (whitened[:, 0] @ seen) ** 2 / (whitened**2).sum()
     return along / (truth.spectra @ (seen**2).sum(axis=0) / seen.shape[1])

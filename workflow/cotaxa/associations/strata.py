@@ -12,17 +12,16 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from cotaxa.arrays import Floats, Ints
+from cotaxa.associations.constants import SAME_AS_TIME
 from cotaxa.associations.correlation import (
     NEGLIGIBLE,
     Correlations,
     correlate,
     expected_squares,
-    residuals,
+    project_out,
     span,
 )
 from cotaxa.associations.serial import correlate_series
-
-_SAME_AS_TIME = 0.999  # a correlation
 
 
 @dataclass(frozen=True)
@@ -39,51 +38,58 @@ class Sampling:
         return np.unique(self.units)
 
     @cached_property
-    def own_units(self) -> Ints:
+    def unit_of_row(self) -> Ints:
+        """Each sample's position in `distinct_units`."""
         return np.searchsorted(self.distinct_units, self.units)
 
     @cached_property
     def sizes(self) -> Ints:
-        return np.bincount(self.own_units)
+        return np.bincount(self.unit_of_row)
 
     def means(self, values: Floats) -> Floats:
-        return sum_rows(values, self.own_units, len(self.sizes)) / self.sizes[:, None]
+        """Return the mean of each unit's rows."""
+        return sum_rows(values, self.unit_of_row, len(self.sizes)) / self.sizes[:, None]
 
     def deviations(self, values: Floats) -> Floats:
-        return values - self.means(values)[self.own_units]
+        """Return each row less the mean of its unit."""
+        return values - self.means(values)[self.unit_of_row]
 
 
 class Stratum(NamedTuple):
+    """The correlations between units, or those within them."""
+
     correlations: Correlations
     units: Ints  # the unit of each of its rows
 
 
 def sum_rows(values: Floats, targets: Ints, count: int) -> Floats:
+    """Add each row of `values` to its target among `count` rows."""
     rows = len(targets)
     return csc_array((np.ones(rows), targets, np.arange(rows + 1)), (count, rows)) @ values
 
 
 def strata_of(taxa: Floats, response: Floats, sampling: Sampling) -> list[Stratum]:
-    """Those in which the response varies. Columns are standardised; the response is one."""
+    """Return the strata in which the response, a single column, varies. All are standardised."""
     found = _between(taxa, response, sampling), _within(taxa, response, sampling)
     return [stratum for stratum in found if stratum]
 
 
 def _between(taxa: Floats, response: Floats, sampling: Sampling) -> Stratum | None:
+    """Correlate the units' means, each weighted by its precision."""
     sizes, means = sampling.sizes, sampling.means(taxa)
-    alike = _share_between_units(taxa, means, sampling)
-    weights = 1 / np.sqrt(alike + (1 - alike) / sizes)[:, None]
+    between = _intraclass_correlation(taxa, means, sampling)
+    weights = 1 / np.sqrt(between + (1 - between) / sizes)[:, None]
     covariates = sampling.means(sampling.covariates)
     columns, y = np.column_stack([np.ones(len(sizes)), covariates]), sampling.means(response)
     times = None if sampling.times is None else sampling.means(sampling.times[:, None])[:, 0]
     if times is not None:
-        columns = np.column_stack([columns, _trend(times, y[:, 0])])
+        columns = np.column_stack([columns, time_trend(times, y[:, 0])])
     fixed = span(weights * columns)
-    y = residuals(weights * y, fixed)
+    y = project_out(fixed, weights * y)
     freedom = len(sizes) - fixed.shape[1] - 1
     if freedom < 1 or y.std() < NEGLIGIBLE:
         return None
-    x = residuals(weights * means, fixed)
+    x = project_out(fixed, weights * means)
     kept = sampling.means(sampling.kept[:, None])
     variances = expected_squares(y, np.column_stack([covariates, kept, 1 / sizes]))
     if times is None:
@@ -93,36 +99,37 @@ def _between(taxa: Floats, response: Floats, sampling: Sampling) -> Stratum | No
     return Stratum(found, sampling.distinct_units)
 
 
-def _trend(times: Floats, response: Floats) -> Floats:
-    """Any two things that rise with time are correlated, so time is a covariate.
+def time_trend(times: Floats, response: Floats) -> Floats:
+    """Return time as a standardised covariate, or zeros if the response is a measure of time.
 
-    It is none, and this is 0, if the response is itself a measure of time.
+    Time is a covariate because any two things that rise with it are correlated.
     """
     if min(times.std(), response.std()) < NEGLIGIBLE:
         return np.zeros_like(times)
-    is_time = abs(np.corrcoef(times, response)[0, 1]) > _SAME_AS_TIME
+    is_time = abs(np.corrcoef(times, response)[0, 1]) > SAME_AS_TIME
     return (times - times.mean()) / times.std() * (not is_time)
 
 
-def _share_between_units(taxa: Floats, means: Floats, sampling: Sampling) -> float:
-    """The typical taxon's intraclass correlation."""
+def _intraclass_correlation(taxa: Floats, means: Floats, sampling: Sampling) -> float:
+    """Return the share of the typical taxon's variance that lies between units."""
     repeats = len(taxa) - len(means)
     if not repeats:
         return 1.0
-    within = ((taxa - means[sampling.own_units]) ** 2).sum(axis=0) / repeats
+    within = ((taxa - means[sampling.unit_of_row]) ** 2).sum(axis=0) / repeats
     return float(np.clip(1 - within.mean(), 0, 1))
 
 
 def _within(taxa: Floats, response: Floats, sampling: Sampling) -> Stratum | None:
-    rows = sampling.sizes[sampling.own_units] > 1
+    """Correlate the samples' deviations from the means of their units."""
+    rows = sampling.sizes[sampling.unit_of_row] > 1
     if not rows.any():
         return None
     fixed = span(sampling.deviations(sampling.covariates)[rows])
-    y = residuals(sampling.deviations(response)[rows], fixed)
+    y = project_out(fixed, sampling.deviations(response)[rows])
     freedom = len(taxa) - len(sampling.sizes) - fixed.shape[1] - 1
     if freedom < 1 or y.std() < NEGLIGIBLE:
         return None
-    x = residuals(sampling.deviations(taxa)[rows], fixed)
+    x = project_out(fixed, sampling.deviations(taxa)[rows])
     _, units, sizes = np.unique(sampling.units[rows], return_inverse=True, return_counts=True)
     shares = np.bincount(units, y[:, 0] ** 2) / (y**2).sum()
     spreads = (shares / (sizes - 1))[units]
@@ -142,9 +149,9 @@ def _within(taxa: Floats, response: Floats, sampling: Sampling) -> Stratum | Non
 def _excess_scatter(
     observed: Floats, shuffled: Floats, shares: Floats, r: Floats
 ) -> tuple[Floats, Floats]:
-    """Each taxon's scatter between units over that expected, and the ratio's relative variance.
+    """Return each taxon's scatter between units over that expected, and its relative variance.
 
-    A few units say little, so ratios are drawn towards their mean as far as their spread allows.
+    A few units say little, so ratios are shrunk towards their mean, by empirical Bayes.
     """
     total = shuffled.sum(axis=0)
     expected = ((1 - 2 * shares + shares @ shares) @ shuffled) * (1 - r**2)
@@ -159,5 +166,5 @@ def _excess_scatter(
     spread = np.average((ratios / typical - 1) ** 2, weights=freedom)
     by_chance = 2 * is_known.sum() / freedom.sum()
     prior = 2 + 2 * (1 + by_chance) / max(spread - by_chance, 1e-3)
-    drawn = (prior * typical + freedom * ratios) / (prior + freedom)
-    return np.maximum(drawn, 1), 2 / (prior + freedom)
+    shrunk = (prior * typical + freedom * ratios) / (prior + freedom)
+    return np.maximum(shrunk, 1), 2 / (prior + freedom)

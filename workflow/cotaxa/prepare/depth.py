@@ -8,4 +8,8 @@ from cotaxa.stats.reads import Reads, recover_reads
 
 def reads_of(study: StudyData) -> Reads:
     """Return the study's whole reads, with the same rows and columns as its abundances."""
-    return recover_reads(study.abundances, are_counts=bool(np.isfinite(study.depths).all()))
+    if study.reads is not None:
+        return study.reads
+    if np.isfinite(study.depths).all():  # the table holds plain counts
+        return Reads(study.abundances, study.depths, np.ones(len(study.depths), dtype=bool))
+    return recover_reads(study.abundances)
