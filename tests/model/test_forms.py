@@ -62,7 +62,7 @@ def model(request, result, tmp_path_factory):
 
 def predict(model, study, name=None, rows=slice(None)):
     found = model.predict(study.table[rows], name, taxonomy=study.taxonomy, new_study=name is None)
-    return {response: own.set_index("sample") for response, own in found.groupby("response")}
+    return {response: rows.set_index("sample") for response, rows in found.groupby("response")}
 
 
 def covered(rows, observed):
@@ -85,7 +85,7 @@ def test_intervals_hold_nine_tenths_of_fresh_samples(model):
 
 def test_a_margin_holds_nine_tenths_however_few_errors_it_saw():
     errors = np.random.default_rng(0).normal(size=(2000, 16))
-    assert np.mean([abs(own[0]) <= margin([own[1:]]) for own in errors]) == pytest.approx(0.9, 0.02)
+    assert np.mean([abs(row[0]) <= margin([row[1:]]) for row in errors]) == pytest.approx(0.9, 0.02)
 
 
 @pytest.mark.parametrize("name", ["a", None])
@@ -104,11 +104,11 @@ def test_a_probability_ranks_and_says_what_it_is_not(model, name):
 def test_a_new_study_may_be_one_sample(model):
     fresh = make_study("z", 70, seed=22)
     few = pd.concat(predict(model, fresh, rows=slice(at, at + 7))["y1"] for at in range(0, 28, 7))
-    one = predict(model, fresh, rows=slice(3, 4))["y1"]
-    assert one["predicted"].item() == few["predicted"].iloc[3]
-    assert one["lower"].item() < one["predicted"].item() < one["upper"].item()
+    single = predict(model, fresh, rows=slice(3, 4))["y1"]
+    assert single["predicted"].item() == few["predicted"].iloc[3]
+    assert single["lower"].item() < single["predicted"].item() < single["upper"].item()
     assert np.corrcoef(few["predicted"], fresh.metadata["y1"][:28])[0, 1] > 0.75
-    assert "under 8 usable samples" in one.attrs["notes"][-1]
+    assert "under 8 usable samples" in single.attrs["notes"][-1]
 
 
 @pytest.mark.filterwarnings("ignore:.*did not beat the mean")
@@ -180,9 +180,10 @@ def test_every_row_of_a_foreign_study_says_so(model):
     fresh = make_study("a", 30, seed=21)
     assert not predict(model, fresh, None)["y1"]["warning"].str.contains("unlike").any()
     foreign = replace(fresh, table=fresh.table.iloc[:, :3] + 200)
-    with pytest.warns(UserWarning, match="The table lacks"):
+    with pytest.warns(UserWarning, match="The table lacks|30 of 30 samples") as caught:
         rows = predict(model, foreign, None)["y1"]
     assert rows["warning"].str.contains("unlike").all()
+    assert len(caught) == 2
 
 
 def test_the_command_finds_the_samples_of_a_table_of_bare_genus_names(tmp_path):
@@ -198,3 +199,13 @@ def test_the_command_finds_the_samples_of_a_table_of_bare_genus_names(tmp_path):
     assert main(["predict", str(tmp_path / "model.json"), *flags]) == 0
     found = pd.read_csv(tmp_path / "out.tsv", sep="\t")
     np.testing.assert_allclose(found["predicted"], predict(model, study, "a")["y1"]["predicted"])
+
+
+@pytest.mark.parametrize("name", ["a", None])
+@pytest.mark.parametrize("taxon", [0, 15])
+def test_a_sample_with_all_its_reads_in_one_taxon_is_flagged(model, name, taxon):
+    fresh = make_study("a", 20, seed=21)
+    fresh.table.iloc[0] = 5000 * (np.arange(16) == taxon)
+    with pytest.warns(UserWarning, match=r"1 of 20 samples: unlike the training data \('a00'\)"):
+        rows = predict(model, fresh, name)["case"]
+    assert rows["warning"].str.contains("unlike").tolist() == [True] + [False] * 19

@@ -1,4 +1,5 @@
 import json
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -49,8 +50,8 @@ def test_the_saved_model_is_the_one_in_the_coefficients(studies, result):
     proportions = study.table.div(study.table.sum(axis=1), axis=0)
     logs = np.log(proportions.replace(0, proportions[proportions > 0].min(axis=None) / 2))
     columns = logs.sub(logs.mean(axis=1), axis=0).rename(columns=study.taxonomy)
-    own = result.coefficients.query("method == 'joint' and study == 'b' and response == 'y1'")
-    score = ((columns - columns.mean()) / columns.std(ddof=0))[own["term"]] @ own[
+    rows = result.coefficients.query("method == 'joint' and study == 'b' and response == 'y1'")
+    score = ((columns - columns.mean()) / columns.std(ddof=0))[rows["term"]] @ rows[
         "coefficient"
     ].to_numpy()
     expected = study.metadata["y1"].mean() + study.metadata["y1"].std(ddof=0) * score
@@ -126,6 +127,21 @@ def test_covariates_are_needed_and_used():
     np.testing.assert_allclose(south["y1"] - north["y1"], 20, atol=0.6)
     with pytest.raises(cotaxa.InputError, match="needs the new samples' metadata"):
         model.predict(study.table, taxonomy=study.taxonomy)
+
+
+def test_a_sample_without_a_covariate_does_not_stop_the_others():
+    study = make_studies("a")["a"]
+    study.metadata["age"] = np.arange(24.0)
+    model = analyse({"a": study}, ["lasso"], covariates=["age"]).models["lasso"]
+    predict = partial(model.predict, study.table, taxonomy=study.taxonomy)
+    whole, gaps = predict(metadata=study.metadata), study.metadata.drop("a01")
+    gaps.loc["a00", "age"] = np.nan
+    with pytest.warns(UserWarning, match="2 of 24 samples: the covariate age is missing"):
+        found = predict(metadata=gaps)
+    assert found["predicted"][:4].isna().all()
+    pd.testing.assert_frame_equal(found[4:], whole[4:])
+    with pytest.raises(cotaxa.InputError, match="missing for every sample"):
+        predict(metadata=gaps.assign(age=np.nan))
 
 
 def test_a_covariate_far_from_training_is_flagged():

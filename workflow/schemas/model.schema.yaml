@@ -11,27 +11,30 @@ properties:
   cotaxa_version: &text {type: string}
   method: *text
   form: {enum: [linear, pooled]}
-  responses: &texts {type: array, items: *text}
+  responses: {type: array, items: *text, uniqueItems: true}
   kinds: {type: object, additionalProperties: {enum: [numeric, binary]}}
   classes:
     type: object
     additionalProperties:
       type: object
       required: [positive, negative]
-      additionalProperties: *texts
+      additionalProperties: &texts {type: array, items: *text}
+  levels:
+    type: object
+    additionalProperties: {type: array, items: *text, minItems: 3, maxItems: 100, uniqueItems: true}
   preparation:
     type: object
     required: [min_prevalence, min_abundance, max_taxa, min_studies, transform, scale_responses]
     additionalProperties: false
     properties:
-      min_prevalence: {anyOf: [{type: number}, {const: auto}]}
-      min_abundance: &number {type: number}
+      min_prevalence: {anyOf: [&share {type: number, minimum: 0, maximum: 1}, {const: auto}]}
+      min_abundance: *share
       max_taxa: {type: [integer, "null"], minimum: 1}
-      min_studies: {type: [integer, string]}
+      min_studies: {anyOf: [{type: integer, minimum: 1}, {enum: [all, auto]}]}
       transform: {enum: [clr, log, relative, none]}
       scale_responses: {type: boolean}
       wide_filter: {type: object}
-  min_reads: *number
+  min_reads: &not_negative {type: number, minimum: 0, maximum: 1.0e+150}
   missing_values: *texts
   matching:  # cotaxa/taxa/saved.py says what each field holds
     type: object
@@ -43,8 +46,9 @@ properties:
       exclude: *texts
       keys: *text_by_text
       homonyms: *texts
-      reading: {type: integer}
+      reading: {type: integer, minimum: 1}
       as_given: {type: boolean}
+      functions: {type: boolean}
       sequences: *text_by_text
       tables:
         type: array
@@ -71,10 +75,10 @@ properties:
                   additionalProperties: false
                   properties:
                     base: {type: number, exclusiveMinimum: 1}
-                    pseudocount: *number
+                    pseudocount: *not_negative
                     absent: {type: [number, "null"]}
                     unit: *text
-                    bottom: *number
+                    bottom: &number {type: number, minimum: -1.0e+150, maximum: 1.0e+150}
     if: {properties: {level: {const: feature}}}
     then:
       required: [sequences]
@@ -88,8 +92,8 @@ properties:
       required: [means, spreads, zero_replacement, covariates, training, responses]
       properties:
         means: &numbers {type: array, items: *number}
-        spreads: *numbers
-        zero_replacement: {type: number, exclusiveMinimum: 0}
+        spreads: &spreads {type: array, items: *not_negative}
+        zero_replacement: &positive {type: number, exclusiveMinimum: 0, maximum: 1.0e+150}
         covariates:
           type: array
           items:
@@ -100,11 +104,40 @@ properties:
               level: {type: [string, "null"]}
               column: *text
               mean: *number
-              spread: *number
-              farthest: *number
+              spread: *not_negative
+              farthest: *not_negative
+        reading:  # cotaxa/intake/column_settings.py says what each field holds
+          type: object
+          minProperties: 15
+          additionalProperties: false
+          properties:
+            responses: *texts
+            covariates: *texts
+            categorical: *texts
+            group: &optional_text {type: [string, "null"]}
+            time: *optional_text
+            is_forecast: {type: boolean}
+            levels: &texts_by_text {type: object, additionalProperties: *texts}
+            classes: {type: object, additionalProperties: {type: object}}
+            response_transform: *text_by_text
+            detection_limits: {type: object, additionalProperties: *number}
+            columns: {type: object, additionalProperties: *optional_text}
+            where: *texts_by_text
+            missing_values: *texts
+            decimal: &decimal {enum: [point, comma, null]}
+            date_order: *optional_text
+            measurements:
+              type: array
+              items:
+                type: object
+                required: [time, window, decimal, date_order]
+                properties:
+                  {time: *optional_text, window: *not_negative, decimal: *decimal,
+                   date_order: *optional_text}
         training:
           type: object
           required: [samples, largest_distance, smallest_share]
+          properties: {samples: *positive, largest_distance: *not_negative, low_richness: *not_negative}
           additionalProperties: *number
         responses:
           type: object
@@ -114,18 +147,18 @@ properties:
             properties:
               transform: {enum: [none, log, log1p]}
               mean: *number
-              unit: *number
+              unit: *positive
               intercept: *number
               covariates: *numbers
               rmse: &size {type: [number, "null"], minimum: 0, maximum: 1.0e+150}
               margin: *size
-              r2_vs_mean: &score {type: [number, "null"]}
+              r2_vs_mean: &score {type: [number, "null"], maximum: 1}
   signature: &signature
     type: object
     required: [taxa, responses]
     properties:
       taxa: *texts
-      spreads: *numbers
+      spreads: *spreads
       means: *numbers
       covariates: false
       responses:
@@ -152,7 +185,21 @@ properties:
 
 allOf:
   - if: {properties: {format_version: {const: 2}}}
-    then: {required: [form, kinds]}
+    then:
+      required: [form, kinds, classes]
+      properties:
+        matching: {required: [reading, as_given]}
+        studies: &with_margins
+          additionalProperties:
+            properties: {responses: {additionalProperties: {required: [margin]}}}
+        same_units: {properties: {studies: *with_margins}}
+        signature:
+          properties:
+            responses:
+              additionalProperties:
+                required: [mean, r2_vs_mean, margin, alone]
+                properties: {alone: {required: [r2_vs_mean, margin]}}
+    else: {properties: {form: false, kinds: false}}
   - if: {required: [form], properties: {form: {const: pooled}}}
     then: {$ref: "#/$defs/pooled", properties: {same_units: {$ref: "#/$defs/pooled"}}}
     else: {$ref: "#/$defs/linear", properties: {same_units: {$ref: "#/$defs/linear"}}}
@@ -180,7 +227,7 @@ $defs:  # one for each file in cotaxa/model/forms, which checks the long lists
             responses:
               additionalProperties:
                 required: [trees]
-                properties: {coefficients: *list, trees: *number}
+                properties: {coefficients: *list, trees: *not_negative}
       signature:
         required: [spreads]
         properties:
@@ -191,7 +238,7 @@ $defs:  # one for each file in cotaxa/model/forms, which checks the long lists
               properties:
                 intercept: *number
                 coefficients: *list
-                trees: *number
+                trees: *not_negative
                 spread: *size
                 spread_power: {type: number, minimum: 0, maximum: 1}
       trees:

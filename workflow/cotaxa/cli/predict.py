@@ -24,6 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--taxonomy", metavar="FILE", type=Path, help="lineages, if the table has none")
     add("--sequences", metavar="FILE", type=Path, help="the features' sequences")
     add("--metadata", metavar="FILE", type=Path, action="append", default=[], help="covariates")
+    logs = "a log by date, if the model reads one"
+    add("--measurements", metavar="FILE", type=Path, action="append", default=[], help=logs)
     add("--output", metavar="FILE", type=Path, required=True, help="the TSV to write")
     reading = parser.add_argument_group("for ambiguous files, as the config keys of these names")
     sheets = "--sheet", "--taxonomy-sheet", "--metadata-sheet"
@@ -39,7 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
     new = _read_samples(arguments, model)
     _refuse_to_replace_others(arguments.output)
     prediction = predict(model, new, arguments.study, arguments.new_study)
-    write_rows(arguments.output, PredictedValue._fields, prediction.rows)
+    write_rows(arguments.output, *prediction.table())
     print(*prediction.notes, sep="\n", file=sys.stderr)
     for warning in prediction.warnings:
         print(f"cotaxa: warning: {warning}", file=sys.stderr)
@@ -63,7 +65,7 @@ def _read_samples(arguments: argparse.Namespace, model: Document) -> NewSamples:
         decimal=arguments.decimal,
         allow_negative=True,  # they are refused when the table is placed, unless they are logs
         sample_ids={
-            one for sheet in metadata for one in sheet.id_candidates(arguments.sample_column)
+            name for sheet in metadata for name in sheet.id_candidates(arguments.sample_column)
         },
         feature_ids={*known_features, *(taxonomy.lineages if taxonomy else ()), *(sequences or ())},
     )
@@ -75,11 +77,12 @@ def _read_samples(arguments: argparse.Namespace, model: Document) -> NewSamples:
         arguments.sample_column,
         arguments.decimal,
         arguments.values,
+        [read.read_sheet(path) for path in arguments.measurements],
     )
 
 
 def _refuse_to_replace_others(output: Path) -> None:
-    """Earlier predictions may be replaced; an input named by mistake may not."""
+    """Let earlier predictions be replaced, but not an input that was named by mistake."""
     header = "\t".join(PredictedValue._fields[:3]).encode()
     try:
         if not output.exists():

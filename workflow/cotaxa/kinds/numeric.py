@@ -53,7 +53,8 @@ class Numeric(Kind):
         transform = TRANSFORMS[name]
         if len(bad := np.flatnonzero(values <= transform.above)):
             others = f" ({len(bad)} values are {transform.above:g} or less)" * (len(bad) > 1)
-            fix = "`log1p`, which takes zeros," if np.nanmin(values) == 0 else "`none`"
+            with_zeros = "`log1p`, which takes zeros, or `log-lod`, for values below detection,"
+            fix = with_zeros if np.nanmin(values) == 0 else "`none`"
             raise InputError(
                 f"{cells.place(bad[0])}: cannot take the {name} of {cells.texts[bad[0]]!r}{others}."
                 f" Set `response_transform` to {fix} for this response, or correct the value."

@@ -1,28 +1,31 @@
 """Applies a model to new samples."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cotaxa.arrays import Floats
+from cotaxa.arrays import Bools, Floats
 from cotaxa.data.dataset import Covariate
 from cotaxa.errors import InputError, examples, suggestion
-from cotaxa.intake import Placed, place_features, read_covariates
-from cotaxa.model.estimates import ResponseValues, in_known_study, in_new_study
+from cotaxa.intake import ColumnSettings, NewColumns, Placed, place_features, read_new_columns
+from cotaxa.model.estimates import Estimate, in_known_study, in_new_study, with_classes_joined
 from cotaxa.model.file import in_same_units
 from cotaxa.model.forms import Document, Form, opened
-from cotaxa.model.training_range import DISTANCE_MARGIN, unlike
+from cotaxa.model.training_range import DISTANCE_MARGIN, unlike_every_study, unlike_study
 from cotaxa.prepare.scaling import Scaling
 from cotaxa.read.tables import FeatureTable, Metadata, Taxonomy
 
 MIN_BATCH = 8  # samples, for a new study to be standardised by itself
-MANY_MISSING = 0.5
+MANY_MISSING = 0.5  # of the model's usual taxa
+_UNLIKE = "unlike the training data"
 
 
 @dataclass(frozen=True)
 class NewSamples:
+    """The samples to predict, as they were read."""
+
     table: FeatureTable
     taxonomy: Taxonomy | None = None
     sequences: Mapping[str, str] | None = None
@@ -30,6 +33,7 @@ class NewSamples:
     sample_column: str | None = None
     decimal: str | None = None
     values: str = "auto"  # what the table holds, as in a config
+    measurements: Sequence[Metadata] = ()  # logs by date
 
 
 class PredictedValue(NamedTuple):
@@ -50,9 +54,17 @@ class Prediction:
     extra_taxa: int
     notes: list[str]  # on how to read the values
     warnings: list[str]
+    further_columns: dict[str, list[Any]] = field(default_factory=dict)  # with a value for each row
+
+    def table(self) -> tuple[list[str], list[tuple[Any, ...]]]:
+        """Return the header and the rows, with the further columns last."""
+        rows = zip(self.rows, *self.further_columns.values(), strict=True)
+        header = [*PredictedValue._fields, *self.further_columns]
+        return header, [(*row, *further) for row, *further in rows]
 
 
 def predict(model: Document, new: NewSamples, study: str | None, is_new_study: bool) -> Prediction:
+    """Predict the samples as further ones of a training study, or as a new study."""
     if is_new_study and study is not None:
         raise InputError(
             f"The samples cannot be both of the study {study!r} and of a new study. Give one of "
@@ -61,31 +73,33 @@ def predict(model: Document, new: NewSamples, study: str | None, is_new_study: b
     form = opened(model)
     if is_new_study:
         return _predict_new_study(form, new)
-    return _predict_known(form, _chosen_study(model, study), new)
+    return _predict_known(form, chosen_study(model, study), new)
 
 
 def _predict_known(form: Form, study: str, new: NewSamples) -> Prediction:
-    """Each sample by itself, in the responses' own units."""
+    """Predict each sample by itself, in the responses' own units."""
     model, placed = form.document, _place(form, study, form.taxa(study), new)
-    own, totals = model["studies"][study], np.where(placed.totals > 0, placed.totals, np.nan)
-    covariates = _covariates(own["covariates"], model["missing_values"], new)
-    flags, columns = _sample_flags(model, placed), form.columns(study, placed.abundances, totals)
-    for row in np.flatnonzero(unlike(own["training"], columns, placed.abundances, totals)):
-        flags[row] = flags[row] or "unlike the training data"
-    for term, values in zip(own["covariates"], covariates.T, strict=True):
-        for row in np.flatnonzero(np.abs(values) > DISTANCE_MARGIN * term["farthest"]):
-            flags[row] = flags[row] or f"unlike the training data in {term['name']}"
+    terms = model["studies"][study]["covariates"]
+    totals = np.where(placed.totals > 0, placed.totals, np.nan)
+    covariates, flags = _covariates(model, study, new), _read_flags(model, placed)
+    for term, values in zip(terms, covariates.T, strict=True):
+        _flag(flags, np.isnan(values), f"the covariate {term['name']} is missing")
+    _flag(flags, unlike_study(form, study, placed.abundances, totals), _UNLIKE)
+    for term, values in zip(terms, covariates.T, strict=True):
+        is_far = np.abs(values) > DISTANCE_MARGIN * term["farthest"]
+        _flag(flags, is_far, f"{_UNLIKE} in {term['name']}")
     estimates = in_known_study(form, study, placed.abundances, totals, covariates)
     return _assemble(new, form, study, placed, estimates, flags)
 
 
 def _predict_new_study(form: Form, new: NewSamples) -> Prediction:
     placed = _place(form, None, form.taxa(None), new)
-    flags = _sample_flags(form.document, placed)
+    flags = _read_flags(form.document, placed)
     usable = np.array([not flag for flag in flags])
     totals, in_batch = np.where(usable, placed.totals, np.nan), usable.sum() >= MIN_BATCH
+    _flag(flags, unlike_every_study(form, placed.abundances, totals), _UNLIKE)
     relative = in_new_study(form, placed.abundances, totals, in_batch)
-    in_units: dict[str, ResponseValues] = {}
+    in_units: dict[str, Estimate] = {}
     if model := in_same_units(form.document):
         merged, study = opened(model), next(iter(model["studies"]))
         values = _place(merged, None, merged.taxa(study), new).abundances
@@ -100,7 +114,8 @@ def _predict_new_study(form: Form, new: NewSamples) -> Prediction:
     return replace(prediction, notes=[*prediction.notes, note])
 
 
-def _chosen_study(model: Document, study: str | None) -> str:
+def chosen_study(model: Document, study: str | None) -> str:
+    """Check the name of a training study, which a model of one study does not need."""
     known = list(model["studies"])
     if study is None and len(known) == 1:
         return str(known[0])
@@ -114,6 +129,7 @@ def _chosen_study(model: Document, study: str | None) -> str:
 
 
 def _place(form: Form, study: str | None, taxa: list[str], new: NewSamples) -> Placed:
+    """Sum the table's features into these taxa, and refuse a table that has none of them."""
     matching = form.document["matching"]
     placed = place_features(
         matching, study, taxa, new.table, new.taxonomy, new.sequences, values=new.values
@@ -135,26 +151,49 @@ def _place(form: Form, study: str | None, taxa: list[str], new: NewSamples) -> P
     return placed
 
 
-def _covariates(saved: list[dict[str, Any]], missing_values: list[str], new: NewSamples) -> Floats:
-    encoded = read_covariates(
-        new.metadata,
-        new.table.sample_ids,
-        [Covariate(own["name"], own["level"]) for own in saved],
-        {own["name"]: own["column"] for own in saved},
-        missing_values,
-        sample_column=new.sample_column,
-        decimal=new.decimal,
+def new_columns(model: Document, study: str, new: NewSamples) -> NewColumns:
+    """Read the samples' covariates and times, as the study's own were read in training."""
+    part = model["studies"][study]
+    terms = [Covariate(term["name"], term["level"]) for term in part["covariates"]]
+    settings = ColumnSettings(
+        categorical=[term.name for term in terms if term.level is not None],
+        columns={term["name"]: term["column"] for term in part["covariates"]},
+        missing_values=model["missing_values"],
     )
-    means, spreads = (np.array([own[key] for own in saved]) for key in ("mean", "spread"))
-    return Scaling(means, spreads).apply(encoded)
+    if "reading" in part:
+        settings = ColumnSettings(**part["reading"])
+    settings = replace(settings, decimal=new.decimal or settings.decimal)
+    samples = new.table.sample_ids
+    return read_new_columns(
+        settings, samples, new.metadata, new.measurements, terms, new.sample_column
+    )
 
 
-def _sample_flags(model: Document, placed: Placed) -> list[str]:
-    shallow = f"under {model['min_reads']} reads"
-    return [
-        "no reads" if total == 0 else shallow if depth < model["min_reads"] else ""
-        for total, depth in zip(placed.totals, placed.depths, strict=True)
-    ]
+def _covariates(model: Document, study: str, new: NewSamples) -> Floats:
+    """Return the samples' covariates, standardised, with NaN where one is missing."""
+    terms, values = model["studies"][study]["covariates"], new_columns(model, study, new).covariates
+    if np.isnan(values).any(axis=1).all():
+        lacking = dict.fromkeys(terms[at]["column"] for at in np.nonzero(np.isnan(values))[1])
+        raise InputError(
+            f"{new.metadata[0].source}: a covariate is missing for every sample of the table "
+            f"({examples(lacking)}), so none can be predicted. Fill in the values."
+        )
+    means, spreads = (np.array([term[key] for term in terms]) for key in ("mean", "spread"))
+    return Scaling(means, spreads).apply(values)
+
+
+def _read_flags(model: Document, placed: Placed) -> list[str]:
+    """Return each sample's warning about its reads, or "" if it has enough."""
+    flags = [""] * len(placed.totals)
+    _flag(flags, placed.totals == 0, "no reads")
+    _flag(flags, placed.depths < model["min_reads"], f"under {model['min_reads']} reads")
+    return flags
+
+
+def _flag(flags: list[str], is_flagged: Bools, warning: str) -> None:
+    """Give these samples a warning, unless they have one already."""
+    for row in np.flatnonzero(is_flagged):
+        flags[row] = flags[row] or warning
 
 
 def _assemble(
@@ -162,38 +201,41 @@ def _assemble(
     form: Form,
     study: str | None,
     placed: Placed,
-    estimates: Mapping[str, ResponseValues],
+    by_response: dict[str, Estimate],
     flags: list[str],
 ) -> Prediction:
-    samples, rows = new.table.sample_ids, []
+    """Make a row for each sample and estimate, and word the notes and warnings."""
+    samples, estimates = new.table.sample_ids, with_classes_joined(form.document, by_response)
     # A pooled model also holds rare taxa and those of other studies, which any table may lack.
     usual = set(form.usual_taxa(study))
     missing = len(usual.intersection(placed.missing))
     lacks_many = missing > MANY_MISSING * len(usual)
-    # A new study is scaled by itself, so no sample of it would otherwise stand out.
-    foreign = "unlike the training data" * (lacks_many and not study and len(samples) >= MIN_BATCH)
+    # A new study is scaled by itself, so a fault of the whole table would not show in its values.
+    foreign = _UNLIKE if lacks_many and not study and len(samples) >= MIN_BATCH else ""
+    rows = []
     for row, sample in enumerate(samples):
-        for name, own in estimates.items():
-            lower, value, upper = own.values[:, row]
-            warning = "; ".join(filter(None, [flags[row] or foreign, own.doubt]))
-            rows.append(
-                PredictedValue(sample, name, value, own.rmse, own.unit, warning, lower, upper)
-            )
+        for estimate in estimates:
+            lower, value, upper = estimate.values[:, row]
+            warning = "; ".join(filter(None, [flags[row] or foreign, estimate.doubt]))
+            described = estimate.rmse, estimate.unit, warning
+            rows.append(PredictedValue(sample, estimate.response, value, *described, lower, upper))
     which = "taxa" if len(usual) == placed.abundances.shape[1] else "usual taxa"
     notes = [
         f"Of the model's {len(usual)} {which}, {missing} are missing from the table and count as "
         f"zero. The table has {placed.extra} extra taxa, which count only toward each sample's "
         "total.",
-        *(own.note for own in estimates.values() if own.note),
+        *dict.fromkeys(estimate.note for estimate in estimates if estimate.note),
     ]
-    doubts = [f"{name!r}: {own.doubt}." for name, own in estimates.items() if own.doubt]
+    doubts = dict.fromkeys(f"{e.response!r}: {e.doubt}." for e in estimates if e.doubt)
     warnings = [*placed.warnings, *doubts]
     for flag in dict.fromkeys(filter(None, flags)):
-        flagged = [sample for sample, own in zip(samples, flags, strict=True) if own == flag]
+        flagged = [samples[row] for row in range(len(samples)) if flags[row] == flag]
         warnings.append(f"{len(flagged)} of {len(samples)} samples: {flag} ({examples(flagged)}).")
     if lacks_many:
         warnings.append(
             f"The table lacks {missing} of the model's {len(usual)} usual taxa, which is unlike "
             "the training data unless it holds very few samples. Check its taxonomy and processing."
         )
-    return Prediction(rows, missing, placed.extra, notes, warnings)
+    levels = [estimate.level for estimate in estimates] * len(samples)
+    further = {"class": levels} if form.document.get("levels") else {}
+    return Prediction(rows, missing, placed.extra, notes, warnings, further)

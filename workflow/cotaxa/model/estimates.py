@@ -5,60 +5,93 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cotaxa.arrays import Floats
+from cotaxa.data.declared import class_pairs
 from cotaxa.errors import examples
-from cotaxa.kinds import KINDS, NUMERIC
+from cotaxa.kinds.classes import class_probabilities
 from cotaxa.kinds.numeric import TRANSFORMS
 from cotaxa.model.file import kind_of
 from cotaxa.model.forms import Document, Form
 
 NORMAL_MARGIN = 1.645  # times the RMSE, which holds 90% of normal errors
 NOT_VALIDATED = "transfer to another study was not validated for this model"
+_NO_RISK = "so this is not anyone's risk in a population, and it is no diagnosis."
 
 
 @dataclass(frozen=True)
-class ResponseValues:
-    """Of one response."""
+class Estimate:
+    """The predictions of one response, or of one of its classes."""
 
-    values: Floats  # the interval's lower end, the value and the upper end × samples
+    response: str
+    values: Floats  # three rows: the interval's lower end, the value and the upper end
     rmse: float
     unit: str
-    doubt: str = ""
-    note: str = ""
+    doubt: str = ""  # a warning for every sample
+    note: str = ""  # on how to read the values
+    level: str = ""  # the class, for a response with three or more
 
 
 def in_known_study(
     form: Form, study: str, values: Floats, totals: Floats, covariates: Floats, is_new: bool = False
-) -> dict[str, ResponseValues]:
-    """A sample whose total is NaN gets no value. `is_new` is for the model of `same_units`."""
+) -> dict[str, Estimate]:
+    """Predict each response of a training study. A sample whose total is NaN gets no value.
+
+    `is_new` is for the model of `same_units`, which takes a new study for its one known study.
+    """
     from_taxa, estimates = form.in_study(study, values, totals), {}
-    for name, own in form.document["studies"][study]["responses"].items():
-        shifts = from_taxa[name] + ((covariates * own["covariates"]).sum(axis=1) + own["intercept"])
-        shifts[np.isnan(totals)] = np.nan
+    for name, saved in form.document["studies"][study]["responses"].items():
+        from_rest = (covariates * saved["covariates"]).sum(axis=1) + saved["intercept"]
+        shifts = np.where(np.isnan(totals), np.nan, from_taxa[name] + from_rest)
         doubt = ""
-        if is_new and own["r2_vs_mean"] is None:
+        if is_new and saved["r2_vs_mean"] is None:
             doubt = NOT_VALIDATED
-        elif not (own["r2_vs_mean"] or 0) > 0:
+        elif not (saved["r2_vs_mean"] or 0) > 0:
             doubt = "in validation the model did not beat the mean"
-        found = _estimates(form.document, name, own, shifts, "original", f"the study {study!r}")
+        found = _estimate(form.document, name, saved, shifts, "original", f"the study {study!r}")
         estimates[name] = replace(found, doubt=doubt)
     return estimates
 
 
-def in_new_study(
-    form: Form, values: Floats, totals: Floats, in_batch: bool
-) -> dict[str, ResponseValues]:
-    """Numbers come in standard deviations of that study's response."""
+def in_new_study(form: Form, values: Floats, totals: Floats, in_batch: bool) -> dict[str, Estimate]:
+    """Predict each response in a new study. Numbers come in that study's standard deviations."""
     responses, usable = form.document["signature"]["responses"], np.isfinite(totals)
     shifts, model = np.full((len(totals), len(responses)), np.nan), form.for_new_study()
     shifts[usable] = (model.in_batch if in_batch else model.alone)(values[usable], totals[usable])
     doubts, estimates = form.doubts(values[usable], totals[usable], in_batch), {}
-    for (name, own), column in zip(responses.items(), shifts.T, strict=True):
-        errors = own if in_batch else own.get("alone", {"rmse": None})
-        scale = {"transform": "none", "mean": own.get("mean", 0.0), "unit": 1.0}
+    for (name, saved), column in zip(responses.items(), shifts.T, strict=True):
+        errors = saved if in_batch else saved.get("alone", {"rmse": None})
+        scale = {"transform": "none", "mean": saved.get("mean", 0.0), "unit": 1.0}
         unit, source = "standard deviations", "the training studies, on average"
-        found = _estimates(form.document, name, errors | scale, column, unit, source)
+        found = _estimate(form.document, name, errors | scale, column, unit, source)
         estimates[name] = replace(found, doubt=doubts.get(name) or _transfer_doubt(errors))
     return estimates
+
+
+def with_classes_joined(model: Document, estimates: dict[str, Estimate]) -> list[Estimate]:
+    """Replace the pairs of each response with `levels` by one probability for each class."""
+    remaining, joined = dict(estimates), []
+    for response, classes in model.get("levels", {}).items():
+        trained = {name for study in model["studies"].values() for name in study["responses"]}
+        names = class_pairs(response, classes)
+        pairs = {name: remaining.pop(name) for name in names if name in remaining}
+        if not pairs:
+            continue
+        missing = np.full_like(next(iter(pairs.values())).values, np.nan)
+        by_pair = [(pairs[n].values if n in pairs and n in trained else missing)[1] for n in names]
+        probabilities = class_probabilities(np.column_stack(by_pair), len(classes))
+        doubt = "; ".join(
+            f"for {' and '.join(names[name])}, {pair.doubt}"
+            for name, pair in pairs.items()
+            if pair.doubt
+        )
+        note = (
+            f"{response!r} has a probability for each class, and they sum to one. They assume the "
+            "classes' shares in training, where a class that was absent gets 0. A case/control "
+            f"design chooses those shares, {_NO_RISK}"
+        )
+        for level, column in zip(classes, probabilities.T, strict=True):
+            values = np.array([missing[0], column, missing[2]])
+            joined.append(Estimate(response, values, np.nan, "probability", doubt, note, level))
+    return [*remaining.values(), *joined]
 
 
 def _transfer_doubt(errors: Document) -> str:
@@ -68,10 +101,11 @@ def _transfer_doubt(errors: Document) -> str:
     return "" if gain > 0 else "on studies left out the signature did not beat the mean"
 
 
-def _estimates(
+def _estimate(
     model: Document, name: str, saved: Document, shifts: Floats, unit: str, source: str
-) -> ResponseValues:
-    kind = KINDS[kind_of(model, name)]
+) -> Estimate:
+    """Apply a response's saved scale and margin. `source` says whose share of cases is assumed."""
+    kind = kind_of(model, name)
     centre = kind.original_scale(shifts, np.array(saved["mean"]), np.array(saved["unit"]))
     rmse = np.nan if saved["rmse"] is None else saved["rmse"]
     # Format 1 saved no margin, and its RMSE is on the fitted scale only without a transform.
@@ -79,15 +113,12 @@ def _estimates(
     margin = np.nan if margin is None else margin
     with np.errstate(over="ignore"):
         values = TRANSFORMS[saved["transform"]].back(centre + np.array([[-margin], [0], [margin]]))
-    if kind is NUMERIC:
-        return ResponseValues(values, rmse, unit)
-    labels = model.get("classes", {}).get(
-        name, {"positive": ["positive"], "negative": ["negative"]}
-    )
+    if not kind.has_classes:
+        return Estimate(name, values, rmse, unit)
+    labels = model["classes"][name]
     note = (
         f"{name!r} is the probability of {examples(labels['positive'])} and not "
         f"{examples(labels['negative'])}. It assumes that {saved['mean']:.0%} of samples are "
-        f"positive, as in {source}. A case/control design chooses that share, so this is not "
-        "anyone's risk in a population, and it is no diagnosis."
+        f"positive, as in {source}. A case/control design chooses that share, {_NO_RISK}"
     )
-    return ResponseValues(values, rmse, "probability", note=note)
+    return Estimate(name, values, rmse, "probability", note=note)

@@ -3,14 +3,17 @@
 import json
 import math
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 import yaml
 from jsonschema import Draft202012Validator
 
+from cotaxa.data.declared import class_pairs
 from cotaxa.errors import InputError
 from cotaxa.files.bundled import MODEL_SCHEMA
 from cotaxa.files.writing import write_json, write_text
+from cotaxa.kinds import KINDS, NUMERIC, Kind
 from cotaxa.model.forms import Document, opened
 
 FORMAT, FORMAT_VERSION = "cotaxa-model", 2
@@ -27,16 +30,16 @@ def write_model(path: Path, document: Document) -> None:
 
 
 def in_same_units(document: Document) -> Document | None:
-    """The model of `same_units` responses in a new study: one more, with all studies as one."""
+    """Return the further model of the `same_units` responses, whose one study is all studies."""
     return document | document["same_units"] if "same_units" in document else None
 
 
-def kind_of(document: Document, response: str) -> str:
-    """Format 1 knew numbers only."""
-    return str(document.get("kinds", {}).get(response, "numeric"))
+def kind_of(document: Document, response: str) -> Kind:
+    return KINDS[document["kinds"][response]] if "kinds" in document else NUMERIC  # as in format 1
 
 
 def read_model(path: Path) -> Document:
+    """Read a model of any format version so far, and refuse one that is damaged."""
     try:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"{path}: over {MAX_BYTES:,} bytes is too large for a model. {_FIX}")
@@ -73,17 +76,40 @@ def _whole(text: str) -> int:
     return int(text)
 
 
+@cache
+def _schema() -> Draft202012Validator:
+    return Draft202012Validator(yaml.safe_load(MODEL_SCHEMA.read_text(encoding="utf-8")))
+
+
 def _problems(document: Document) -> Iterator[str]:
-    """Each check may rely on those before it, so only the first problem can be asked for."""
-    schema = yaml.safe_load(MODEL_SCHEMA.read_text(encoding="utf-8"))
-    for error in Draft202012Validator(schema).iter_errors(document):
+    """Yield what is damaged. Each check relies on those before, so take only the first problem."""
+    for error in _schema().iter_errors(document):
         yield f"{error.json_path} ({error.message[:100]})"
+    yield from _disagreeing_names(document)
     for model in filter(None, [document, in_same_units(document)]):
         yield from _mismatches(model)
         yield from opened(model).problems()
 
 
+def _disagreeing_names(model: Document) -> Iterator[str]:
+    """Check that the fields which list the responses, or the studies, all list the same."""
+    responses, kinds = set(model["responses"]), model.get("kinds", model["responses"])
+    for field, names in {"kinds": kinds, "signature": model["signature"]["responses"]}.items():
+        if set(names) != responses:
+            yield f"{field!r} (its responses are not the model's)"
+    with_classes = {name for name in responses if kind_of(model, name).has_classes}
+    if model.get("classes", {}).keys() != with_classes:
+        yield "'classes' (its responses are not the model's binary ones)"
+    for response, classes in model.get("levels", {}).items():
+        if not class_pairs(response, classes).keys() <= with_classes:
+            yield f"'levels', {response!r} (a pair of its classes is not among the responses)"
+    matched = {study for table in model["matching"]["tables"] for study in table["studies"]}
+    if matched != model["studies"].keys():
+        yield "'studies' (they are not those of 'matching')"
+
+
 def _mismatches(model: Document) -> Iterator[str]:
+    """Check that the lists and responses of each study, and of the signature, fit together."""
     form, signature = opened(model), model["signature"]
     for name, part in [*model["studies"].items(), (None, signature)]:
         place, width = repr(name or "signature"), len(form.taxa(name))
@@ -91,10 +117,10 @@ def _mismatches(model: Document) -> Iterator[str]:
             yield f"{place} (its taxa, means and spreads differ in number)"
         if len(set(form.taxa(name))) != width:
             yield f"{place} (a taxon is listed twice)"
-        for response, own in part["responses"].items():
+        for response, saved in part["responses"].items():
             if response not in signature["responses"] or response not in model["responses"]:
                 yield f"{place}, {response!r} (this is not one of the model's responses)"
-            if len(own.get("covariates", [])) != len(part.get("covariates", [])):
+            if len(saved.get("covariates", [])) != len(part.get("covariates", [])):
                 yield f"{place}, {response!r} (the covariates differ in number)"
-            if kind_of(model, response) == "binary" and not 0 < own.get("mean", 0) < 1:
+            if kind_of(model, response).has_classes and not 0 < saved.get("mean", 0) < 1:
                 yield f"{place}, {response!r} (its share of positives is not between 0 and 1)"

@@ -1,4 +1,4 @@
-"""The final models: their coefficients, tuning and matrices."""
+"""The final models: their coefficients and their tuning."""
 
 from collections.abc import Iterator
 
@@ -21,16 +21,15 @@ def role(is_common: bool) -> str:
 def coefficients_table(outcomes: Outcomes) -> pd.DataFrame:
     dataset, rows = outcomes.dataset, []
     for method, model in outcomes.models.items():
-        for m, (study, own) in enumerate(
-            zip(dataset.studies, outcomes.recipe.studies, strict=True)
-        ):
-            taxa = zip((dataset.taxa[taxon] for taxon in own.taxa), own.is_common, strict=True)
-            covariates = [study.covariate_columns[column] for column in own.covariates]
+        for m, study in enumerate(dataset.studies):
+            recipe = outcomes.recipe.studies[m]
+            taxa = zip((dataset.taxa[at] for at in recipe.taxa), recipe.is_common, strict=True)
+            covariates = [study.covariate_columns[column] for column in recipe.covariates]
             terms = [(taxon.id, role(is_common), taxon.label) for taxon, is_common in taxa]
-            terms += [(one.term, "covariate", one.term) for one in covariates]
+            terms += [(column.term, "covariate", column.term) for column in covariates]
             # A standard deviation of a category means nothing; its difference does.
-            is_number = [one.level is None for one in covariates]
-            steps = np.where(is_number, 1.0, own.covariate_scaling.spreads)
+            is_number = [column.level is None for column in covariates]
+            steps = np.where(is_number, 1.0, recipe.covariate_scaling.spreads)
             values = np.vstack([outcomes.coefficients(method, m), model.G[m] / steps[:, None]])
             for k, response in enumerate(dataset.responses):
                 rows += [
@@ -55,15 +54,15 @@ def tuning_table(outcomes: Outcomes) -> pd.DataFrame:
 
 
 def _choices(outcomes: Outcomes, final: Fitted, part: KindFit) -> Iterator[pd.DataFrame]:
-    """The grid, once for each choice that was made on it."""
+    """Yield the grid, once for each choice that was made on it."""
     dataset, learner, tuning = outcomes.dataset, final.learner(part), part.fit.tuning
     assert tuning is not None
     names = [dataset.responses[k] for k in part.responses]
-    # A choice for all responses names none, unless another kind has a choice of its own.
+    # A choice for all responses names none, unless another kind has a choice of its recipe.
     shared = ", ".join(names) if len(final.parts) > 1 else ""
     for m, k in np.ndindex(tuning.weights.shape[1:]):
-        is_own = learner.per_study and learner.per_response
-        if is_own and part.responses[k] not in outcomes.measured(m):
+        is_for_pair = learner.per_study and learner.per_response
+        if is_for_pair and part.responses[k] not in outcomes.measured(m):
             continue
         weights = tuning.weights[:, m, k]
         columns = {
@@ -83,7 +82,7 @@ def _choices(outcomes: Outcomes, final: Fitted, part: KindFit) -> Iterator[pd.Da
 
 
 def _edges(grid: Grid, errors: Floats, weights: Floats) -> list[str]:
-    """Names the edge of the grid, if any, on which the best chosen point lies."""
+    """Name the edge of the grid, if any, on which the best chosen point lies."""
     point = np.argmin(np.where(weights > 0, errors, np.inf))
     edges = [""] * len(grid)
     # Where the neighbouring ratios do as well, no specific taxon is in play and γ is moot.
@@ -98,17 +97,3 @@ def _edges(grid: Grid, errors: Floats, weights: Floats) -> list[str]:
     elif ratio_matters and grid.ratio[point] == grid.ratio.max():
         edges[point] = "largest ratio"
     return edges
-
-
-def matrices(outcomes: Outcomes) -> dict[tuple[str, str], pd.DataFrame]:
-    """By study and kind. Each table's first column holds the samples."""
-    dataset, recipe, tables = outcomes.dataset, outcomes.recipe, {}
-    for study, own, block in zip(dataset.studies, recipe.studies, outcomes.blocks, strict=True):
-        for kind, values, names in [
-            ("common", block.X, [dataset.taxa[taxon].id for taxon in recipe.common]),
-            ("specific", block.Z, [dataset.taxa[taxon].id for taxon in own.specific]),
-            ("responses", block.Y, list(dataset.responses)),
-        ]:
-            table = tables[study.name, kind] = pd.DataFrame(values, columns=names)
-            table.insert(0, "sample", study.samples, allow_duplicates=True)
-    return tables

@@ -13,9 +13,9 @@ def importance_table(outcomes: Outcomes) -> pd.DataFrame:
     dataset, rows = outcomes.dataset, []
     for method, fitted in outcomes.finals.items():
         by_response = {
-            int(part.responses[k]): own
+            int(part.responses[k]): importance
             for part in fitted.parts
-            for k, own in part.fit.importance.items()
+            for k, importance in part.fit.importance.items()
         }
         for k, found in sorted(by_response.items()):
             order = np.argsort(-found.rise, kind="stable")[:MOST_TAXA]

@@ -5,24 +5,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from cotaxa.arrays import Floats
-from cotaxa.kinds import KINDS, NUMERIC
+from cotaxa.kinds import KINDS
 from cotaxa.kinds.numeric import TRANSFORMS
 from cotaxa.model.forms import Document
 from cotaxa.results.outcomes import Outcomes
-from cotaxa.validate.left_out import LeftOut, experiments
+from cotaxa.validate.left_out import experiments
 from cotaxa.validate.nested import study_slices
 from cotaxa.validate.scores import mean_of_known
+from cotaxa.validate.transfer import RELEASED_METHOD, left_out_studies, released_studies
 from cotaxa.validate.transfer_scores import on_own_scale
 
 COVERAGE = 0.9
 
 
 def margin(errors: Sequence[Floats]) -> float:
-    """The size that 90% of further errors should not pass. Each set of errors has an equal say."""
-    sizes = [np.abs(own[np.isfinite(own)]) for own in errors if np.isfinite(own).any()]
+    """Return the size that 90% of further errors should not pass. Each set has an equal say."""
+    sizes = [np.abs(part[np.isfinite(part)]) for part in errors if np.isfinite(part).any()]
     if not sizes:
         return np.nan
-    weights = np.concatenate([np.full(len(own), 1 / len(own)) for own in sizes])
+    weights = np.concatenate([np.full(len(part), 1 / len(part)) for part in sizes])
     order = np.argsort(every := np.concatenate(sizes))
     # A further error passes the i-th smallest of n with a chance of 1 − i / (n + 1).
     below = np.cumsum(weights[order]) / weights.sum() * len(order) / (len(order) + 1)
@@ -30,9 +31,10 @@ def margin(errors: Sequence[Floats]) -> float:
 
 
 def in_known_study(outcomes: Outcomes, method: str, m: int, k: int) -> Document:
+    """Return the errors of nested validation, for study m and response k."""
     study = outcomes.dataset.studies[m]
     observed, predicted = study.responses[:, k], _nested(outcomes, method, m, k)
-    by_repeat = [_rmse(study.response_transforms[k], observed, own) for own in predicted]
+    by_repeat = [_rmse(study.response_transforms[k], observed, repeat) for repeat in predicted]
     return _plain(
         rmse=mean_of_known(np.array(by_repeat), axis=0),
         r2_vs_mean=outcomes.squares.r2_against(method, "mean")[0, m, k],
@@ -40,57 +42,65 @@ def in_known_study(outcomes: Outcomes, method: str, m: int, k: int) -> Document:
     )
 
 
-def in_new_study(
-    outcomes: Outcomes, method: str, k: int, shifts: Sequence[tuple[int, Floats]]
-) -> Document:
-    """From each left-out study's shifts. A number's errors are in its study's deviations."""
+def in_new_study(outcomes: Outcomes, method: str, k: int) -> Document:
+    """Return the errors in the left-out studies, for whole batches and for samples `alone`."""
+    left_out = left_out_studies(outcomes.transfers, method)
+    errors = _when_left_out(outcomes, method, k, {s.study: s.in_batch for s in left_out})
+    if method == RELEASED_METHOD:  # its stated RMSE has always been that of transfer.tsv
+        released = {s.study: s.in_batch for s in released_studies(outcomes.transfers)}
+        errors["rmse"] = _when_left_out(outcomes, method, k, released)["rmse"]
+    alone = _when_left_out(outcomes, method, k, {s.study: s.alone for s in left_out})
+    return errors | {"alone": alone}
+
+
+def _when_left_out(outcomes: Outcomes, method: str, k: int, shifts: dict[int, Floats]) -> Document:
+    """Score each left-out study's shifts. A number's errors are in its study's deviations."""
     dataset, kind = outcomes.dataset, KINDS[outcomes.dataset.kinds[k]]
     errors, gains, known = [], [], []
-    for m, own in shifts:
+    for m, study_shifts in shifts.items():
         observed = dataset.studies[m].responses[:, k]
-        predicted, _, spread = on_own_scale(kind, observed, own[:, k])
+        predicted, _, spread = on_own_scale(kind, observed, study_shifts[:, k])
         if np.isfinite(spread):
-            errors.append((observed - predicted) / (spread if kind is NUMERIC else 1))
+            errors.append((observed - predicted) / (1 if kind.has_classes else spread))
             gains.append(1 - np.nanmean((observed - predicted) ** 2) / spread**2)
             known.append(_nested_margin(outcomes, method, m, k) / spread)
     if not errors:
         return _plain(rmse=np.nan, r2_vs_mean=np.nan, margin=np.nan)
     return _plain(
-        rmse=np.sqrt(np.mean([np.nanmean(own**2) for own in errors])),
+        rmse=np.sqrt(np.mean([np.nanmean(study**2) for study in errors])),
         r2_vs_mean=np.mean(gains),
-        margin=_no_narrower(margin(errors), known) if kind is NUMERIC else np.nan,
+        margin=np.nan if kind.has_classes else _no_narrower(margin(errors), known),
     )
 
 
-def in_same_units(
-    outcomes: Outcomes, method: str, k: int, transform: str, left_out: Sequence[LeftOut]
-) -> Document:
-    """A left-out study is compared with the mean of the others, since its own is not given."""
+def in_same_units(outcomes: Outcomes, method: str, response: str, transform: str) -> Document:
+    """Return the errors in the response's units. The mean to beat is that of the other studies."""
     studies, names = outcomes.dataset.studies, experiments(outcomes.dataset)
-    column = outcomes.config["same_units"].index(outcomes.dataset.responses[k])
+    k = outcomes.dataset.responses.index(response)
+    column = outcomes.config["same_units"].index(response)
     errors, squares, gains, known = [], [], [], []
-    for own in left_out:
-        observed = studies[own.study].responses[:, k]
-        if own.in_units is not None and np.isfinite(observed + own.in_units[:, column]).any():
-            predicted = own.in_units[:, column]
-            others = (s for s, name in zip(studies, names, strict=True) if name != names[own.study])
+    for left_out in left_out_studies(outcomes.transfers, method):
+        m, in_units = left_out.study, left_out.in_units
+        observed = studies[m].responses[:, k]
+        if in_units is not None and np.isfinite(observed + in_units[:, column]).any():
+            others = (study for study, name in zip(studies, names, strict=True) if name != names[m])
             mean = np.nanmean(np.concatenate([study.responses[:, k] for study in others]))
-            errors.append(observed - predicted)
-            squares.append(_rmse(transform, observed, predicted) ** 2)
+            errors.append(observed - in_units[:, column])
+            squares.append(_rmse(transform, observed, in_units[:, column]) ** 2)
             gains.append([np.nanmean(errors[-1] ** 2), np.nanmean((observed - mean) ** 2)])
-            known.append(_nested_margin(outcomes, method, own.study, k))
+            known.append(_nested_margin(outcomes, method, m, k))
     if not errors:
         return _plain(rmse=np.nan, r2_vs_mean=np.nan, margin=np.nan)
-    ours, theirs = np.sum(gains, axis=0)
+    of_model, of_mean = np.sum(gains, axis=0)
     return _plain(
         rmse=np.sqrt(np.mean(squares)),
-        r2_vs_mean=1 - ours / theirs if theirs else np.nan,
+        r2_vs_mean=1 - of_model / of_mean if of_mean else np.nan,
         margin=_no_narrower(across_studies(errors), known),
     )
 
 
 def across_studies(errors: Sequence[Floats]) -> float:
-    """A study's errors share an offset, and a few studies understate how large the next may be."""
+    """Widen the margin, since a few studies understate how large the next one's offset may be."""
     return margin(errors) * float(np.sqrt(1 + 1 / len(errors)))
 
 
@@ -99,19 +109,19 @@ def _nested(outcomes: Outcomes, method: str, m: int, k: int) -> Floats:
 
 
 def _nested_margin(outcomes: Outcomes, method: str, m: int, k: int) -> float:
-    if KINDS[outcomes.dataset.kinds[k]] is not NUMERIC:
+    if KINDS[outcomes.dataset.kinds[k]].has_classes:
         return np.nan
     errors = _nested(outcomes, method, m, k) - outcomes.dataset.studies[m].responses[:, k]
-    return float(mean_of_known(np.array([margin([own]) for own in errors]), axis=0))
+    return float(mean_of_known(np.array([margin([repeat]) for repeat in errors]), axis=0))
 
 
 def _no_narrower(new: float, known: Sequence[float]) -> float:
-    """A study never seen is not easier than the known ones, whatever a few left out suggest."""
+    """Keep a new study's margin at least as wide as the known studies' mean margin."""
     return float(np.fmax(new, mean_of_known(np.array(known), axis=0)))
 
 
 def _rmse(transform: str, observed: Floats, predicted: Floats) -> float:
-    """In the response's own units."""
+    """Return the root mean squared error in the response's own units."""
     back = TRANSFORMS[transform].back
     with np.errstate(over="ignore"):
         return float(np.sqrt(mean_of_known((back(predicted) - back(observed)) ** 2, axis=0)))

@@ -1,16 +1,15 @@
 """Puts all that prediction needs into one plain document per method."""
 
-from collections.abc import Callable
+import json
 from dataclasses import asdict
-from functools import partial
 
 import numpy as np
 
 from cotaxa import __version__, methods
-from cotaxa.arrays import Ints
-from cotaxa.data.dataset import StudyData
+from cotaxa.data.dataset import Dataset, StudyData
 from cotaxa.intake import trim_matching
 from cotaxa.kinds import KINDS
+from cotaxa.methods.fitted import Fitted
 from cotaxa.model.file import FORMAT, FORMAT_VERSION, in_same_units
 from cotaxa.model.forms import Document, FinalFit, form_named, opened
 from cotaxa.model.training_range import training_range
@@ -18,12 +17,33 @@ from cotaxa.prepare.profiles import Profiles
 from cotaxa.prepare.scaling import Scaling
 from cotaxa.results import prediction_errors
 from cotaxa.results.outcomes import Outcomes
+from cotaxa.validate.nested import prepare_final
 from cotaxa.validate.same_units import as_one_study
-from cotaxa.validate.transfer import RELEASED_METHOD, left_out_studies, released_studies
+
+_UNKNOWN_ERRORS = {"rmse": None, "r2_vs_mean": None, "margin": None}
 
 
 def saved_model(outcomes: Outcomes, method: str) -> Document:
+    """Return the document of a method's final fit, with the errors that validation measured."""
     dataset, preparer = outcomes.dataset, outcomes.procedure.preparer
+    final = FinalFit(outcomes.finals[method], preparer, outcomes.recipe, dataset.taxa)
+    model = model_document(outcomes, final)
+    for m, study in enumerate(dataset.studies):
+        for k in outcomes.measured(m):
+            errors = prediction_errors.in_known_study(outcomes, method, m, k)
+            model["studies"][study.name]["responses"][dataset.responses[k]] |= errors
+    for k, saved in enumerate(model["signature"]["responses"].values()):
+        saved |= prediction_errors.in_new_study(outcomes, method, k)
+    for job in outcomes.computed.get("same_units", []):
+        if method in job:
+            model["same_units"] = _same_units(outcomes, model, job[method])
+            model["matching"] = _matching(outcomes, model)
+    return model
+
+
+def model_document(outcomes: Outcomes, final: FinalFit) -> Document:
+    """Return a whole document for any fit to the analysis's studies, with no errors stated."""
+    dataset, method = final.preparer.dataset, final.fitted.method
     model = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -32,63 +52,73 @@ def saved_model(outcomes: Outcomes, method: str) -> Document:
         "form": methods.get(method).saved_as,
         "responses": list(dataset.responses),
         "kinds": dict(zip(dataset.responses, dataset.kinds, strict=True)),
-        "classes": _classes(outcomes),
-        "preparation": asdict(preparer.settings),
+        "classes": _classes(outcomes, dataset),
+        "levels": {response: list(classes) for response, classes in dataset.levels.items()},
+        "preparation": asdict(final.preparer.settings),
         "min_reads": outcomes.config["taxa"]["min_reads"],
         "missing_values": outcomes.config["missing_values"],
     }
-    final = FinalFit(outcomes.finals[method], preparer, outcomes.recipe, partial(_ids, outcomes))
-    model |= _fit(
-        outcomes, model, final, partial(prediction_errors.in_known_study, outcomes, method)
-    )
-    for k, name in enumerate(dataset.responses):
-        model["signature"]["responses"][name] |= _in_new_study(outcomes, method, k)
-    for job in outcomes.computed.get("same_units", []):
-        if method in job:
-            model["same_units"] = _same_units(outcomes, model, final._replace(fitted=job[method]))
-    forms = map(opened, filter(None, [model, in_same_units(model)]))
-    needed = {one for form in forms for s in form.document["studies"] for one in form.taxa(s)}
-    return model | {"matching": trim_matching(outcomes.intake.matching, needed)}
+    model |= _fit_fields(outcomes, model, final)
+    return model | {"matching": _matching(outcomes, model)}
 
 
-def _fit(
-    outcomes: Outcomes, model: Document, final: FinalFit, errors: Callable[[int, int], Document]
-) -> Document:
-    """The form's fields, with those that all forms share. `errors` takes a study and response."""
+def _fit_fields(outcomes: Outcomes, model: Document, final: FinalFit) -> Document:
+    """Return the form's fields, completed with those that all forms share."""
     fields, dataset = form_named(model["form"]).fields(final), final.preparer.dataset
-    form, places = opened(model | fields), {t.id: at for at, t in enumerate(outcomes.dataset.taxa)}
-    for m, (study, own) in enumerate(zip(dataset.studies, final.recipe.studies, strict=True)):
+    form, position_of = opened(model | fields), {t.id: at for at, t in enumerate(final.taxa)}
+    for m, (study, recipe) in enumerate(zip(dataset.studies, final.recipe.studies, strict=True)):
         part, table = fields["studies"][study.name], final.preparer.abundances[m]
-        taxa = np.array([places[taxon] for taxon in form.taxa(study.name)], dtype=np.int64)
+        taxa = np.array([position_of[taxon] for taxon in form.taxa(study.name)], dtype=np.int64)
         values = Profiles(table, np.arange(len(study.samples))).values_of(taxa)
-        columns = form.columns(study.name, values, table.totals)
-        part["training"] = training_range(columns, values, table.totals)
+        part["training"] = training_range(form, study.name, values, table.totals)
         part["covariates"] = _covariates(outcomes, study)
+        reading = outcomes.intake.column_settings.get(study.name)
+        if reading and (reading.measurements or reading.is_forecast):
+            part["reading"] = json.loads(json.dumps(asdict(reading)))  # with lists for tuples
         for k, name in enumerate(dataset.responses):
             if np.isnan(study.responses[:, k]).all():
                 del part["responses"][name]
                 continue
             # Reference levels stay in the list, with no effect, so that they are known categories.
             effects = np.zeros(len(study.covariate_columns))
-            effects[own.covariates] = part["responses"][name]["covariates"] or 0.0
-            part["responses"][name] |= errors(m, k) | {
+            effects[recipe.covariates] = part["responses"][name]["covariates"] or 0.0
+            part["responses"][name] |= _UNKNOWN_ERRORS | {
                 "transform": study.response_transforms[k],
-                "mean": float(own.responses.means[k]),
-                "unit": float(own.response_units[k]),
+                "mean": float(recipe.responses.means[k]),
+                "unit": float(recipe.response_units[k]),
                 "covariates": effects.tolist(),
             }
+    for k, saved in enumerate(fields["signature"]["responses"].values()):
+        saved |= {"mean": _usual_mean(final, k), **_UNKNOWN_ERRORS, "alone": dict(_UNKNOWN_ERRORS)}
     return fields
 
 
-def _classes(outcomes: Outcomes) -> Document:
-    """By binary response, the labels that the studies used for each class."""
-    classes: Document = {}
-    for by_response in outcomes.intake.classes.values():
-        for response, counts in by_response.items():
-            own = classes.setdefault(response, {"positive": [], "negative": []})
-            for name in own:
-                own[name] = sorted({*own[name], *counts[name]})
-    return classes
+def _usual_mean(final: FinalFit, response: int) -> float:
+    """Return what a new study is centred on: 0 for a number, or the usual share of positives."""
+    means = np.array([study.responses.means[response] for study in final.recipe.studies])
+    mean = np.nanmean(means, keepdims=True) if np.isfinite(means).any() else np.array([0.5])
+    origin, _ = KINDS[final.preparer.dataset.kinds[response]].origin_and_unit(mean, np.ones(1))
+    return float((mean - origin)[0])
+
+
+def _matching(outcomes: Outcomes, model: Document) -> Document:
+    """Return the record of how features were matched, cut down to the model's taxa."""
+    forms = map(opened, filter(None, [model, in_same_units(model)]))
+    needed = {taxon for form in forms for s in form.document["studies"] for taxon in form.taxa(s)}
+    return trim_matching(outcomes.intake.matching, needed)
+
+
+def _classes(outcomes: Outcomes, dataset: Dataset) -> Document:
+    """Return, by binary response, the labels that the studies used for each class."""
+    by_study = outcomes.intake.classes.values()
+    return {
+        response: {
+            side: sorted({label for s in by_study if response in s for label in s[response][side]})
+            for side in ("positive", "negative")
+        }
+        for response, kind in zip(dataset.responses, dataset.kinds, strict=True)
+        if KINDS[kind].has_classes
+    }
 
 
 def _covariates(outcomes: Outcomes, study: StudyData) -> list[Document]:
@@ -103,39 +133,13 @@ def _covariates(outcomes: Outcomes, study: StudyData) -> list[Document]:
     ]
 
 
-def _in_new_study(outcomes: Outcomes, method: str, k: int) -> Document:
-    left_out = left_out_studies(outcomes.transfers, method)
-    errors = partial(prediction_errors.in_new_study, outcomes, method, k)
-    means = np.array([study.responses.means[k] for study in outcomes.recipe.studies])
-    mean = np.nanmean(means, keepdims=True) if np.isfinite(means).any() else np.array([0.5])
-    origin, _ = KINDS[outcomes.dataset.kinds[k]].origin_and_unit(mean, np.ones(1))
-    in_batch = errors([(own.study, own.in_batch) for own in left_out])
-    if method == RELEASED_METHOD:  # its RMSE is that of transfer.tsv, linked studies or not
-        stated = errors([(own.study, own.in_batch) for own in released_studies(outcomes.transfers)])
-        in_batch["rmse"] = stated["rmse"]
-    return {
-        "mean": float((mean - origin)[0]),  # 0 for a number; else the usual share of positives
-        **in_batch,
-        "alone": errors([(own.study, own.alone) for own in left_out]),
-    }
-
-
-def _same_units(outcomes: Outcomes, model: Document, final: FinalFit) -> Document:
-    names, method = outcomes.config["same_units"], final.fitted.method
-    preparer = as_one_study(outcomes.procedure, names, final.preparer.all_rows()).preparer
-    recipe, _ = preparer.learn(preparer.all_rows())
-    left_out = left_out_studies(outcomes.transfers, method)
-
-    def errors(study: int, column: int) -> Document:
-        k = outcomes.dataset.responses.index(names[column])
-        transform = preparer.dataset.studies[study].response_transforms[column]
-        return prediction_errors.in_same_units(outcomes, method, k, transform, left_out)
-
-    fields = _fit(outcomes, model, final._replace(preparer=preparer, recipe=recipe), errors)
-    for response in fields["signature"]["responses"].values():
-        response["rmse"] = None  # it is applied as a known study, never by its signature
+def _same_units(outcomes: Outcomes, model: Document, fitted: Fitted) -> Document:
+    """Return the fields of the fit to all studies as one, which is applied as a known study."""
+    procedure = outcomes.procedure
+    merged = as_one_study(procedure, outcomes.config["same_units"], procedure.preparer.all_rows())
+    final = FinalFit(fitted, merged.preparer, prepare_final(merged).recipe, outcomes.dataset.taxa)
+    fields = _fit_fields(outcomes, model, final)
+    (study,) = fields["studies"].values()
+    for name, saved in study["responses"].items():
+        saved |= prediction_errors.in_same_units(outcomes, fitted.method, name, saved["transform"])
     return fields
-
-
-def _ids(outcomes: Outcomes, taxa: Ints) -> list[str]:
-    return [outcomes.dataset.taxa[taxon].id for taxon in taxa]

@@ -16,23 +16,22 @@ _COLUMNS = (
 
 
 def stability_table(outcomes: Outcomes) -> pd.DataFrame:
-    """One row for each taxon that the final model or any subsample selected."""
+    """List each taxon that the final model or any subsample selected."""
     dataset, stability, rows = outcomes.dataset, outcomes.stability, []
     correlates = [_Correlates(outcomes, m) for m in range(len(dataset.studies))]
     for method, model in outcomes.models.items():
         selections, agreement = stability.selections[method], _agreement(model.B)
-        for m, (study, own) in enumerate(
-            zip(dataset.studies, outcomes.recipe.studies, strict=True)
-        ):
+        for m, study in enumerate(dataset.studies):
+            recipe = outcomes.recipe.studies[m]
             final = np.zeros(selections.positive[m].shape)
-            final[own.kept] = outcomes.coefficients(method, m)
+            final[recipe.kept] = outcomes.coefficients(method, m)
             selected = selections.positive[m] + selections.negative[m]
             with np.errstate(invalid="ignore"):
                 frequency = selected / stability.subsamples
                 consistency = np.maximum(selections.positive[m], selections.negative[m]) / selected
-            roles = dict(zip(own.kept, map(role, own.is_common), strict=True))
+            roles = dict(zip(recipe.kept, map(role, recipe.is_common), strict=True))
             common = dict(
-                zip(own.kept[own.is_common], outcomes.recipe.common_columns(m), strict=True)
+                zip(recipe.kept[recipe.is_common], outcomes.recipe.common_columns(m), strict=True)
             )
             for k, response in enumerate(dataset.responses):
                 listed = np.flatnonzero((selected[:, k] > 0) | (final[:, k] != 0))
@@ -50,7 +49,7 @@ def stability_table(outcomes: Outcomes) -> pd.DataFrame:
 
 
 def _agreement(by_study: list[Floats]) -> np.ndarray:
-    """Per common taxon and response: True or False, or None if under two studies select it."""
+    """Say whether the signs agree, by common taxon and response; None if under two have one."""
     signs = np.sign(by_study)
     selecting = np.abs(signs).sum(axis=0)
     agree = (np.abs(signs.sum(axis=0)) == selecting).astype(object)
@@ -62,18 +61,18 @@ class _Correlates:
     """Names the taxa that a selected one may stand in for, within one study."""
 
     def __init__(self, outcomes: Outcomes, study: int) -> None:
-        self._own, self._taxa = outcomes.recipe.studies[study], outcomes.dataset.taxa
+        self._recipe, self._taxa = outcomes.recipe.studies[study], outcomes.dataset.taxa
         self._columns = outcomes.kept_columns(study)
         self._named: dict[int, str] = {}
 
     def of(self, column: int) -> str:
         if column not in self._named:
-            own = np.searchsorted(self._own.kept, column)
-            r = self._columns[:, own] @ self._columns / len(self._columns)
-            close = [j for j in np.flatnonzero(np.abs(r) >= CLOSE) if j != own]
+            place = np.searchsorted(self._recipe.kept, column)
+            r = self._columns[:, place] @ self._columns / len(self._columns)
+            close = [j for j in np.flatnonzero(np.abs(r) >= CLOSE) if j != place]
             close.sort(key=lambda j: -round(abs(float(r[j])), 9))
             names = [
-                f"{self._taxa[self._own.taxa[j]].label} ({r[j]:.2f})"
+                f"{self._taxa[self._recipe.taxa[j]].label} ({r[j]:.2f})"
                 for j in close[:MOST_CORRELATES]
             ]
             more = len(close) - MOST_CORRELATES

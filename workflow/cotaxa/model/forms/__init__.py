@@ -5,13 +5,14 @@ and errors, is the same for every form.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
+from cotaxa.data.dataset import Taxon
 from cotaxa.methods.fitted import Fitted
 from cotaxa.methods.new_study import NewStudyModel
 from cotaxa.prepare.abundance import Transform
@@ -22,10 +23,15 @@ Document = dict[str, Any]
 
 
 class FinalFit(NamedTuple):
+    """A method's fit to all samples, with what is needed to save it."""
+
     fitted: Fitted
     preparer: Preparer
     recipe: Recipe
-    ids: Callable[[Ints], list[str]]  # of taxa, from their positions in the dataset
+    taxa: Sequence[Taxon]  # of the dataset
+
+    def ids(self, positions: Ints) -> list[str]:
+        return [self.taxa[position].id for position in positions]
 
 
 class Form(ABC):
@@ -37,35 +43,35 @@ class Form(ABC):
     @staticmethod
     @abstractmethod
     def fields(final: FinalFit) -> Document:
-        """The form's part of the document. A response's `covariates` are those in use."""
+        """Return the form's part of the document. A response's `covariates` are those in use."""
 
     @abstractmethod
     def problems(self) -> Iterator[str]:
-        """Damage that the schema cannot see."""
+        """Yield the damage that the schema cannot see."""
 
     @abstractmethod
     def taxa(self, study: str | None) -> list[str]:
-        """One for each column of the `values` below."""
+        """Return the taxon of each column of the `values` that the other methods take."""
 
     def usual_taxa(self, study: str | None) -> list[str]:
-        """Those that a table like the training data would hold."""
+        """Return the taxa that a table like the training data would hold."""
         return self.taxa(study)
 
     @abstractmethod
     def columns(self, study: str, values: Floats, totals: Floats) -> Floats:
-        """The taxa, standardised."""
+        """Return the taxa, transformed and standardised as in that study's training."""
 
     @abstractmethod
     def in_study(self, study: str, values: Floats, totals: Floats) -> dict[str, Floats]:
-        """By response, the taxa's part of each sample's shift."""
+        """Return, by response, the taxa's part of each sample's shift."""
 
     @abstractmethod
     def for_new_study(self) -> NewStudyModel:
-        """It predicts the signature's responses, in their order."""
+        """Return the model that predicts the signature's responses, in their order."""
 
     @abstractmethod
     def doubts(self, values: Floats, totals: Floats, in_batch: bool) -> dict[str, str]:
-        """By response, why these samples of a new study cannot be predicted well."""
+        """Say, by response, why these samples of a new study cannot be predicted well."""
 
 
 def form_named(name: str) -> type[Form]:

@@ -17,11 +17,9 @@ class LinearForm(Form):
     def fields(final: FinalFit) -> Document:
         model, recipe, dataset = final.fitted.linear(), final.recipe, final.preparer.dataset
         studies = {}
-        for m, (study, own) in enumerate(zip(dataset.studies, recipe.studies, strict=True)):
-            taxa, coefficients = (
-                final.ids(own.taxa),
-                recipe.by_kept_taxon(m, model.B[m], model.C[m]),
-            )
+        for m, (study, learned) in enumerate(zip(dataset.studies, recipe.studies, strict=True)):
+            taxa = final.ids(learned.taxa)
+            coefficients = recipe.by_kept_taxon(m, model.B[m], model.C[m])
             responses = {
                 name: {
                     "intercept": float(model.alpha[m][k]),
@@ -30,13 +28,13 @@ class LinearForm(Form):
                 }
                 for k, name in enumerate(dataset.responses)
             }
-            studies[study.name] = {"taxa": taxa, **transform_fields(own.transform)}
+            studies[study.name] = {"taxa": taxa, **transform_fields(learned.transform)}
             studies[study.name]["responses"] = responses
         signature = Signature.of(model, recipe, dataset.shareable, final.preparer.settings)
         taxa = final.ids(signature.taxa)
         responses = {
-            name: {"coefficients": _non_zero(taxa, own)}
-            for name, own in zip(dataset.responses, signature.coefficients.T, strict=True)
+            name: {"coefficients": _non_zero(taxa, column)}
+            for name, column in zip(dataset.responses, signature.coefficients.T, strict=True)
         }
         return {"studies": studies, "signature": {"taxa": taxa, "responses": responses}}
 
@@ -45,8 +43,8 @@ class LinearForm(Form):
             yield "'preparation' (max_taxa is not a whole number)"
         parts = [*self.document["studies"].items(), ("signature", self.document["signature"])]
         for name, part in parts:
-            for response, own in part["responses"].items():
-                if not own["coefficients"].keys() <= set(part["taxa"]):
+            for response, saved in part["responses"].items():
+                if not saved["coefficients"].keys() <= set(part["taxa"]):
                     yield f"{name!r}, {response!r} (a coefficient belongs to no taxon)"
 
     def _part(self, study: str | None) -> Document:
@@ -61,8 +59,8 @@ class LinearForm(Form):
     def _coefficients(self, study: str | None) -> dict[str, Floats]:
         taxa = self.taxa(study)
         return {
-            name: np.array([own["coefficients"].get(taxon, 0.0) for taxon in taxa], dtype=float)
-            for name, own in self._part(study)["responses"].items()
+            name: np.array([saved["coefficients"].get(taxon, 0.0) for taxon in taxa], dtype=float)
+            for name, saved in self._part(study)["responses"].items()
         }
 
     def columns(self, study: str, values: Floats, totals: Floats) -> Floats:
@@ -72,17 +70,18 @@ class LinearForm(Form):
     def in_study(self, study: str, values: Floats, totals: Floats) -> dict[str, Floats]:
         columns = self.columns(study, values, totals)
         # Row sums, not a matrix product, whose last digits would depend on the batch.
-        return {k: (columns * own).sum(axis=1) for k, own in self._coefficients(study).items()}
+        by_response = self._coefficients(study).items()
+        return {name: (columns * slopes).sum(axis=1) for name, slopes in by_response}
 
     def for_new_study(self) -> Signature:
         settings, taxa = Preparation(**self.document["preparation"]), self.taxa(None)
         place = {taxon: at for at, taxon in enumerate(taxa)}
         studies = [
             (
-                np.array([place.get(taxon, -1) for taxon in own["taxa"]], dtype=np.int64),
-                transform_of(settings.transform, own),
+                np.array([place.get(taxon, -1) for taxon in study["taxa"]], dtype=np.int64),
+                transform_of(settings.transform, study),
             )
-            for own in self.document["studies"].values()
+            for study in self.document["studies"].values()
         ]
         coefficients = np.array(list(self._coefficients(None).values())).T
         return Signature(np.arange(len(taxa)), coefficients, settings, studies)

@@ -23,8 +23,8 @@ class PooledForm(Form):
         model, dataset = final.fitted.pooled(), final.preparer.dataset
         zero = Formula(0.0, np.zeros(len(model.taxa)), 0.0, np.empty(0))
         responses = {
-            name: own or ResponseModel(Trees.none(), {}, zero, SpreadRule())
-            for name, own in zip(dataset.responses, model.responses, strict=True)
+            name: response or ResponseModel(Trees.none(), {}, zero, SpreadRule())
+            for name, response in zip(dataset.responses, model.responses, strict=True)
         }
         studies = {}
         for m, (study, table) in enumerate(
@@ -34,7 +34,7 @@ class PooledForm(Form):
             usual = np.flatnonzero(np.isin(model.taxa, study.taxa[prevalence >= USUAL]))
             studies[study.name] = transform_fields(model.columns.studies[m]) | {
                 "usual": usual.tolist(),
-                "responses": {k: _fields(own.known.get(m, zero)) for k, own in responses.items()},
+                "responses": {k: _fields(r.known.get(m, zero)) for k, r in responses.items()},
             }
         signature = {
             "taxa": final.ids(model.taxa),
@@ -42,8 +42,8 @@ class PooledForm(Form):
             "responses": {k: _fields(r.new) | vars(r.batch) for k, r in responses.items()},
         }
         trees = {
-            name: {key: values.tolist() for key, values in vars(own.trees).items()}
-            for name, own in responses.items()
+            name: {key: values.tolist() for key, values in vars(response.trees).items()}
+            for name, response in responses.items()
         }
         return {"studies": studies, "signature": signature, "trees": trees}
 
@@ -53,8 +53,9 @@ class PooledForm(Form):
             usual = part.get("usual", [])
             if not (_are(usual, int) and all(0 <= at < width for at in usual)):
                 yield f"{name!r} (a usual taxon is not among the taxa)"
-            for response, own in part["responses"].items():
-                if len(own["coefficients"]) != width or not _are(own["coefficients"], int, float):
+            for response, saved in part["responses"].items():
+                coefficients = saved["coefficients"]
+                if len(coefficients) != width or not _are(coefficients, int, float):
                     yield f"{name!r}, {response!r} (it lacks a number for each taxon)"
         if self.document["trees"].keys() != signature["responses"].keys():
             yield "'trees' (their responses are not the model's)"
@@ -66,10 +67,10 @@ class PooledForm(Form):
         return list(self.document["signature"]["taxa"])
 
     def usual_taxa(self, study: str | None) -> list[str]:
-        """In a new study, those that are usual in most training studies."""
+        """For a new study, return the taxa that are usual in most training studies."""
         taxa, studies = self.taxa(study), self.document["studies"]
-        usual = [own["usual"] for name, own in studies.items() if study in (None, name)]
-        counts = np.bincount([at for own in usual for at in own], minlength=len(taxa))
+        usual = [part["usual"] for name, part in studies.items() if study in (None, name)]
+        counts = np.bincount([at for places in usual for at in places], minlength=len(taxa))
         return [taxa[at] for at in np.flatnonzero(counts > MOSTLY * len(usual))]
 
     @cached_property
@@ -85,10 +86,10 @@ class PooledForm(Form):
                     for m, s in enumerate(studies)
                     if k in s["responses"]
                 },
-                _formula(own),
-                SpreadRule(own["spread"], own.get("spread_power", 0.0)),
+                _formula(saved),
+                SpreadRule(saved["spread"], saved.get("spread_power", 0.0)),
             )
-            for k, own in signature["responses"].items()
+            for k, saved in signature["responses"].items()
         )
         columns = PooledColumns(np.array(signature["spreads"], dtype=float), transforms)
         return PooledModel(np.arange(len(signature["taxa"])), columns, responses)
@@ -107,8 +108,8 @@ class PooledForm(Form):
     def doubts(self, values: Floats, totals: Floats, in_batch: bool) -> dict[str, str]:
         return {
             name: "the model uses no taxon for this response, so every value is the same"
-            for name, own in self.document["signature"]["responses"].items()
-            if not (own["trees"] or any(own["coefficients"]))
+            for name, saved in self.document["signature"]["responses"].items()
+            if not (saved["trees"] or any(saved["coefficients"]))
         }
 
 
@@ -127,12 +128,12 @@ def _trees(saved: Document) -> Trees:
 
 
 def _are(values: list[Any], *types: type) -> bool:
-    """The schema would take minutes over a forest's millions of numbers."""
+    """Check a long list here, since the schema would take minutes over millions of numbers."""
     return set(map(type, values)) <= set(types) and max(map(abs, values), default=0) < _LARGEST
 
 
 def _are_sound(saved: Document, width: int) -> bool:
-    """Whether every walk stays among the taxa and in its own tree, and moves forward."""
+    """Say whether every walk stays among the taxa and in its own tree, and moves forward."""
     whole, nodes = [*saved["roots"], *saved["taxa"], *saved["skips"]], len(saved["taxa"])
     if not (_are(whole, int) and _are(saved["values"], int, float)):
         return False
