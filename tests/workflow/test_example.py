@@ -45,6 +45,15 @@ def test_the_terminal_shows_progress_and_ends_with_the_report(example):
     assert "cotaxa-work/folds/1-10.npz" in log.read_text()
 
 
+def test_the_readmes_graph_is_part_of_the_workflows(example):
+    graph = run(example[0], *START, "--rulegraph")
+    rules = dict(re.findall(r'(\d+)\[label = "(\w+)"', graph))
+    edges = {(rules[start], rules[end]) for start, end in re.findall(r"(\d+) -> (\d+)", graph)}
+    drawn = re.findall(r"(\w+) --> (?=(\w+))", (REPOSITORY / "README.md").read_text())
+    assert len(drawn) > 10
+    assert set(drawn) <= edges
+
+
 def test_snakemakes_own_report_holds_the_results(example, tmp_path):
     run(example[0], *START, "--report", tmp_path / "all.zip")
     names = {Path(name).name for name in zipfile.ZipFile(tmp_path / "all.zip").namelist()}
