@@ -91,3 +91,21 @@ def test_a_covariate_too_large_or_small_to_square_is_refused(project, scale):
     message = project.refusal(covariates=["dose"])
     assert "(sample 'a-23'), column 'dose'" in message
     assert "Change the column's unit" in message
+
+
+def test_levels_logs_and_forecasts_are_described(project, check):
+    table = unrelated(np.random.default_rng(0))
+    labels = ["no"] * 12 + ["CD"] * 6 + ["UC"] * 4 + ["polyp"] * 2
+    add(project, "a", table, y=labels, day=range(24), dsvi=["NA"] * 24)
+    log = project.write("log.tsv", [["day", "DSVI_A"], *([day, day % 7] for day in range(30))])
+    project.studies["a"] |= {"measurements": log, "columns": {"dsvi": "DSVI_A"}}
+    lines = check(
+        responses=["y", "dsvi"],
+        classes={"y": {"levels": {"CD": "CD", "UC": "UC", "healthy": "no"}}},
+        validation={"time": "day"},
+        forecast={"horizons": [7, 1]},
+    ).splitlines()
+    assert "  y: 6 CD ('CD'), 4 UC ('UC'), 12 healthy ('no'), 2 left out ('polyp')" in lines
+    assert "  dsvi (column 'DSVI_A'): 24 values, 0 to 6" in lines
+    assert "    to forecast from: 30 dated values, 0 to 29" in lines
+    assert "forecasts: 1, 7 of 'day' ahead, fitted 8 times" in lines

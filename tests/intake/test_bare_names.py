@@ -53,8 +53,8 @@ def test_names_take_the_ranks_above_them(project):
 
 def test_names_that_r_respelled_and_names_of_one_study(project):
     lineages = [
-        f"{LACHNO};g__{one}"
-        for one in ("[Eubacterium] hallii group", "[Ruminococcus]", "CAG-56", "Dorea")
+        f"{LACHNO};g__{name}"
+        for name in ("[Eubacterium] hallii group", "[Ruminococcus]", "CAG-56", "Dorea")
     ]
     ids = ["X.Eubacterium..hallii.group", "Ruminococcus", "CAG.56", "Dorea", "Akkermansia"]
     intake = project.add("a", ids, None).add("b", OTUS, lineages).load()
@@ -63,8 +63,8 @@ def test_names_that_r_respelled_and_names_of_one_study(project):
 
 
 def test_a_name_under_several_families_joins_only_its_own(project):
-    own = LACHNO.replace("Lachnospiraceae", "Clostridiaceae")
-    lineages = [f"{one};g__Clostridium" for one in (own, RUMINO)] + LINEAGES[:2]
+    family = LACHNO.replace("Lachnospiraceae", "Clostridiaceae")
+    lineages = [f"{name};g__Clostridium" for name in (family, RUMINO)] + LINEAGES[:2]
     intake = project.add("a", ["Clostridium", "Blautia"], None).add("b", OTUS, lineages).load()
     assert common_labels(intake) == ["Blautia", "Clostridium (Clostridiaceae)"]
 

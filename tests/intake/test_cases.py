@@ -55,7 +55,9 @@ def test_undeclared_logs_are_refused_by_the_key(shared):
 
 
 def test_silva_with_a_genome_name_is_silva(shared):
-    assert not any("databases" in one for one in load(shared, "silva-genus-like-gtdb").warnings)
+    assert not any(
+        "databases" in warning for warning in load(shared, "silva-genus-like-gtdb").warnings
+    )
 
 
 def test_a_renamed_phylum_is_common(shared):

@@ -22,8 +22,8 @@ def test_other_labels_are_left_out_and_counted(project):
 
 
 def test_a_study_has_its_own_labels(project):
-    own = {"y": {"positive": 2, "negative": 1}}
-    project.add("a", fields={"y": LABELS}).add("b", fields={"y": ["2.0", 1] * 5}, classes=own)
+    numbered = {"y": {"positive": 2, "negative": 1}}
+    project.add("a", fields={"y": LABELS}).add("b", fields={"y": ["2.0", 1] * 5}, classes=numbered)
     assert project.load(classes=CLASSES).dataset.studies[1].responses[:, 0].tolist() == [1, 0] * 5
     with pytest.raises(InputError, match="'y' has `classes` in another study, but not in this"):
         project.load()
@@ -97,3 +97,31 @@ def test_one_set_of_lines_holds_the_labels_of_all_studies(project):
     message = project.add("b", fields={"y": ["CRC", "normal"] * 5}).refusal()
     assert message.startswith("Studies 'a', 'b': ")
     assert message.endswith('{positive: ["CRC", "cancer"], negative: ["control", "normal"]}')
+
+
+LEVELS = {"y": {"levels": {"control": ["h", "n"], "CD": "c", "UC": "u"}}}
+
+
+def test_levels_become_a_binary_response_for_each_pair(project):
+    project.add("a", fields={"y": "hhncccuuux"}).add("b", fields={"y": "cccccuuuuu"})
+    intake = project.load(classes=LEVELS)
+    dataset = intake.dataset
+    assert dataset.responses == ("y: CD vs control", "y: UC vs control", "y: UC vs CD")
+    assert (dataset.levels, set(dataset.kinds)) == ({"y": ("control", "CD", "UC")}, {"binary"})
+    first, second = (np.nan_to_num(study.responses, nan=-1) for study in dataset.studies)
+    assert first[::3].tolist() == [[0, 0, -1], [1, -1, 0], [-1, 1, 1]]
+    assert second[::5].tolist() == [[-1, -1, 0], [-1, -1, 1]]
+    assert list(intake.classes["b"]) == ["y: UC vs CD"]
+    assert intake.classes["a"]["y: CD vs control"] == {
+        "positive": {"c": 3},
+        "negative": {"h": 2, "n": 1},
+        "left_out": {"x": 1},
+    }
+
+
+@pytest.mark.parametrize(
+    ("labels", "cause"),
+    [("cccccccccc", "two or more classes, but has only 'CD'"), ("hhhhhccccc", "'y: UC vs CD'")],
+)
+def test_levels_that_cannot_be_told_apart(project, labels, cause):
+    assert cause in project.add(fields={"y": labels}).refusal(classes=LEVELS)

@@ -40,7 +40,7 @@ def test_gut_metabolites(shared):
 
 def test_activated_sludge(shared):
     intake = load(shared, "activated-sludge")
-    observed = [(~np.isnan(one.responses)).sum(axis=0).tolist() for one in intake.dataset.studies]
+    observed = [(~np.isnan(data.responses)).sum(axis=0).tolist() for data in intake.dataset.studies]
     assert observed == [[15, 15, 13, 13], [32, 26, 33, 33]]
     assert dropped(intake)["T30"] == "not in the table table_dada2.qza"
 
@@ -48,7 +48,10 @@ def test_activated_sludge(shared):
 def test_digesters(shared):
     intake = load(shared, "digesters")
     study = intake.dataset.studies[0]
-    assert (intake.level, {one.link for one in intake.dataset.studies}) == ("feature", {study.name})
+    assert (intake.level, {data.link for data in intake.dataset.studies}) == (
+        "feature",
+        {study.name},
+    )
     assert sorted(study.times) == list(range(1, 30))
     spike = [row for row in intake.excluded_taxa if row.reason.endswith("Acinetobacter")]
     assert len(spike) == 4 * 109

@@ -95,8 +95,10 @@ def test_reads_are_recovered_from_any_scale(scale):
     np.testing.assert_allclose(as_reads(csr_array(counts * scale)).toarray(), counts)
 
 
-@pytest.mark.parametrize("name", ["activated-sludge", "gut-metabolites", "ibd", "infant-age"])
-def test_public_collections_have_no_ties(shared, name):
+@pytest.mark.parametrize(
+    "name", ["activated-sludge", "copenhagen-sludge", "gut-metabolites", "ibd", "infant-age"]
+)
+def test_public_collections_have_no_copies(shared, name):
     dataset = load_studies(load_config(shared / "data" / name / "config.yaml")).dataset
     assert not dataset.cautions
-    assert all(own.dependence_ids is None for own in dataset.studies)
+    assert all(data.dependence_ids is None for data in dataset.studies)

@@ -47,7 +47,7 @@ def test_one_frame_in_two_studies_is_one_table(project):
     intake = studies_from_frames(studies, project.config())
     second = intake.dataset.studies[1]
     assert (intake.level, second.link) == ("feature", "a")
-    assert second.responses[:, 0].tolist() == [int(one) / 7 for one in second.samples]
+    assert second.responses[:, 0].tolist() == [int(sample) / 7 for sample in second.samples]
 
 
 def test_a_transposed_frame_is_named(project):

@@ -55,7 +55,7 @@ def test_run_local_ids_stay_apart_beside_matched_sequences(project):
 
 
 def test_sequences_match_hashes_and_fasta(project):
-    project.add("a", [one.lower() for one in SEQUENCES], None)
+    project.add("a", [text.lower() for text in SEQUENCES], None)
     project.add("b", list(map(md5, SEQUENCES)), None)
     project.add("c", OTUS, None, fasta=SEQUENCES[::-1])
     intake = project.load()
@@ -252,3 +252,11 @@ def test_mapping_matches_run_local_ids(project):
 def test_a_bad_mapping_is_refused(project, rows, cause):
     project.add("a").add("b")
     assert cause in project.refusal(taxa={"mapping": project.write("m.tsv", rows)})
+
+
+def test_guilds_come_from_a_file_or_a_map(project):
+    rows = [["Taxon", "Guild"], ["Dorea", "gas"], ["Blautia", "gas"], ["Dorea", "acid"], ["X", ""]]
+    expected = {"acid": ("Dorea",), "gas": ("Blautia", "Dorea")}
+    for guilds in (project.write("g.tsv", rows), {"gas": ["Dorea", "Blautia"], "acid": "Dorea"}):
+        assert project.add().load(taxa={"guilds": guilds}).dataset.guilds == expected
+    assert "needs the columns 'taxon' and 'guild'" in project.refusal(taxa={"guilds": "a.taxa.tsv"})

@@ -23,7 +23,7 @@ def place(intake, study, features, lineages=None, sequences=None):
     taxa = [taxon.id for taxon in intake.dataset.taxa]
     placed = place_features(intake.matching, study, taxa, table, taxonomy, known)
     return {
-        taxon: one for taxon, one in zip(taxa, placed.abundances[0], strict=True) if one
+        taxon: value for taxon, value in zip(taxa, placed.abundances[0], strict=True) if value
     }, placed
 
 
@@ -49,10 +49,10 @@ def test_training_values_return_exactly_in_a_batch_and_alone(project, level):
     for row, values in enumerate(table.values.toarray()):
         seen = np.flatnonzero(values)[::-1]
         ids = tuple(table.feature_ids[at] for at in seen)
-        one = replace(
+        single = replace(
             table, sample_ids=("x",), feature_ids=ids, values=csr_array(values[None, seen])
         )
-        alone = place_features(matching, "b", taxa, one, *sides)
+        alone = place_features(matching, "b", taxa, single, *sides)
         np.testing.assert_array_equal(alone.abundances[0], batch.abundances[row])
         assert alone.totals[0] == batch.totals[row]
 
@@ -146,10 +146,12 @@ def test_a_new_table_that_lists_every_rank_counts_each_read_once(project):
     above = [LACHNO.rsplit(";", depth)[0] for depth in range(3)]
     ids, values = (*LINEAGES[:2], *above), csr_array([[100.0, 200, 300, 300, 300]])
     table = FeatureTable("new.tsv", "text", ("n1",), ids, values, {}, {})
-    placed = place_features(intake.matching, "a", [one.id for one in intake.dataset.taxa], table)
+    placed = place_features(
+        intake.matching, "a", [taxon.id for taxon in intake.dataset.taxa], table
+    )
     assert (placed.totals[0], placed.depths[0], placed.abundances.sum()) == (300, 300, 300)
     # Unless the model is of the first release and was itself trained on such rows.
-    first = {key: one for key, one in intake.matching.items() if key != "reading"}
+    first = {key: value for key, value in intake.matching.items() if key != "reading"}
     first["keys"] = first["keys"] | {"family:lachnospiraceae": "family"}
     placed = place_features(first, "a", ["family"], table)
     assert placed.totals[0] == 1200 and "Fit it again" in placed.warnings[0]

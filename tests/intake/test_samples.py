@@ -191,3 +191,12 @@ def test_a_shared_problem_is_told_once(project):
 def test_a_response_among_the_features_is_refused(project):
     project.add(features=["Blautia", "Dorea", "Roseburia", "Y"], lineages=None)
     assert "holds 'Y' among its features, so a response would predict itself" in project.refusal()
+
+
+def test_a_sample_of_a_shared_file_is_counted_once(project):
+    samples = [f"s{number:02}" for number in range(18)]
+    project.add("a", samples=samples, fields={"line": "AAAAAAAAABBBBBBBBC", "y": ["", *range(17)]})
+    project.studies = {line: project.studies["a"] | {"where": {"line": line}} for line in "AB"}
+    rows = [row for row in project.load().samples if row.belongs]
+    assert sorted(row.sample for row in rows) == samples
+    assert [row[:2] for row in rows if not row.used] == [("A", "s00"), ("A", "s17")]

@@ -161,7 +161,7 @@ def test_data_frames_take_the_same_path(project):
     config = project.add(values="log").config(taxa={"level": "genus"})
     nested = np.column_stack([COUNTS, COUNTS.sum(axis=1)])
     table = pd.DataFrame(
-        np.log1p(nested), SAMPLES, [one.replace(";", "|") for one in (*IDS, LACHNO)]
+        np.log1p(nested), SAMPLES, [lineage.replace(";", "|") for lineage in (*IDS, LACHNO)]
     )
     study = Study(table, pd.DataFrame({"y": np.arange(10.0)}, SAMPLES), values="log")
     np.testing.assert_array_equal(matrix(studies_from_frames({"a": study}, config)), COUNTS)
@@ -173,7 +173,7 @@ def test_one_stray_cell_does_not_change_how_other_samples_logs_are_read(pseudoco
     stray = logs.copy()
     stray[0, 0] = logs.min() - 0.01
     clean, found = (
-        fit_logs(csr_array(own), False, False).undo(csr_array(logs)) for own in (logs, stray)
+        fit_logs(csr_array(values), False, False).undo(csr_array(logs)) for values in (logs, stray)
     )
     np.testing.assert_array_equal(found.toarray(), clean.toarray())
     assert found.nnz == np.count_nonzero(COUNTS)

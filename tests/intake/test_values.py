@@ -3,7 +3,7 @@ import pytest
 
 from cotaxa.data.dataset import Covariate
 from cotaxa.errors import InputError
-from cotaxa.intake import read_covariates
+from cotaxa.intake import ColumnSettings, read_new_columns
 from cotaxa.read import read_metadata
 from intake.project import dropped
 
@@ -100,10 +100,11 @@ def test_bad_covariates(project, values, cause):
     assert cause in project.add(fields={"x": values}).refusal(covariates=["x"])
 
 
-def new_covariates(project, second):
+def new_covariates(project, second, samples=("n2", "n1")):
     name = project.write("new.tsv", [["id", "Years", "sex"], ["n1", 50, "m"], ["n2", *second]])
     metadata = [read_metadata(project.folder / name)]
-    return read_covariates(metadata, ["n2", "n1"], TERMS, {"age": "Years"}, [])
+    settings = ColumnSettings(columns={"age": "Years"})
+    return read_new_columns(settings, samples, metadata, [], TERMS).covariates
 
 
 def test_new_covariates_are_encoded_as_in_training(project):
@@ -112,11 +113,20 @@ def test_new_covariates_are_encoded_as_in_training(project):
 
 @pytest.mark.parametrize(
     ("second", "cause"),
-    [([60, "x"], "not trained on the category 'x'"), (["NA", "f"], "missing for 'n2'")],
+    [([60, "x"], "not trained on the category 'x'"), (["NA", "f"], "missing for every sample")],
 )
 def test_bad_new_covariates(project, second, cause):
     with pytest.raises(InputError, match=cause):
-        new_covariates(project, second)
+        new_covariates(project, second, ["n2"])
+    is_missing = np.isnan(new_covariates(project, second, ["n2", "n1", "n3"])).any(axis=1)
+    assert is_missing.tolist() == [True, False, True]
+
+
+def test_numbers_under_categorical_are_labels(project):
+    project.add(fields={"batch": [1, "1.0", 1, 2, 2, 2, 10, 10, 10, 10]})
+    (study,) = project.load(categorical="batch").dataset.studies
+    assert [term.term for term in study.covariate_columns] == ["batch=1", "batch=10", "batch=2"]
+    assert study.covariates.sum(axis=0).tolist() == [3, 4, 3]
 
 
 def test_a_category_of_one_sample_is_named(project):

@@ -17,12 +17,12 @@ class InputError(ValueError):
     parts: Sequence[str] = ()  # the single messages, when it lists several
 
     def joined(self, other: "InputError") -> "InputError | None":
-        """Returns one error in place of both, if they describe the same problem."""
+        """Return one error in place of both, if they describe the same problem."""
         return self if str(other) == str(self) else None
 
     @classmethod
     def of_all(cls, problems: Sequence["InputError"]) -> "InputError":
-        """Returns one error that lists every distinct problem."""
+        """Return one error that lists every distinct problem."""
         parts = (part for problem in problems for part in problem.parts or [str(problem)])
         messages = list(dict.fromkeys(parts))
         if len(messages) == 1:
@@ -34,14 +34,14 @@ class InputError(ValueError):
 
 
 def examples(items: Iterable[object], most: int = 5) -> str:
-    """Quotes the first few items for a message."""
+    """Quote the first few items for a message."""
     texts = [str(item) for item in items]
     shown = ", ".join(repr(text if len(text) <= 60 else text[:57] + "...") for text in texts[:most])
     return shown + (f" and {len(texts) - most} more" if len(texts) > most else "")
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """Returns a sentence that offers the nearest of cotaxa's own words, or lists them all."""
+    """Return a sentence that offers the nearest of cotaxa's own words, or lists them all."""
     by_folded = {name.casefold(): name for name in known}
     if nearest := get_close_matches(word.casefold(), by_folded, n=1):
         return f"Did you mean {by_folded[nearest[0]]!r}?"
@@ -49,7 +49,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def name_suggestion(word: str, known: Iterable[str]) -> str:
-    """Does the same for the user's names, among which a near one may be quite another thing."""
+    """Do the same for the user's names, among which a near one may be quite another thing."""
     names = sorted(known, key=lambda name: word.casefold() not in name.casefold())
     if meant := next((name for name in names if is_misspelling(word, name)), None):
         return f"Did you mean {meant!r}?"
@@ -57,7 +57,7 @@ def name_suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def is_misspelling(word: str, name: str) -> bool:
-    """Whether two names differ only in case, punctuation, a closing unit or one slip of typing."""
+    """Tell whether two names differ only in case, punctuation, a unit or a slip of typing."""
     plain = (_UNIT_OR_PUNCTUATION.sub("", text.casefold()) for text in (word, name))
     short, long = sorted(plain, key=len)
     if not short or re.sub(r"\D", "", short) != re.sub(r"\D", "", long):

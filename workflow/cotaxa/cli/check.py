@@ -9,9 +9,11 @@ import numpy as np
 
 from cotaxa.arrays import Floats
 from cotaxa.config import Config, load_config
+from cotaxa.data.dataset import StudyData
+from cotaxa.data.times import time_text
 from cotaxa.errors import InputError, examples
 from cotaxa.intake import Intake, load_studies
-from cotaxa.intake.responses import ClassCounts
+from cotaxa.intake.plausibility import unit_warnings
 from cotaxa.pipeline.plan import Plan
 from cotaxa.prepare.recipe import Recipe
 from cotaxa.validate.design import check_design, design_warnings
@@ -19,6 +21,7 @@ from cotaxa.validate.procedure import Procedure, Settings
 
 MANY_STUDIES = 10  # leaving each out in turn then takes about half of a run
 _MOST_LABELS = 8
+_MOST_RESPONSES = 12  # that get a line of their own in a study
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,12 +51,30 @@ def run(arguments: argparse.Namespace) -> int:
     settings = procedure.settings
     repeats = f", repeated {settings.repeats} times" if settings.repeats > 1 else ""
     print(f"\n{procedure.outer_folds(0).count} folds{repeats}: {', '.join(settings.methods)}")
+    for line in _describe_questions(config, intake):
+        print(line)
     for note in (*intake.notes, *_time_savers(config)):
         print(f"note: {note}")
-    for warning in (*intake.warnings, *design_warnings(procedure)):
+    unlike_units = unit_warnings(intake.dataset, config["same_units"])
+    for warning in (*intake.warnings, *unlike_units, *design_warnings(procedure)):
         print(f"warning: {warning}")
     print("No problem stops a run.")
     return 0
+
+
+def _describe_questions(config: Config, intake: Intake) -> Iterator[str]:
+    """Say what the run will do besides validating each response."""
+    dataset = intake.dataset
+    for response, classes in dataset.levels.items():
+        yield f"{response}: probabilities for {examples(classes, 10)}, and a score for each pair"
+    if horizons := config["forecast"]["horizons"]:
+        unit = "days" if dataset.studies[0].has_dates else f"of {config['validation']['time']!r}"
+        ahead = ", ".join(f"{horizon:g}" for horizon in horizons)
+        yield f"forecasts: {ahead} {unit} ahead, fitted {config['forecast']['origins']} times"
+    if config["associations"] and (ranks := config["taxa"]["also_test"]):
+        yield f"evidence also by {', '.join(ranks)}"
+    if config["associations"] and dataset.guilds:
+        yield f"evidence also for the guilds {examples(dataset.guilds, 10)}"
 
 
 def _time_savers(config: Config) -> Iterator[str]:
@@ -70,43 +91,68 @@ def _extent(values: Floats) -> str:
     return f"{len(known)} values, {known.min():.4g} to {known.max():.4g}" if len(known) else "none"
 
 
-def _classes(counts: ClassCounts) -> str:
+def _classes(counts: dict[str, dict[str, int]]) -> str:
+    """Describe the number of samples by class and label."""
+
     def labels(by_label: dict[str, int]) -> str:
         if len(by_label) == 1 or len(by_label) > _MOST_LABELS:
             return examples(by_label)
         return ", ".join(f"{count} {examples([label])}" for label, count in by_label.items())
 
     return ", ".join(
-        f"{sum(own.values())} {name.replace('_', ' ')} ({labels(own)})"
-        for name, own in counts.items()
-        if own
+        f"{sum(by_label.values())} {name.replace('left_out', 'left out')} ({labels(by_label)})"
+        for name, by_label in counts.items()
+        if by_label
     )
 
 
+def _describe_responses(intake: Intake, study: StudyData) -> Iterator[str]:
+    settings, counts = intake.column_settings[study.name], intake.classes.get(study.name, {})
+    position = {name: at for at, name in enumerate(intake.dataset.responses)}
+    for response in settings.responses[:_MOST_RESPONSES]:
+        contrasts = settings.contrasts(response)
+        at = position[next(iter(contrasts), response)]
+        order = [*settings.levels.get(response, ("positive", "negative")), "left_out"]
+        by_class: dict[str, dict[str, int]] = {name: {} for name in order}
+        for name in filter(counts.__contains__, contrasts):
+            negative, positive = contrasts[name]
+            by_class |= {positive: counts[name]["positive"], negative: counts[name]["negative"]}
+            by_class["left_out"] = counts[name]["left_out"]
+        held = _classes(by_class) or _extent(study.responses[:, at])
+        transform, column = settings.response_transform[response], settings.header(response)
+        source = f" (column {column!r})" * (column not in (None, response))
+        yield f"{f'{transform} of ' * (transform != 'none')}{response}{source}: {held}"
+        if study.series and len(times := study.series[at].times):
+            first, last = (time_text(time, study.has_dates) for time in times[[0, -1]])
+            yield f"  to forecast from: {len(times)} dated values, {first} to {last}"
+    if others := settings.responses[_MOST_RESPONSES:]:
+        found = sum(settings.header(response) is not None for response in others)
+        yield f"{len(others)} more responses, of which it has {found}"
+    for log in settings.measurements:
+        before = ", and for covariates only up to it" * bool(settings.is_forecast)
+        yield f"log: entries within {log['window']:g} of a sample's time are averaged{before}"
+
+
 def _describe_study(intake: Intake, recipe: Recipe, index: int) -> list[str]:
-    study, own = intake.dataset.studies[index], recipe.studies[index]
-    dropped = [row for row in intake.samples if row.study == study.name and not row.used]
+    study, chosen = intake.dataset.studies[index], recipe.studies[index]
+    rows = (row for row in intake.samples if row.study == study.name)
+    dropped = [row for row in rows if row.belongs and not row.used]
     lines = [study.name, f"  samples: {len(study.samples)} used, {len(dropped)} dropped"]
     for cause, count in Counter(row.cause for row in dropped).most_common():
         names = examples((row.sample for row in dropped if row.cause == cause), most=3)
         lines.append(f"    {count}, {cause}: {names}")
-    classes = intake.classes.get(study.name, {})
-    responses = zip(intake.dataset.responses, study.response_transforms, strict=True)
-    for (name, transform), values in zip(responses, study.responses.T, strict=True):
-        scale = f"{transform} of " * (transform != "none")
-        held = _classes(classes[name]) if name in classes else _extent(values)
-        lines.append(f"  {scale}{name}: {held}")
+    lines += [f"  {line}" for line in _describe_responses(intake, study)]
     for name in dict.fromkeys(term.name for term in study.covariate_columns):
         columns = [at for at, term in enumerate(study.covariate_columns) if term.name == name]
         levels = [level for at in columns if (level := study.covariate_columns[at].level)]
         held = f"categories {examples(levels)}" if levels else _extent(study.covariates[:, columns])
         lines.append(f"  covariate {name}: {held}")
     excluded = sum(row.study == study.name for row in intake.excluded_taxa)
-    common = [intake.dataset.taxa[taxon] for taxon in own.taxa[own.is_common]]
+    common = [intake.dataset.taxa[taxon] for taxon in chosen.taxa[chosen.is_common]]
     unnamed = sum(taxon.label.startswith("unclassified") for taxon in common)
     bins = f" ({unnamed} of them unnamed bins)" if unnamed and intake.level != "feature" else ""
     lines.append(
-        f"  taxa: {len(common)} common{bins}, {len(own.specific)} specific, "
-        f"{len(study.taxa) - len(own.kept) + excluded} dropped"
+        f"  {intake.dataset.features}: {len(common)} common{bins}, "
+        f"{len(chosen.specific)} specific, {len(study.taxa) - len(chosen.kept) + excluded} dropped"
     )
     return lines

@@ -1,4 +1,4 @@
-"""Reads a config into a plain dict with every default filled and every input path absolute."""
+"""Read a config into a plain dict with every default filled and every input path absolute."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -29,7 +29,6 @@ _READING = (
 _READING_SECTIONS = {
     "taxa": ("level", "exclude", "min_reads", "mapping", "merge_suffixes", "transform", "guilds"),
     "validation": ("group", "time", "linked", "separate"),
-    "forecast": ("horizons",),
 }
 
 
@@ -39,7 +38,7 @@ def load_config(
     *,
     needs_studies: bool = True,
 ) -> Config:
-    """Reads one or more YAML files. Later files override earlier ones, and `overrides` all."""
+    """Read one or more YAML files. Later files override earlier ones, and `overrides` all."""
     files = [paths] if isinstance(paths, str | Path) else paths
     documents = [read_document(Path(path)) for path in files]
     if overrides:
@@ -50,28 +49,31 @@ def load_config(
 def resolve_config(
     mapping: Mapping[str, Any], base_dir: str | Path, source: str, *, needs_studies: bool = True
 ) -> Config:
-    """Checks and completes settings that are in memory. `source` names them in messages."""
+    """Check and complete settings that are in memory. `source` names them in messages."""
     return _resolve([Document(mapping, Path(base_dir), source)], needs_studies)
 
 
 def input_files(config: Config) -> list[str]:
-    """Returns every file that the config reads, each once."""
+    """Return every file that the config reads, each once."""
     paths: list[str] = []
     with_paths(config, paths.append)
     return list(dict.fromkeys(paths))
 
 
 def reading_settings(config: Config) -> Config:
-    """Returns the part of the config that reading and matching the inputs may see."""
-    return {key: config[key] for key in _READING} | {
+    """Return the part of the config that reading and matching the inputs may see."""
+    sections = {
         section: {key: config[section][key] for key in keys}
         for section, keys in _READING_SECTIONS.items()
     }
+    # Only whether there are horizons matters here, so that changing them refits nothing else.
+    sections["forecast"] = {"horizons": bool(config["forecast"]["horizons"])}
+    return {key: config[key] for key in _READING} | sections
 
 
 def _resolve(documents: Sequence[Document], needs_studies: bool) -> Config:
     def locate(keys: Sequence[str | int]) -> str:
-        """Names a key by the last document that holds most of its path."""
+        """Name a key by the last document that holds most of its path."""
         holder = max(reversed(documents), key=lambda document: document.depth(keys))
         return holder.locate(keys)
 

@@ -1,4 +1,4 @@
-"""The defaults that depend on other keys."""
+"""Fill the defaults that depend on other keys."""
 
 from typing import Any
 
@@ -12,11 +12,8 @@ def responses_with_classes(config: dict[str, Any]) -> list[str]:
     return list(dict.fromkeys(name for section in sections for name in section.get("classes", {})))
 
 
-binary_responses = responses_with_classes  # until the report takes its kinds from the results
-
-
 def with_implied_filters(config: dict[str, Any]) -> dict[str, Any]:
-    """Sets the filters that follow from other keys, before defaults hide what the user set."""
+    """Set the filters that follow from other keys, before defaults hide what the user set."""
     taxa = config.get("taxa", {})
     chosen = {key: taxa[key] for key in _FILTERS if taxa.get(key, "auto") != "auto"}
     if responses_with_classes(config):
@@ -25,7 +22,7 @@ def with_implied_filters(config: dict[str, Any]) -> dict[str, Any]:
 
 
 def spread_over_studies(config: dict[str, Any]) -> None:
-    """Gives each study the classes, detection limits and transforms that hold for it."""
+    """Give each study the classes, detection limits and transforms that hold for it."""
     sections = (*config["studies"].values(), config)
     # A study without the column needs no labels of its own, so any will do for it.
     classes = {name: labels for section in sections for name, labels in section["classes"].items()}

@@ -1,4 +1,4 @@
-"""Rules that span several keys of a config."""
+"""Check the rules that span several keys of a config."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -38,7 +38,7 @@ def inconsistencies(config: dict[str, Any], needs_studies: bool) -> Iterator[Pro
 
 
 def _sections(config: dict[str, Any]) -> dict[Keys, Any]:
-    """Returns the top level and each study, by the keys that lead to them."""
+    """Return the top level and each study, by the keys that lead to them."""
     return {(): config} | {("studies", name): study for name, study in config["studies"].items()}
 
 

@@ -1,4 +1,4 @@
-"""Reads YAML with every value as text, since YAML itself turns `no` to false and `010` to 8."""
+"""Read YAML with every value as text, since YAML itself turns `no` to false and `010` to 8."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -34,7 +34,7 @@ class Document:
     lines: Mapping[Keys, int] = field(default_factory=dict)
 
     def depth(self, keys: Sequence[str | int]) -> int:
-        """Counts how many of the keys, from the first, lead somewhere in this document."""
+        """Count how many of the keys, from the first, lead somewhere in this document."""
         value = self.values
         for depth, key in enumerate(keys):
             if not isinstance(value, Mapping) or key not in value:
@@ -91,7 +91,7 @@ def _read_text(path: Path) -> str:
 
 
 def _key_lines(root: yaml.Node, path: Path) -> dict[Keys, int]:
-    """Returns the line of each key. Refuses a repeated key, of which YAML would keep the last."""
+    """Return the line of each key. Refuse a repeated key, of which YAML would keep the last."""
     lines: dict[Keys, int] = {}
     pending: list[tuple[Keys, yaml.Node]] = [((), root)]
     seen = 0

@@ -1,4 +1,4 @@
-"""Gives values the types that the schema asks for, checks them, and fills defaults."""
+"""Give values the types that the schema asks for, check them, and fill defaults."""
 
 import copy
 import math
@@ -27,7 +27,7 @@ def schema() -> Node:
 
 
 def typed(value: Any, folder: Path, node: Node | None = None) -> Any:
-    """Converts text to the types in the schema. What cannot be is left for `violations`."""
+    """Convert text to the types in the schema. What cannot be is left for `violations`."""
     node = schema() if node is None else node
     types = node.get("type", [])
     types = [types] if isinstance(types, str) else types
@@ -87,7 +87,7 @@ def with_defaults(value: Any, node: Node | None = None) -> Any:
 
 
 def with_paths(value: Any, change: Callable[[str], Any], node: Node | None = None) -> Any:
-    """Returns a copy of a resolved config in which every input path has been changed."""
+    """Return a copy of a resolved config in which every input path has been changed."""
     node = schema() if node is None else node
     if isinstance(value, dict):
         return {key: with_paths(item, change, _child(node, key)) for key, item in value.items()}
@@ -127,7 +127,7 @@ def _has_one_class(entry: Any) -> bool:
 
 
 def _advice(key: str, node: Node) -> str:
-    """Names the section that a known key belongs in, or else the nearest key."""
+    """Name the section that a known key belongs in, or else the nearest key."""
     sections = schema()["properties"]
     homes = {
         "under `taxa`": sections["taxa"],

@@ -19,10 +19,10 @@ class Caution(NamedTuple):
 
 
 def as_yaml(name: str) -> str:
-    """Quotes a user's name, if need be, for a line of config that a message offers."""
+    """Quote a user's name, if need be, for a line of config that a message offers."""
     return name if _PLAIN.fullmatch(name) else json.dumps(name, ensure_ascii=False)
 
 
 def lacking_column(name: str) -> str:
-    """Returns the line of config that says a study has no such column."""
+    """Return the line of config that says a study has no such column."""
     return f"`columns: {{{as_yaml(name)}: null}}`"

@@ -20,7 +20,7 @@ _NUMBERING = {"id", "no", "nr", "num", "number", "code", "name", "point"}
 
 
 def role_of(name: str) -> str | None:
-    """Returns "time", "subject" or "batch", or None for names such as `age_in_days`."""
+    """Return "time", "subject" or "batch", or None for names such as `age_in_days`."""
     words = [word.casefold() for word in _WORD.findall(name)]
     if len(words) > 1 and words[-1] in _NUMBERING and words[-2] in _ROLES:
         words.pop()

@@ -64,11 +64,11 @@ class StudyData:
 
     @property
     def is_time_series(self) -> bool:
-        """Whether folds are blocks of time. Subjects followed over time are held out whole."""
+        """Tell whether folds are blocks of time. Subjects followed over time are held out whole."""
         return self.times is not None and self.groups is None
 
     def with_rows(self, rows: Ints) -> "StudyData":
-        """Returns only these samples. The taxa, covariate columns and series stay whole."""
+        """Return only these samples. The taxa, covariate columns and series stay whole."""
 
         def cut(values: np.ndarray | None) -> np.ndarray | None:
             return None if values is None else values[rows]
@@ -87,7 +87,7 @@ class StudyData:
         )
 
     def declared_units(self) -> tuple[tuple[str, str], np.ndarray]:
-        """Returns the kind and scope of what the config holds out together, and sample labels."""
+        """Return the kind and scope of what the config holds out together, and sample labels."""
         if self.groups is not None:
             scope = self.name if self.has_separate_groups else self.link
             return ("group", scope), np.array(self.groups)
@@ -131,7 +131,7 @@ class Dataset:
     features: str = "taxa"  # or "functions"
 
     def with_rows(self, rows: Sequence[Ints]) -> "Dataset":
-        """Returns only these rows of each study. `copies` and `cautions` describe the whole."""
+        """Return only these rows of each study. `copies` and `cautions` describe the whole."""
         pairs = list(zip(self.studies, rows, strict=True))
         metadata = {
             study.name: columns._replace(values=columns.values[kept])

@@ -8,17 +8,17 @@ Config = Mapping[str, Any]
 
 
 def listed_responses(config: Config) -> list[str]:
-    """Returns the responses that the config names: none if the response tables decide them."""
+    """Return the responses that the config names: none if the response tables decide them."""
     return config["responses"] if isinstance(config["responses"], list) else []
 
 
 def declared_kind(section: Config, response: str) -> str:
-    """Returns a response's kind, from any study's section of a resolved config."""
+    """Return a response's kind, from any study's section of a resolved config."""
     return "binary" if response in section["classes"] else "numeric"
 
 
 def declared_transform(response: str, *settings: str | Mapping[str, str] | None) -> str:
-    """Returns the transform from the first `response_transform` that covers this response."""
+    """Return the transform from the first `response_transform` that covers this response."""
     names = (
         setting.get(response) if isinstance(setting, Mapping) else setting for setting in settings
     )
@@ -26,7 +26,7 @@ def declared_transform(response: str, *settings: str | Mapping[str, str] | None)
 
 
 def declared_levels(config: Config) -> dict[str, tuple[str, ...]]:
-    """Returns the classes of each response with `levels`, the reference first.
+    """Return the classes of each response with `levels`, the reference first.
 
     They are those of the top level, or else of the first study that lists the most.
     """
@@ -40,7 +40,7 @@ def declared_levels(config: Config) -> dict[str, tuple[str, ...]]:
 
 
 def class_pairs(response: str, classes: Sequence[str]) -> dict[str, tuple[str, str]]:
-    """Names the binary response of each two classes, and gives its negative and positive class."""
+    """Name the binary response of each two classes, and give its negative and positive class."""
     return {
         f"{response}: {positive} vs {negative}": (negative, positive)
         for negative, positive in combinations(classes, 2)

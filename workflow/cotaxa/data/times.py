@@ -1,11 +1,11 @@
-"""Writes a time as the user would: an ISO date, or a number."""
+"""Write a time as the user would: an ISO date, or a number."""
 
 import math
 from datetime import datetime, timedelta
 
 
 def time_text(time: float, is_date: bool) -> str:
-    """Returns "" for NaN. A date is given in days since 1970."""
+    """Return "" for NaN. A date is given in days since 1970."""
     if math.isnan(time):
         return ""
     if not is_date:

@@ -1,8 +1,7 @@
-"""From a config's files, or from data frames, to the matched studies."""
+"""Turn a config's files, or data frames, into the matched studies."""
 
 from cotaxa.intake.assemble import ExcludedTaxon, Intake
 from cotaxa.intake.column_settings import ColumnSettings
-from cotaxa.intake.covariates import read_covariates
 from cotaxa.intake.fates import SampleRow
 from cotaxa.intake.files import load_studies
 from cotaxa.intake.frames import (
@@ -14,7 +13,7 @@ from cotaxa.intake.frames import (
     table_from_frame,
     taxonomy_from_frame,
 )
-from cotaxa.intake.new_samples import NewColumns, read_new_columns
+from cotaxa.intake.new_samples import NewColumns, read_covariates, read_new_columns
 from cotaxa.intake.place import Placed, place_features
 from cotaxa.taxa.saved import trim_matching
 

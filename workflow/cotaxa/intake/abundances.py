@@ -1,4 +1,4 @@
-"""From the numbers of a table to abundances in which each read counts once."""
+"""Turn the numbers of a table into abundances in which each read counts once."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,7 +13,7 @@ from cotaxa.taxa.clades import count_reads_once
 
 
 def is_as_given(config: Mapping[str, Any]) -> bool:
-    """Whether the values are modelled without a transform."""
+    """Tell whether the values are modelled without a transform."""
     return bool(config["taxa"]["transform"] == "none")
 
 
@@ -25,7 +25,7 @@ def as_abundances(
     findings: Findings,
     expected: Scale | None = None,
 ) -> tuple[FeatureTable, Scale]:
-    """Returns the table with logs undone and totals of other rows removed, and what it held.
+    """Return the table with logs undone and totals of other rows removed, and what it held.
 
     `declared` is what the user says the numbers are, and `expected` what they were in training.
     """
@@ -47,7 +47,7 @@ def as_abundances(
 def with_abundances(
     inputs: Mapping[str, StudyInputs], config: Mapping[str, Any], findings: Findings
 ) -> dict[str, StudyInputs]:
-    """Converts each table once, and returns the studies whose tables are usable."""
+    """Convert each table once, and return the studies whose tables are usable."""
     readers: dict[int, list[str]] = {}
     for study, read in inputs.items():
         readers.setdefault(id(read.table), []).append(study)

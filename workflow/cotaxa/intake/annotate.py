@@ -1,4 +1,4 @@
-"""Joining each table's features to their lineages and sequences."""
+"""Join each table's features to their lineages and sequences."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,7 @@ from cotaxa.taxa.rules import Rules
 def annotations(
     table: FeatureTable, taxonomy: Taxonomy | None, sequences: Mapping[str, str] | None
 ) -> tuple[dict[str, str], dict[str, str], list[str]]:
-    """Returns lineages and sequences by feature, and warnings. A side file overrules the table."""
+    """Return lineages and sequences by feature, and warnings. A side file overrules the table."""
     ids, warnings = sorted(table.feature_ids), []
 
     def joined(entries: Mapping[str, str], source: str, known: Mapping[str, str]) -> dict[str, str]:
@@ -51,7 +51,7 @@ def describe_tables(
     settings: Mapping[str, Any],
     findings: Findings,
 ) -> list[Features]:
-    """Describes each table's features, once for all the studies that read it in the same way."""
+    """Describe each table's features, once for all the studies that read it in the same way."""
     readers = defaultdict(list)
     for study, read in inputs.items():
         study_rules = tuple(sorted(mapping.by_study.get(study, {}).items()))

@@ -1,4 +1,4 @@
-"""From what was read to the matched studies."""
+"""Assemble the files that were read into the matched studies."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -18,12 +18,18 @@ from cotaxa.intake.findings import Findings
 from cotaxa.intake.links import check_links, link_studies, with_dependence
 from cotaxa.intake.mapping import load_guilds, load_mapping
 from cotaxa.intake.place import with_scales
+from cotaxa.intake.plausibility import (
+    incomplete_table_warning,
+    incomplete_tables,
+    label_conflict_warnings,
+    stray_value_warnings,
+)
 from cotaxa.intake.response_tables import choose_responses
 from cotaxa.intake.responses import ClassCounts, count_classes, unused_labels
 from cotaxa.intake.samples import SampleSelector, Selection
 from cotaxa.intake.tables import SortedTable, StudyInputs, sort_tables, sum_columns
 from cotaxa.stats.reads import Reads, recover_reads
-from cotaxa.taxa.features import Assignment, Features, feature_taxon
+from cotaxa.taxa.features import Assignment, Features, exclusion_reason, feature_taxon
 from cotaxa.taxa.levels import match_tables, rank_of_ids
 from cotaxa.taxa.ranks import RANKS
 from cotaxa.taxa.saved import Matching, save_matching
@@ -55,7 +61,7 @@ class Intake:
 def assemble(
     config: Mapping[str, Any], inputs: Mapping[str, StudyInputs], findings: Findings
 ) -> Intake:
-    """Selects each study's samples, and matches the studies' features to shared taxa.
+    """Select each study's samples, and match the studies' features to shared taxa.
 
     `inputs` lacks the studies that could not be read. `findings` holds those problems already.
     """
@@ -82,7 +88,13 @@ def assemble(
     dataset = with_dependence(replace(dataset, guilds=guilds), config, selections, study_tables)
     labelled = {study: (kept.labels, kept.settings) for study, kept in selections.items()}
     findings.warnings.extend(unused_labels(list(labelled.values())))
-    unnamed_reads = _unnamed_reads(described, assignment.level, tables, selections, findings)
+    findings.warnings += [*stray_value_warnings(dataset), *label_conflict_warnings(dataset)]
+    incomplete = {} if is_as_given(config) else incomplete_tables(study_tables)
+    for study, share in incomplete.items():
+        findings.warnings.append(incomplete_table_warning(study_tables[study], share))
+    unnamed_reads = _unnamed_reads(
+        described, assignment.level, tables, selections, incomplete, findings
+    )
     return Intake(
         dataset=dataset,
         samples=counted_once((row for kept in selections.values() for row in kept.report), as_read),
@@ -113,7 +125,7 @@ def _select_samples(
     features_of: Mapping[str, Features],
     findings: Findings,
 ) -> dict[str, Selection]:
-    """Returns the usable samples of each study that has no problem."""
+    """Return the usable samples of each study that has no problem."""
     selectors = []
     for study, read in inputs.items():
         with findings.collecting(study):
@@ -140,7 +152,7 @@ def _select_samples(
 
 
 def _kept(table: SortedTable, features: Features | None) -> csr_array:
-    """Returns the table without its excluded features."""
+    """Return the table without its excluded features."""
     if features is None or not features.excluded:
         return table.values
     return table.values[:, table.positions(features.ids)]
@@ -170,7 +182,7 @@ def _mean_proportions(
     table: SortedTable,
     selections: Mapping[str, Selection],
 ) -> Floats:
-    """Returns each feature's mean share of the used samples, or of all if those are unknown."""
+    """Return each feature's mean share of the used samples, or of all if those are unknown."""
     values = _kept(table, features)
     if all(study in selections for study in studies):
         values = values[np.concatenate([selections[study].rows for study in studies])]
@@ -184,9 +196,10 @@ def _unnamed_reads(
     level: str,
     tables: Mapping[str, SortedTable],
     selections: Mapping[str, Selection],
+    incomplete: Mapping[str, float],
     findings: Findings,
 ) -> dict[str, float]:
-    """Returns, by study, the share of an average sample that has no name at the level's rank."""
+    """Return, by study, the share of an average sample that has no name at the level's rank."""
     # Single features have no rank to lack, unless their ids are names of one rank.
     rank = RANKS.index(level) if level in RANKS else rank_of_ids(described)
     if rank is None:
@@ -196,14 +209,15 @@ def _unnamed_reads(
         unnamed = [not lineage[rank] for lineage in features.lineages]
         for study in features.studies:
             weights = _mean_proportions(features, [study], tables[features.table], selections)
-            shares[study] = round(float(weights[unnamed].sum()), 6)
+            present = incomplete.get(study, 1.0)
+            shares[study] = round(float(1 - present + present * weights[unnamed].sum()), 6)
     listed = ", ".join(f"{share:.1%} in {study!r}" for study, share in sorted(shares.items()))
     findings.notes.append(f"Reads with no name at {RANKS[rank]} level: {listed}.")
     return dict(sorted(shares.items()))
 
 
 def _recovered_reads(table: SortedTable, rows: Ints) -> Reads | None:
-    """Returns the reads behind these rows of a processed table, or None for plain counts."""
+    """Return the reads behind these rows of a processed table, or None for plain counts."""
     values, scale = table.values[rows], table.scale
     from_logs = bool(scale.logs and scale.logs.unit == "unknown")
     reads = recover_reads(values, scale.are_counts, from_logs)
@@ -217,7 +231,7 @@ def _gather(
     tables: Mapping[str, SortedTable],
     selections: Mapping[str, Selection],
 ) -> tuple[Dataset, tuple[ExcludedTaxon, ...]]:
-    """Sums each study's features into the matched taxa, and lists the taxa that it leaves out."""
+    """Sum each study's features into the matched taxa, and list the taxa that it leaves out."""
     ids = sorted(assignment.taxa)
     number = {taxon: at for at, taxon in enumerate(ids)}
     summed: dict[str, tuple[Ints, csr_array]] = {}
@@ -245,7 +259,7 @@ def _gather(
                 ExcludedTaxon(
                     study,
                     feature_taxon(feature, feature, lineage),
-                    f"excluded by `taxa.exclude`: {entry}",
+                    exclusion_reason(entry),
                 )
                 for feature, (lineage, entry) in features.excluded.items()
             ]
@@ -281,6 +295,7 @@ def _gather(
         shareable=tuple(ids[at] not in assignment.unshareable for at in seen),
         taxa=tuple(assignment.taxa[ids[at]] for at in seen),
         kinds=tuple(declared_kind(any_study, response) for response in modelled.values()),
+        features="functions" if described[0].are_functions else "taxa",
         levels={response: tuple(classes) for response, classes in settings.levels.items()},
     )
     return dataset, tuple(sorted(excluded, key=lambda row: (row.study, row.taxon.id, row.reason)))

@@ -1,4 +1,4 @@
-"""All that the config says about one study's responses, covariates, groups and times."""
+"""Collect all that the config says about one study's responses, covariates, groups and times."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -54,22 +54,22 @@ class ColumnSettings:
         )
 
     def header(self, name: str | None) -> str | None:
-        """Returns the study's name for a column of the config, or None if it has none."""
+        """Return the study's name for a column of the config, or None if it has none."""
         return self.columns.get(name, name) if name else None
 
     def labels(self, response: str) -> Mapping[str, Sequence[str]] | None:
-        """Returns the labels of each class, or None for a numeric response."""
+        """Return the labels of each class, or None for a numeric response."""
         entry = self.classes.get(response)
         return entry and entry.get("levels", entry)
 
     def contrasts(self, response: str) -> dict[str, tuple[str, str]]:
-        """Returns the negative and positive class of each binary response made from this one."""
+        """Return the negative and positive class of each binary response made from this one."""
         if response in self.levels:
             return class_pairs(response, self.levels[response])
         return {response: ("negative", "positive")} if response in self.classes else {}
 
     def modelled(self) -> dict[str, str]:
-        """Maps each response of the dataset to the response of the config that it comes from."""
+        """Map each response of the dataset to the response of the config that it comes from."""
         return {
             name: response
             for response in self.responses
@@ -77,5 +77,5 @@ class ColumnSettings:
         }
 
     def transform(self, response: str) -> str:
-        """Returns the transform that models record. `log-lod` is a plain log once it is read."""
+        """Return the transform that models record. `log-lod` is a plain log once it is read."""
         return self.response_transform[response].removesuffix("-lod")

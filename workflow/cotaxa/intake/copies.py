@@ -1,4 +1,4 @@
-"""Finds the samples that are copies of a specimen, from their profiles alone.
+"""Find the samples that are copies of a specimen, from their profiles alone.
 
 Each sample's nearest neighbours are found on a sketch of the most abundant features, and
 specimens.py weighs the evidence for each such pair.
@@ -13,6 +13,7 @@ from cotaxa.intake.specimens import (
     as_reads,
     evidence_of_equality,
     evidence_of_rarefying,
+    is_counting_noise,
 )
 from cotaxa.intake.values import are_square_roots
 
@@ -42,7 +43,7 @@ class StudyProfiles:
         self.weights = np.bincount(self.reads.indices, roots, len(features)) / len(samples)
 
     def sketch(self, columns: Ints) -> Floats:
-        """Returns the reads of these columns, with the later ones pooled to keep it narrow."""
+        """Return the reads of these columns, with the later ones pooled to keep it narrow."""
         width = min(len(columns), _SINGLE_COLUMNS + _POOLED_COLUMNS)
         ranks = np.arange(len(columns))
         target = np.full(len(self.features), width)
@@ -54,7 +55,7 @@ class StudyProfiles:
 
 
 def find_copies(first: StudyProfiles, second: StudyProfiles) -> list[tuple[int, int]]:
-    """Returns the pairs of samples that are copies, between two studies or within a study."""
+    """Return the pairs of samples that are copies, between two studies or within a study."""
     _, ours, theirs = np.intersect1d(first.features, second.features, True, return_indices=True)
     weights = np.minimum(first.weights[ours], second.weights[theirs])
     order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)]
@@ -78,7 +79,7 @@ def find_copies(first: StudyProfiles, second: StudyProfiles) -> list[tuple[int, 
 
 
 def _repeated(sketch: Floats, needed: float) -> set[tuple[int, int]]:
-    """Finds equal profiles. A frequent profile has no other neighbours to stand out from."""
+    """Find equal profiles. A frequent profile has no other neighbours to stand out from."""
     seen: dict[bytes, int] = {}
     first = np.array(
         [seen.setdefault(reads.tobytes(), row) for row, reads in enumerate(sketch.round(3))]
@@ -90,7 +91,7 @@ def _repeated(sketch: Floats, needed: float) -> set[tuple[int, int]]:
 
 
 def _best_matches(evidence: Evidence) -> Evidence:
-    """Returns the pairs in which each is the other's best match."""
+    """Return the pairs in which each is the other's best match."""
     ours: dict[int, int] = {}
     theirs: dict[int, int] = {}
     for i, j in sorted(evidence, key=evidence.__getitem__, reverse=True):
@@ -113,7 +114,7 @@ class _SharedFeatures:
 
 
 def _mutual_evidence(left: _SharedFeatures, right: _SharedFeatures) -> Evidence:
-    """Takes the weaker of a pair's two directions, unless a sample was rarefied from the other."""
+    """Take the weaker of a pair's two directions, unless a sample was rarefied from the other."""
     forth, rarefied = _weigh_nearest(left, right)
     back, also_rarefied = (forth, rarefied) if left is right else _weigh_nearest(right, left)
     evidence = {(i, j): min(forth[i, j], back[j, i]) for i, j in forth if (j, i) in back}
@@ -123,7 +124,7 @@ def _mutual_evidence(left: _SharedFeatures, right: _SharedFeatures) -> Evidence:
 
 
 def _weigh_nearest(left: _SharedFeatures, right: _SharedFeatures) -> tuple[Evidence, Evidence]:
-    """Returns the evidence that a sample copies a neighbour, and that it was rarefied from it."""
+    """Return the evidence that a sample copies a neighbour, and that it was rarefied from it."""
     nearest, distances = _nearest(left.roots, right.roots, skip_self=left is right)
     background = nearest[:, -_BACKGROUND:]
     near, further = distances[:, :-_BACKGROUND], distances[:, -_BACKGROUND, None]
@@ -141,6 +142,9 @@ def _weigh_nearest(left: _SharedFeatures, right: _SharedFeatures) -> tuple[Evide
         weight = pairs.evidence_of_one_specimen()
         if left is not right:
             weight = np.maximum(weight, pairs.evidence_of_reprocessing())
+        elif len(found := np.flatnonzero(weight >= PLAUSIBLE)):
+            # One study has one pipeline, so its copies must agree in their rare features too.
+            weight[found[~is_counting_noise(left.reads(i[found]), right.reads(j[found]))]] = 0
         evidence |= _plausible(i, j, weight)
         is_part = pairs.is_within_noise() & (left.sketch[i] <= right.sketch[j] + 0.5).all(axis=1)
         # Comparing all features is slow, so it is kept for the pairs that are still in doubt.
@@ -157,7 +161,7 @@ def _plausible(first: Ints, second: Ints, weights: Floats) -> Evidence:
 
 
 def _nearest(ours: Floats, theirs: Floats, skip_self: bool) -> tuple[Ints, Floats]:
-    """Returns for each of our rows their nearest rows, and the squared Hellinger distances."""
+    """Return for each of our rows their nearest rows, and the squared Hellinger distances."""
     count = min(_CANDIDATES + _BACKGROUND, len(theirs) - skip_self)
     step = max(_CELLS // len(theirs), 1)
     nearest, distances = np.empty((len(ours), count), dtype=np.int64), np.empty((len(ours), count))

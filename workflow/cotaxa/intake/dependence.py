@@ -1,4 +1,4 @@
-"""Samples to hold out together although the config does not say so: copies, and equal groups."""
+"""Find samples to hold out together that the config does not declare: copies and equal groups."""
 
 import re
 from collections import defaultdict
@@ -33,7 +33,7 @@ class _Samples:
         self.names = [(study.name, sample) for study in studies for sample in study.samples]
 
     def components(self, pairs: Pairs) -> Ints:
-        """Labels each sample by the first one that the pairs connect it with."""
+        """Label each sample by the first one that the pairs connect it with."""
         return components(self.count, *np.array(pairs, dtype=np.int64).reshape(-1, 2).T)
 
 
@@ -42,7 +42,7 @@ def with_dependence_ids(
     sources: Mapping[str, tuple[SortedTable, Ints]],
     separate: Sequence[Sequence[str]],
 ) -> Dataset:
-    """Finds copies and equal group labels, and gives the samples that they join one id.
+    """Find copies and equal group labels, and give the samples that they join one id.
 
     `sources` has each study's table, and the rows of its samples there.
     """
@@ -72,7 +72,7 @@ def with_dependence_ids(
 
 
 def _copies(samples: _Samples, sources: Mapping[str, tuple[SortedTable, Ints]]) -> Pairs:
-    """Compares samples by their features, which tell most, and between tables also by taxa."""
+    """Compare samples by their features, which tell most, and between tables also by taxa."""
     feature_numbers: dict[str, int] = {}
     tables, raw, matched = [], [], []
     for study, numbers in zip(samples.studies, samples.of_study, strict=True):
@@ -95,7 +95,7 @@ def _copies(samples: _Samples, sources: Mapping[str, tuple[SortedTable, Ints]]) 
 def _equal_groups(
     samples: _Samples, apart: set[frozenset[str]]
 ) -> tuple[Pairs, dict[tuple[int, int], list[str]]]:
-    """Returns the samples that equal labels join, and by pair of studies the labels to report."""
+    """Return the samples that equal labels join, and by pair of studies the labels to report."""
     members: list[dict[str, list[int]]] = [defaultdict(list) for _ in samples.studies]
     for by_label, study, numbers in zip(members, samples.studies, samples.of_study, strict=True):
         for label, number in zip(study.groups or (), numbers.tolist(), strict=False):
@@ -120,7 +120,7 @@ def _equal_groups(
 
 
 def _by_key(labels: Iterable[str]) -> dict[str, str]:
-    """Returns each label by its `group_key`, but not those that share one, as `A+` and `A-` do."""
+    """Return each label by its `group_key`, but not those that share one, as `A+` and `A-` do."""
     alike = defaultdict(list)
     for label in labels:
         alike[group_key(label)].append(label)
@@ -128,13 +128,13 @@ def _by_key(labels: Iterable[str]) -> dict[str, str]:
 
 
 def group_key(label: str) -> str:
-    """Returns one key for `M-07` and `m7`, since two files seldom spell a subject alike."""
+    """Return one key for `M-07` and `m7`, since two files seldom spell a subject alike."""
     words = _LETTERS_OR_DIGITS.findall(label.casefold())
     return " ".join(word.lstrip("0") or "0" for word in words) or label
 
 
 def _dependence_ids(samples: _Samples, pairs: Pairs) -> tuple[Ints, set[str]]:
-    """Returns an id for each set of samples that the pairs connect, and -1 for other samples.
+    """Return an id for each set of samples that the pairs connect, and -1 for other samples.
 
     Where holding such sets out whole would leave too few units to validate on, they are given up.
     Also returns the studies in which that happened.
@@ -202,7 +202,7 @@ def _copy_cautions(
 def _label_cautions(
     studies: Sequence[StudyData], labels: Mapping[tuple[int, int], list[str]], given_up: set[str]
 ) -> Iterator[Caution]:
-    """One for each set of studies, since labels such as 1, 2, 3 may be in all of them."""
+    """Yield a caution for each set of studies, since labels such as 1 may be in all of them."""
     sets = components(len(studies), *np.array(list(labels), dtype=np.int64).reshape(-1, 2).T)
     for first in sorted({sets[a] for a, _ in labels}):
         names = [studies[index].name for index in np.flatnonzero(sets == first).tolist()]

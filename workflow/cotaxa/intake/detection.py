@@ -1,4 +1,4 @@
-"""Puts half the limit of detection in place of the values below it, for `log-lod`."""
+"""Put half the limit of detection in place of the values below it, for `log-lod`."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -30,7 +30,7 @@ def parse_with_limit(
     where: Callable[[int], str],
     **options: Any,
 ) -> Floats:
-    """Reads numbers as `parse_numbers` does, with half the limit for those below detection.
+    """Read numbers as `parse_numbers` does, with half the limit for those below detection.
 
     A cell such as "<0.05" states its own limit. For zeros and words such as "ND" it is `limit`, or
     else the smallest value that was detected. That value describes the assay: it is taken from the

@@ -1,4 +1,4 @@
-"""What became of each sample: the rows of samples.tsv."""
+"""Record what became of each sample: the rows of samples.tsv."""
 
 import re
 from collections import defaultdict
@@ -34,7 +34,7 @@ class SampleRow(NamedTuple):
 def counted_once(
     rows: Iterable[SampleRow], inputs: Mapping[str, StudyInputs]
 ) -> tuple[SampleRow, ...]:
-    """Sorts the rows, and leaves a sample of a shared file to the study with the best claim."""
+    """Sort the rows, and leave a sample of a shared file to the study with the best claim."""
     files = {study: {id(read.table), *map(id, read.metadata)} for study, read in inputs.items()}
     claims = defaultdict(list)
     for row in rows:

@@ -1,4 +1,4 @@
-"""Reading every file that a config names, each once."""
+"""Read every file that a config names, each once."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
@@ -57,7 +57,7 @@ class _Files:
         return self._contents[key]
 
     def sheet(self, path: str, name: str | None = None) -> Any:
-        """Returns the plain cells of a log, a response table or a map of names."""
+        """Return the plain cells of a log, a response table or a map of names."""
         key = Path(path).resolve(), name
         if key not in self._sheets:
             self._sheets[key] = None
@@ -67,7 +67,7 @@ class _Files:
 
 
 def load_studies(config: Mapping[str, Any]) -> Intake:
-    """Reads, checks and matches a config's studies. One InputError lists all problems found."""
+    """Read, check and match a config's studies. One InputError lists all problems found."""
     findings = Findings()
     studies = dict(sorted(config["studies"].items()))
     files = _Files(studies, findings)

@@ -1,4 +1,4 @@
-"""What intake has to tell the user, gathered so that every problem is told at once."""
+"""Gather what intake has to tell the user, so that every problem is told at once."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +18,7 @@ class Findings:
 
     @contextmanager
     def collecting(self, study: str | None = None) -> Iterator[None]:
-        """Keeps an InputError for later and leaves the block."""
+        """Keep an InputError for later and leave the block."""
         try:
             yield
         except InputError as problem:
@@ -28,7 +28,7 @@ class Findings:
         self.problems.append((InputError(problem), study))
 
     def raise_problems(self) -> None:
-        """Raises one error with all problems. Those of a file that studies share are told once."""
+        """Raise one error with all problems. Those of a file that studies share are told once."""
         distinct: list[tuple[InputError, set[str | None]]] = []
         for problem, study in self.problems:
             for at, (known, holders) in enumerate(distinct):
@@ -47,5 +47,5 @@ class Findings:
 
 
 def base_name(source: str) -> str:
-    """Returns a file's name without its folder, so that no result depends on where it lies."""
+    """Return a file's name without its folder, so that no result depends on where it lies."""
     return PurePath(source).name if PurePath(source).is_absolute() else source

@@ -1,4 +1,4 @@
-"""Studies given as pandas objects. After conversion they take the same path as files."""
+"""Convert studies given as pandas objects, which then take the same path as files."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -65,7 +65,7 @@ class Study:
 
 
 def study_section(name: str, study: Study) -> dict[str, Any]:
-    """Returns the study's section of a config, with its name in place of every path."""
+    """Return the study's section of a config, with its name in place of every path."""
     keys = ("columns", "where", "response_transform", "classes", "detection_limits")
     return {key: getattr(study, key) for key in keys} | {
         "table": name,
@@ -77,7 +77,7 @@ def study_section(name: str, study: Study) -> dict[str, Any]:
 
 
 def studies_from_frames(frames: Mapping[str, Study], config: Mapping[str, Any]) -> Intake:
-    """Does what `load_studies` does, with frames in place of the studies' files."""
+    """Do what `load_studies` does, with frames in place of the studies' files."""
     findings = Findings()
     converted: dict[tuple[int, str], Any] = {}
 
@@ -122,7 +122,7 @@ def _is_transposed(table: FeatureTable, metadata: Metadata) -> bool:
 def table_from_frame(
     frame: "DataFrame", source: str = "the table", *, allow_negative: bool = False
 ) -> FeatureTable:
-    """Converts a frame with samples in rows."""
+    """Convert a frame with samples in rows."""
     import pandas as pd
 
     _require_frame(frame, source)
@@ -160,7 +160,7 @@ def _sparse_values(frame: "DataFrame", source: str) -> csr_array:
 
 
 def metadata_from_frame(frame: "DataFrame", source: str = "the metadata") -> Metadata:
-    """Converts a frame indexed by sample id. The index becomes the first column."""
+    """Convert a frame indexed by sample id. The index becomes the first column."""
     _require_frame(frame, source)
     columns = tuple(map(_text, frame.columns))
     index = _text(frame.index.name) or "sample-id"
@@ -174,7 +174,7 @@ def metadata_from_frame(frame: "DataFrame", source: str = "the metadata") -> Met
 def taxonomy_from_frame(
     taxonomy: "DataFrame | Series | Mapping[str, str]", source: str = "the taxonomy"
 ) -> Taxonomy:
-    """Converts lineages by feature id, or a frame indexed by feature id with rank columns."""
+    """Convert lineages by feature id, or a frame indexed by feature id with rank columns."""
     import pandas as pd
 
     if isinstance(taxonomy, pd.DataFrame):
@@ -243,7 +243,7 @@ def _ids(labels: Iterable[object], kind: str, source: str) -> tuple[str, ...]:
 
 
 def _text(value: object) -> str:
-    """Returns a cell as text that reads back as the same value."""
+    """Return a cell as text that reads back as the same value."""
     if isinstance(value, str):
         return value.strip()
     import pandas as pd

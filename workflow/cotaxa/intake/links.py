@@ -1,4 +1,4 @@
-"""Which studies share subjects, specimens or a calendar."""
+"""Work out which studies share subjects, specimens or a calendar."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -14,7 +14,7 @@ from cotaxa.intake.tables import SortedTable
 
 
 def link_studies(table_of: Mapping[str, str], linked: Sequence[Sequence[str]]) -> dict[str, str]:
-    """Returns for each study the first name among those it is linked to, however indirectly."""
+    """Return for each study the first name among those it is linked to, however indirectly."""
     link = dict(table_of)
     for together in linked:
         merged = {link[study] for study in together}
@@ -28,7 +28,7 @@ def with_dependence(
     selections: Mapping[str, Selection],
     tables: Mapping[str, SortedTable],
 ) -> Dataset:
-    """Adds to the dataset all that is known of which samples belong together."""
+    """Add to the dataset all that is known of which samples belong together."""
     sources = {study: (tables[study], selection.rows) for study, selection in selections.items()}
     metadata = {study: selection.other_columns for study, selection in selections.items()}
     dataset = with_dependence_ids(dataset, sources, config["validation"]["separate"])
@@ -41,7 +41,7 @@ def check_links(
     linked: Sequence[Sequence[str]],
     findings: Findings,
 ) -> None:
-    """Looks for what would let a held-out sample or subject be trained on in another study."""
+    """Look for what would let a held-out sample or subject be trained on in another study."""
     for (first, ours), (second, theirs) in combinations(selections.items(), 2):
         taken = set(theirs.rows) if table_of[first] == table_of[second] else set()
         if both := [name for name, row in zip(ours.names, ours.rows, strict=True) if row in taken]:

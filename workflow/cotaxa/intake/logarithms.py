@@ -1,4 +1,4 @@
-"""Undoing a user's own log or CLR transform, so that taxa can be summed and filtered."""
+"""Undo a user's log or CLR transform, so that taxa can be summed and filtered."""
 
 from dataclasses import dataclass, replace
 
@@ -40,7 +40,7 @@ class Logs:
         return abundances
 
     def redo(self, abundances: csr_array) -> csr_array:
-        """Takes logs again, less `bottom` so that zeros stay sparse. Scaling removes that shift."""
+        """Take logs again, less `bottom` so that zeros stay sparse. Scaling removes that shift."""
         logs = abundances.copy()
         logs.data = np.log(logs.data + self.pseudocount) / np.log(self.base) - self.bottom
         logs.data = logs.data.clip(min=0.0)
@@ -55,7 +55,7 @@ class Logs:
 
 
 def fit_logs(values: csr_array, is_clr: bool, as_given: bool) -> Logs:
-    """Returns the most likely transform of a table that is declared to hold logs."""
+    """Return the most likely transform of a table that is declared to hold logs."""
     if not is_clr and (proven := proven_logs(values)):
         return proven
     lowest, absent = _lowest_and_absent(values)
@@ -66,7 +66,7 @@ def fit_logs(values: csr_array, is_clr: bool, as_given: bool) -> Logs:
 
 
 def proven_logs(values: csr_array) -> Logs | None:
-    """Returns a transform that, undone, gives whole counts or equal sums, if there is any."""
+    """Return a transform that, undone, gives whole counts or equal sums, if there is any."""
     if not values.nnz or np.abs(values.data).max() > LARGEST_LOG or not (values.data % 1).any():
         return None
     lowest, absent = _lowest_and_absent(values)
@@ -90,7 +90,7 @@ def proven_logs(values: csr_array) -> Logs | None:
 
 
 def _evens_sums(logs: Logs, values: csr_array) -> bool:
-    """Whether undoing the logs gives samples of one sum, as in a table that was rarefied."""
+    """Tell whether undoing the logs gives samples of one sum, as in a table that was rarefied."""
     if logs.base ** values.max() < _WIDE:  # of small numbers, any powers are all near 1
         return False
     before, after = np.abs(values.sum(axis=1)), logs.undo(values).sum(axis=1)
@@ -100,7 +100,7 @@ def _evens_sums(logs: Logs, values: csr_array) -> bool:
 
 
 def has_constant_sum(totals: Floats) -> bool:
-    """Whether samples add up to one number, or nearly all to 1, 100 or another power of ten."""
+    """Tell whether samples add up to one number, or nearly all to a power of ten."""
     totals = totals[totals > 0]
     is_constant = len(totals) >= _FEWEST_SAMPLES and np.ptp(totals) <= 0.001 * totals.max()
     return bool(is_constant) or _is_round(totals, 0.01)
@@ -115,7 +115,7 @@ def _is_round(totals: Floats, slack: float) -> bool:
 
 
 def _lowest_and_absent(values: csr_array) -> tuple[float, float | None]:
-    """Returns the lowest value and that for absence: the lowest or 0, if it fills many cells."""
+    """Return the lowest value and that for absence: the lowest or 0, if it fills many cells."""
     cells, lowest = values.shape[0] * values.shape[1], float(values.min())
     if lowest == 0:
         return 0.0, 0.0

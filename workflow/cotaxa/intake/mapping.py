@@ -1,4 +1,4 @@
-"""The user's tables about taxa: the mapping that renames them, and their guilds."""
+"""Read the user's tables about taxa: the mapping that renames them, and their guilds."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -33,7 +33,7 @@ def load_mapping(config: Mapping[str, Any], findings: Findings) -> MappingTable:
 
 
 def load_guilds(config: Mapping[str, Any], findings: Findings) -> dict[str, tuple[str, ...]]:
-    """Returns the sorted members of each guild, from the config or the file that it names."""
+    """Return the sorted members of each guild, from the config or the file that it names."""
     guilds = config["taxa"]["guilds"] or {}
     with findings.collecting():
         members = _parse_guilds(read_sheet(guilds)) if isinstance(guilds, str) else guilds
@@ -70,7 +70,7 @@ def _parse_mapping(sheet: Metadata, studies: Collection[str]) -> MappingTable:
 
 
 def _parse_guilds(sheet: Metadata) -> dict[str, list[str]]:
-    """Returns the members of each guild, from the columns `taxon` and `guild`."""
+    """Return the members of each guild, from the columns `taxon` and `guild`."""
     advice = " A file of guilds needs the columns 'taxon' and 'guild'."
     taxon, guild = (Headers([sheet]).find(name, advice)[0][1] for name in ("taxon", "guild"))
     guilds: dict[str, list[str]] = {}

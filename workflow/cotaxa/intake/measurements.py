@@ -1,4 +1,4 @@
-"""Joins a log of measurements by date, such as a plant's daily record, to the samples."""
+"""Join a log of measurements by date, such as a plant's daily record, to the samples."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -115,7 +115,7 @@ class Log:
         return any(header in file.headers for file in self._files)
 
     def column(self, header: str, past_only: bool) -> LogColumn:
-        """Joins a column to the samples. With `past_only`, windows end at the sample's time."""
+        """Join a column to the samples. With `past_only`, windows end at the sample's time."""
         files = [file for file in self._files if header in file.headers]
         found = []
         earlier_files: set[tuple[Moment, object]] = set()
@@ -147,7 +147,7 @@ class Log:
     def _windows(
         self, entries: Sequence[Moment], reach: Floats, past_only: bool
     ) -> Iterator[tuple[str, list[str]]]:
-        """Yields each sample that has entries within their `reach`, with those, nearest first."""
+        """Yield each sample that has entries within their `reach`, with those, nearest first."""
         times = np.array([entry.time for entry in entries])
         sampled = np.array([moment.time for moment in self._samples.values()])
         # Where one side has no clock times, whole days are compared. A sample with only a date

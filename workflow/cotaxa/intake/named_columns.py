@@ -1,4 +1,4 @@
-"""The columns that the config names for one study, and their values."""
+"""Find the columns that the config names for a study, and read their values."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -114,7 +114,7 @@ class NamedColumns:
         raise InputError(f"{absent} {advice}")
 
     def _sample_moments(self, excluded: Collection[str]) -> dict[str, Moment]:
-        """Returns the moment of every row of the metadata that has one, sequenced or not."""
+        """Return the moment of every row of the metadata that has one, sequenced or not."""
         columns = [*self.by_role["time"].values(), *self.by_role["group"].values()]
         samples = sorted(
             sample
@@ -136,13 +136,13 @@ class NamedColumns:
         return {column.name for columns in self.by_role.values() for column in columns.values()}
 
     def settings_as_found(self) -> ColumnSettings:
-        """Returns the settings with the heading that each response was found under, or None."""
+        """Return the settings with the heading that each response was found under, or None."""
         found = {name: column.name for name, column in self.by_role["response"].items()}
         columns = {**self._settings.columns, **dict.fromkeys(self._settings.responses), **found}
         return replace(self._settings, columns=columns)
 
     def responses(self, samples: Sequence[str], must_vary: bool) -> Floats:
-        """Returns samples × the dataset's responses, on the modelled scale."""
+        """Return samples × the dataset's responses, on the modelled scale."""
         values = dict.fromkeys(self._settings.modelled(), np.full(len(samples), np.nan))
         for name, column in self.by_role["response"].items():
             with self._findings.collecting(self._study):
@@ -153,7 +153,7 @@ class NamedColumns:
         return np.column_stack(list(values.values()))
 
     def series(self) -> tuple[Series, ...]:
-        """Returns every dated value of each of the dataset's responses, if a forecast needs it."""
+        """Return every dated value of each of the dataset's responses, if a forecast needs it."""
         if not self._settings.is_forecast:
             return ()
         series = dict.fromkeys(self._settings.modelled(), Series(np.empty(0), np.empty(0)))
@@ -210,7 +210,7 @@ class NamedColumns:
         return groups
 
     def times(self, samples: Sequence[str]) -> Floats | None:
-        """Returns the samples' times, and sets `has_dates`."""
+        """Return the samples' times, and set `has_dates`."""
         settings = self._settings
         parse = partial(parse_times, decimal=settings.decimal, date_order=settings.date_order)
         for column in self.by_role["time"].values():

@@ -1,4 +1,4 @@
-"""Reads the covariates, times and past responses of new samples, as a study's were read."""
+"""Read the covariates, times and past responses of new samples, as a study's were read."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,12 +7,12 @@ import numpy as np
 
 from cotaxa.arrays import Floats
 from cotaxa.data.dataset import Covariate, Series
-from cotaxa.errors import InputError, examples
+from cotaxa.errors import InputError, examples, name_suggestion
 from cotaxa.intake.column_settings import ColumnSettings
 from cotaxa.intake.covariates import encode_covariate
 from cotaxa.intake.findings import Findings
 from cotaxa.intake.named_columns import NamedColumns
-from cotaxa.intake.sheets import Headers, JoinedMetadata
+from cotaxa.intake.sheets import Column, Headers, JoinedMetadata
 from cotaxa.read.tables import Metadata
 
 _DEFAULT_LOG = {"time": None, "window": 0, "decimal": None, "date_order": None}
@@ -37,7 +37,7 @@ def read_new_columns(
     terms: Sequence[Covariate],
     sample_column: str | None = None,
 ) -> NewColumns:
-    """Returns what a model needs besides the taxa, with `terms` encoded as in training.
+    """Return what a model needs besides the taxa, with `terms` encoded as in training.
 
     Give `logs` in the order of the study's `measurements`. Further files are read like the last.
     """
@@ -76,13 +76,35 @@ def read_new_columns(
     for name, column in named.by_role["covariate"].items():
         rows = [row for row, sample in enumerate(sample_ids) if sample in column.cells]
         positions = [at for at, term in enumerate(terms) if term.name == name]
+        samples, used = [sample_ids[row] for row in rows], [terms[at] for at in positions]
         with findings.collecting():
-            covariates[np.ix_(rows, positions)] = encode_covariate(
-                [terms[at] for at in positions],
-                column,
-                [sample_ids[row] for row in rows],
-                settings.decimal,
-            )
+            encoded = encode_covariate(used, column, samples, settings.decimal)
+            covariates[np.ix_(rows, positions)] = encoded
+            if np.isnan(covariates[:, positions]).all():
+                raise InputError(_no_usable_value(column, samples, used))
     times, groups, series = named.times(sample_ids), named.groups(sample_ids), named.series()
     findings.raise_problems()
     return NewColumns(covariates, times, groups, named.has_dates, series)
+
+
+def _no_usable_value(column: Column, samples: Sequence[str], terms: Sequence[Covariate]) -> str:
+    if samples:
+        cell, levels = column.cells[samples[0]], [str(term.level) for term in terms]
+        problem = f"the model was not trained on the category {cell.text!r}"
+        return f"{cell.place}: {problem}. {name_suggestion(cell.text, levels)}"
+    return f"The covariate {column.name!r} is missing for every sample of the table. Fill it in."
+
+
+def read_covariates(
+    metadata: Sequence[Metadata],
+    sample_ids: Sequence[str],
+    columns: Sequence[Covariate],
+    names: dict[str, str | None],
+    missing_values: Sequence[str] = (),
+    *,
+    sample_column: str | None = None,
+    decimal: str | None = None,
+) -> Floats:
+    """Serve `predict` until it calls `read_new_columns`."""
+    settings = ColumnSettings(columns=names, missing_values=missing_values, decimal=decimal)
+    return read_new_columns(settings, sample_ids, metadata, (), columns, sample_column).covariates

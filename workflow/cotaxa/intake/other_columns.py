@@ -1,4 +1,4 @@
-"""The metadata columns that the config does not name, kept to look for what it left out."""
+"""Keep the metadata columns that the config does not name, to look for what it left out."""
 
 from collections.abc import Collection, Sequence
 from zlib import crc32
@@ -20,7 +20,7 @@ _MOSTLY = 0.8  # of its distinct texts, for a column of numbers with a few remar
 def read_other_columns(
     metadata: JoinedMetadata, named: Collection[str], samples: Sequence[str], date_order: str | None
 ) -> OtherColumns:
-    """Reads each column as numbers, else as dates, else as text. Nothing is refused."""
+    """Read each column as numbers, else as dates, else as text. Nothing is refused."""
     skipped = {"", *map(loose, named)}
     categorical = {name for sheet in metadata.sheets for name in sheet.categorical}
     columns = sorted(

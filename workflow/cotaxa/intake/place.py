@@ -1,4 +1,4 @@
-"""Placing a new table's features on the taxa of a saved model."""
+"""Place a new table's features on the taxa of a saved model."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -33,7 +33,7 @@ class Placed:
 
 
 def with_scales(matching: Matching, tables: Sequence[SortedTable], as_given: bool) -> Matching:
-    """Adds to the matching what each table held, where its numbers alone would not say."""
+    """Add to the matching what each table held, where its numbers alone would not say."""
     records = [
         record
         if table.scale == Scale(are_whole_counts(table.values))
@@ -53,7 +53,7 @@ def place_features(
     *,
     values: str = "auto",
 ) -> Placed:
-    """Sums a new table's features into `taxa`, by the rules that the training tables had.
+    """Sum a new table's features into `taxa`, by the rules that the training tables had.
 
     `study` is None for a study that the model has not seen. `values` is as in a config.
     """
@@ -102,7 +102,7 @@ def _parents_are_taxa(
     table: FeatureTable,
     taxonomy: Taxonomy | None,
 ) -> bool:
-    """Whether the model needs rows that only repeat the reads of the rows beneath them."""
+    """Tell whether the model needs rows that only repeat the reads of the rows beneath them."""
     lineages = taxonomy.lineages if taxonomy else table.lineages
     repeats = set(table.feature_ids).difference(count_reads_once(table, lineages).feature_ids)
     if not repeats:

@@ -1,4 +1,4 @@
-"""A wide table of responses, such as metabolites, under names that the studies share."""
+"""Read a wide table of responses, such as metabolites, under names that the studies share."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -59,7 +59,7 @@ class ResponseTable:
         self.ambiguous: dict[str, str] = {}  # the names that had several columns, with the choice
 
     def column(self, name: str) -> Column | None:
-        """Returns the column with this shared name or heading. Of several, the most complete."""
+        """Return the column with this shared name or heading. Of several, the most complete."""
         headers = self._headers.get(loose_name(name)) or [name] * (name in self.joined.headers)
         if headers and name not in self._columns:
             columns = [self.joined.column(header) for header in sorted(headers)]
@@ -69,13 +69,13 @@ class ResponseTable:
         return self._columns.get(name)
 
     def holds(self, name: str, samples: Collection[str]) -> bool:
-        """Whether these samples have enough different numbers under this name to be a response."""
+        """Tell whether these samples have enough different numbers under this name."""
         detected = _detected(column) if (column := self.column(name)) else {}
         texts = [text for sample, text in detected.items() if sample in samples]
         return len(texts) >= FEWEST_SAMPLES and len(set(texts)) > 2
 
     def with_gaps_undetected(self, column: Column) -> Column:
-        """Reads an empty cell as "not detected", in a sample that has other values."""
+        """Read an empty cell as "not detected", in a sample that has other values."""
         gaps = {
             cell.sample: cell._replace(text="ND")
             for cell in self.joined.cells(column.name)
@@ -97,7 +97,7 @@ class ResponseTable:
 
 
 def _is_detected(text: str) -> bool:
-    """Whether a cell is a number other than zero, whatever its decimal mark."""
+    """Tell whether a cell is a number other than zero, whatever its decimal mark."""
     try:
         return abs(float(text.replace(",", "").replace("−", "-"))) > 0
     except ValueError:
@@ -109,7 +109,7 @@ def _detected(column: Column) -> dict[str, str]:
 
 
 def _transposed(sheet: Metadata) -> Metadata:
-    """Turns a table with a column for each sample. Its cells then have no line to be named by."""
+    """Turn a table with a column for each sample. Its cells then have no line to be named by."""
     columns, *rows = zip(sheet.columns, *sheet.rows, strict=True)
     return replace(sheet, columns=columns, rows=tuple(rows), lines=(0,) * len(rows))
 
@@ -117,7 +117,7 @@ def _transposed(sheet: Metadata) -> Metadata:
 def _shared_names(
     sheet: Metadata, options: Mapping[str, str], headers: Sequence[str], table_source: str
 ) -> dict[str, str]:
-    """Returns the shared name of each of the headers that the map gives one."""
+    """Return the shared name of each of the headers that the map gives one."""
     source, target = (Headers([sheet]).find(options[key])[0][1] for key in ("from", "to"))
     names: dict[str, str] = {}
     for line, row in zip(sheet.lines, sheet.rows, strict=True):
@@ -138,7 +138,7 @@ def _shared_names(
 def choose_responses(
     tables: Sequence[tuple[ResponseTable, Collection[str]]], min_studies: int, findings: Findings
 ) -> list[str]:
-    """Returns the names that enough studies hold, sorted. Each table comes with its samples."""
+    """Return the names that enough studies hold, sorted. Each table comes with its samples."""
     listed = Counter(key for table, _ in tables for key in table.names)
     held = {}
     for key in (key for key, count in listed.items() if count >= min_studies):

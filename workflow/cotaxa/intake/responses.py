@@ -1,4 +1,4 @@
-"""A study's responses, as numbers on the scale that is modelled."""
+"""Read a study's responses as numbers on the scale that is modelled."""
 
 import json
 from collections import Counter
@@ -96,7 +96,7 @@ def _lines_to_paste(response: str, labels: frozenset[str]) -> str:
 def read_response(
     response: str, column: Column, samples: Sequence[str], settings: ColumnSettings, must_vary: bool
 ) -> tuple[dict[str, Floats], list[str]]:
-    """Returns the values of each modelled response that comes from this column, and warnings."""
+    """Return the values of each modelled response that comes from this column, and warnings."""
     parse = partial(parse_numbers, decimal=settings.decimal)
     if settings.response_transform[response] == "log-lod":
         parse = partial(
@@ -122,7 +122,7 @@ def read_response(
 def _read_levels(
     cells: _ResponseCells, settings: ColumnSettings, must_vary: bool
 ) -> tuple[dict[str, Floats], list[str]]:
-    """Makes a binary response of each two classes. It is missing if the study lacks either."""
+    """Make a binary response of each two classes. It is missing if the study lacks either."""
     response, labels = cells.response, settings.labels(cells.response) or {}
     class_by_text = {text: class_of(text, labels) for text in set(cells.texts)}
     classes = [class_by_text[text] for text in cells.texts]
@@ -149,7 +149,7 @@ def _read_levels(
 
 
 def check_magnitude(values: Floats, column: Column, samples: Sequence[str]) -> None:
-    """Refuses numbers whose squares would overflow or vanish."""
+    """Refuse numbers whose squares would overflow or vanish."""
     sizes = np.nan_to_num(np.abs(values))
     if sizes.any() and not SMALLEST <= sizes.max() <= LARGEST:
         cell = column.cells[samples[int(sizes.argmax())]]
@@ -160,7 +160,7 @@ def check_magnitude(values: Floats, column: Column, samples: Sequence[str]) -> N
 
 
 def unclassed(column: Column, labels: Classes | None) -> dict[str, str]:
-    """Returns, by sample, why its label is not used. A numeric response has no `labels`."""
+    """Return, by sample, why its label is not used. A numeric response has no `labels`."""
     if labels is None:
         return {}
     nowhere = "in no class" if len(labels) > 2 else "in neither class"
@@ -174,7 +174,7 @@ def unclassed(column: Column, labels: Classes | None) -> dict[str, str]:
 def count_classes(
     found: Mapping[str, Counter[str]], settings: ColumnSettings
 ) -> dict[str, ClassCounts]:
-    """Sorts the labels found for each response into the classes of its binary responses."""
+    """Sort the labels found for each response into the classes of its binary responses."""
     counts = {}
     for response, texts in found.items():
         labels = settings.labels(response) or {}
@@ -191,7 +191,7 @@ def count_classes(
 def unused_labels(
     studies: Sequence[tuple[Mapping[str, Counter[str]], ColumnSettings]],
 ) -> Iterator[str]:
-    """Warns of labels in `classes` that no study has. Each study gives its labels by response."""
+    """Warn of labels in `classes` that no study has. Each study gives its labels by response."""
     found: dict[str, set[str]] = {}
     given: dict[str, set[str]] = {}
     for labels, settings in studies:

@@ -1,4 +1,4 @@
-"""Which metadata column holds the sample ids, and which of its ids are the table's."""
+"""Find which metadata column holds the sample ids, and which of its ids are the table's."""
 
 import re
 from collections import defaultdict
@@ -16,7 +16,7 @@ _SPREADSHEET_DATE = re.compile(r"\d\d?-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d|\d{4}-\d
 
 
 def as_number(text: str) -> Decimal | str:
-    """Returns a key under which `7`, `007` and `7.0` are equal."""
+    """Return a key under which `7`, `007` and `7.0` are equal."""
     return Decimal(text) if _NUMBER.fullmatch(text) else text
 
 
@@ -42,7 +42,7 @@ class Alignment:
 
 
 def align(table_ids: Collection[str], metadata_ids: Iterable[str]) -> Alignment:
-    """Matches exactly, then tries each repair on what is left. Only one-to-one pairs count."""
+    """Match exactly, then try each repair on what is left. Only one-to-one pairs count."""
     theirs = set(metadata_ids) - {""}
     table_id = {sample: sample for sample in theirs.intersection(table_ids)}
     ours, theirs = set(table_ids) - theirs, theirs - table_id.keys()
@@ -72,7 +72,7 @@ def _grouped(ids: Iterable[str], key: Callable[[str], object]) -> dict[object, l
 
 
 def original_id(table_id: str, metadata_id: str) -> str:
-    """Returns the spelling of an id that no program has changed.
+    """Return the spelling of an id that no program has changed.
 
     Folds follow the ids, so a mangled file must give the same ids as the clean one.
     """
@@ -93,7 +93,7 @@ def original_id(table_id: str, metadata_id: str) -> str:
 
 
 def find_id_column(sheet: Metadata, table_ids: Collection[str], table_source: str) -> int:
-    """Returns the column with most of the table's ids. Refuses a rival that matches other rows."""
+    """Return the column with most of the table's ids. Refuse a rival that matches other rows."""
     readings: dict[int, dict[int, str]] = {}
     for column in range(len(sheet.columns)):
         cells = [row[column] for row in sheet.rows]
@@ -139,7 +139,7 @@ def no_samples_in_common(
 
 
 def mismatch_hint(table_ids: Collection[str], metadata_ids: Collection[str]) -> str:
-    """Suggests why ids do not match. An affix is never dropped, since it may tell runs apart."""
+    """Suggest why ids do not match. An affix is never dropped, since it may tell runs apart."""
     sides = (("table", table_ids, set(metadata_ids)), ("metadata", metadata_ids, set(table_ids)))
     for side, longer, shorter in sides:
         found = [(sample, cut) for sample in sorted(longer) if (cut := _affix(sample, shorter))]

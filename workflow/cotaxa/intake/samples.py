@@ -1,14 +1,15 @@
-"""Which samples of one study are usable."""
+"""Decide which samples of one study are usable."""
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from cotaxa.arrays import Floats, Ints
 from cotaxa.data.dataset import Covariate, OtherColumns, Series
+from cotaxa.data.declared import listed_responses
 from cotaxa.errors import examples
 from cotaxa.intake.column_settings import ColumnSettings
 from cotaxa.intake.fates import EXCLUDED, NO_METADATA, NOT_IN_TABLE, SampleRow
@@ -83,8 +84,11 @@ class SampleSelector:
         self._drop_shallow(reads)
 
     def select(self, settings: ColumnSettings) -> Selection | None:
-        """Returns the usable samples with their values, or None if there were problems."""
+        """Return the usable samples with their values, or None if there were problems."""
         problems = len(self.findings.problems)
+        if not listed_responses(self.config):
+            lacking = {name: None for name in settings.responses if not self._holds(settings, name)}
+            settings = replace(settings, columns={**settings.columns, **lacking})
         named = NamedColumns(
             self.study,
             settings,
@@ -97,6 +101,8 @@ class SampleSelector:
         responses = named.by_role["response"]
         if self.response_table:
             self.findings.notes.extend(self.response_table.notes(responses))
+            if absent := [name for name in settings.responses if name not in responses]:
+                self.findings.notes.append(f"Study {self.study!r} lacks {examples(absent)}.")
         self._refuse_responses_as_features(responses)
         is_filled, in_no_class = True, []
         if self.logs:  # a sample without a time has no values either, but the time is the cause
@@ -135,6 +141,14 @@ class SampleSelector:
             settings=named.settings_as_found(),
         )
         return selection if len(self.findings.problems) == problems else None
+
+    def _holds(self, settings: ColumnSettings, response: str) -> bool:
+        """Tell whether the study has enough values of a response that was chosen for it."""
+        if (header := settings.header(response)) is None:
+            return False
+        if self.response_table and self.response_table.column(header):
+            return self.response_table.holds(header, set(self.samples))
+        return response in settings.columns or header in self.metadata.headers
 
     def _name(self, sample: str) -> str:
         return self.metadata.names.get(sample, sample)
@@ -196,7 +210,7 @@ class SampleSelector:
         self._drop(reasons)
 
     def _drop_unobserved(self, named: NamedColumns, settings: ColumnSettings) -> list[str]:
-        """Drops the samples with no response. Returns those of them whose label is in no class."""
+        """Drop the samples with no response. Return those of them whose label is in no class."""
         columns = named.by_role["response"]
         reason = "no response is observed"
         if any(isinstance(column, LogColumn) for column in columns.values()):
@@ -218,7 +232,7 @@ class SampleSelector:
         return [sample for sample in dropped if sample in labelled]
 
     def _drop_incomplete(self, named: NamedColumns, *roles: str) -> bool:
-        """Drops samples that lack a value. Refuses a column that alone would leave too few."""
+        """Drop samples that lack a value. Refuse a column that alone would leave too few."""
         is_filled = True
         for role in roles:
             for name, column in named.by_role[role].items():

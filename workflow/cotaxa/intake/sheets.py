@@ -1,4 +1,4 @@
-"""A study's metadata files, joined on the table's sample ids."""
+"""Join a study's metadata files on the table's sample ids."""
 
 import re
 from collections import Counter, defaultdict
@@ -50,12 +50,12 @@ class Column:
 
     @property
     def is_categorical(self) -> bool:
-        """Whether its file says so: by QIIME 2's `#q2:types` row, or as a factor."""
+        """Tell whether its file says so: by QIIME 2's `#q2:types` row, or as a factor."""
         cells = self.cells.values()
         return any(cell.sheet.columns[cell.column] in cell.sheet.categorical for cell in cells)
 
     def parsed(self, samples: Sequence[str], parse: Callable[..., Floats]) -> Floats:
-        """Returns the samples' values, NaN where missing. Files may write numbers differently."""
+        """Return the samples' values, NaN where missing. Files may write numbers differently."""
         parse = partial(parse, decimal=self.decimal) if self.decimal else parse
         values = np.full(len(samples), np.nan)
         by_sheet = defaultdict(list)
@@ -73,7 +73,7 @@ class Column:
 
 
 def agreed_column(name: str, cells: Iterable[tuple[str, Cell]]) -> Column:
-    """Joins the cells of all columns of one name, which must agree where they share a key."""
+    """Join the cells of all columns of one name, which must agree where they share a key."""
     by_key: dict[str, Cell] = {}
     for key, cell in cells:
         first = by_key.setdefault(key, cell)
@@ -86,12 +86,12 @@ def agreed_column(name: str, cells: Iterable[tuple[str, Cell]]) -> Column:
 
 
 def group_label(cell: Cell) -> str:
-    """Drops a closing ".0": a subject saved as 7 and as 7.0 must stay in one fold."""
+    """Drop a closing ".0": a subject saved as 7 and as 7.0 must stay in one fold."""
     return _WHOLE_NUMBER.sub(r"\1", cell.text)
 
 
 def holds_dates(text: str, time: float) -> bool:
-    """Whether a cell that was read as this time is a date, such as 2024-03-31 or 20240331."""
+    """Tell whether a cell that was read as this time is a date, such as 2024-03-31 or 20240331."""
     return int(text) != time if text.isdecimal() else bool(date_readings(text))
 
 
@@ -112,7 +112,7 @@ class Headers:
         return loose_name(name) in self._spellings
 
     def find(self, name: str, advice: str = "") -> list[tuple[int, int]]:
-        """Returns the sheet and position of every column of this name."""
+        """Return the sheet and position of every column of this name."""
         if name not in self:
             raise InputError(self.describe_absence(name) + advice)
         alike = [name] if name in self._places else self._spellings[loose_name(name)]
@@ -124,7 +124,7 @@ class Headers:
         return self._places[alike[0]]
 
     def describe_absence(self, name: str, taken: Iterable[str | None] = ()) -> str:
-        """Says that there is no such column. None of the columns in `taken` is suggested."""
+        """Say that there is no such column. None of the columns in `taken` is suggested."""
         skipped = {loose_name(header or "") for header in ("", *taken)}
         free = [header for header in self._places if loose_name(header) not in skipped]
         return f"{self.sources}: there is no column {name!r}. {name_suggestion(name, free)}".strip()
@@ -173,7 +173,7 @@ class JoinedMetadata:
         return sorted(base_name(sheet.source) for sheet, rows in pairs if sample not in rows)
 
     def column(self, name: str) -> Column:
-        """Returns the cells of the selected samples that have a value."""
+        """Return the cells of the selected samples that have a value."""
         cells = (
             (cell.sample, cell)
             for cell in self.cells(name)
@@ -182,7 +182,7 @@ class JoinedMetadata:
         return agreed_column(name, cells)
 
     def all_columns(self, samples: Sequence[str]) -> Iterator[tuple[str, list[str]]]:
-        """Yields each column's heading and these samples' texts, empty where they have no row."""
+        """Yield each column's heading and these samples' texts, empty where they have no row."""
         for sheet, rows in zip(self.sheets, self._rows, strict=True):
             blank = ("",) * len(sheet.columns)
             chosen = [sheet.rows[rows[sample]] if sample in rows else blank for sample in samples]
@@ -221,7 +221,7 @@ class JoinedMetadata:
     def _index(
         self, sheet: Metadata, samples: list[str], conditions: list[tuple[str, int]]
     ) -> dict[str, int]:
-        """Returns each sample's row. An id may recur in rows that `where` gives another study."""
+        """Return each sample's row. An id may recur in rows that `where` gives another study."""
         wanted = {name: set(map(as_number, texts)) for name, texts in self._where.items()}
         selected: dict[str, int] = {}
         others: dict[str, int] = {}
@@ -270,12 +270,12 @@ def loose_name(name: str) -> str:
 
 
 def near_twins(values: Iterable[str]) -> list[str]:
-    """Returns the distinct values that differ from another only by a slip of typing, sorted."""
+    """Return the distinct values that differ from another only by a slip of typing, sorted."""
     keys = {value: _rough_spelling(value) for value in sorted(set(values))}
     uses = Counter(keys.values())
     return [value for value, key in keys.items() if uses[key] > 1]
 
 
 def _rough_spelling(value: str) -> str:
-    """Returns a key under which slips of typing vanish: letter case, spaces, a closing stop."""
+    """Return a key under which slips of typing vanish: letter case, spaces, a closing stop."""
     return loose_name(value).rstrip(".,;")

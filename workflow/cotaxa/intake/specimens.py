@@ -1,4 +1,4 @@
-"""Weighs whether two profiles are one specimen.
+"""Weigh whether two profiles are one specimen.
 
 Two sets of reads from one specimen differ by counting noise at most. That alone proves little, as
 shallow or simple profiles pass by chance: a pair must also agree far better than its first sample
@@ -16,13 +16,14 @@ from cotaxa.arrays import Bools, Floats
 # See copies.py for what these were set on.
 _WIDEST_SPREAD = 0.7  # of a taxon's log abundance, between near but separate specimens
 _NOISE_LEVEL = 1e-5  # the share of true copies that may fail the test of counting noise
+_FINAL_NOISE_LEVEL = 1e-3  # the same, for the test on all features
 _LUCK = 0.08  # the evidence per taxon that being the nearest of many brings by itself
 _FEW_TAXA = 40  # among fewer, it may be that no two are one read apart
 _DIVISORS = np.arange(1.0, 65.0)[:, None]
 
 
 def as_reads(values: csr_array) -> csr_array:
-    """Returns each sample in units of the step of which all its values are multiples.
+    """Return each sample in units of the step of which all its values are multiples.
 
     That undoes any scaling of counts. Values that never were counts become very many reads, so
     that only near equality makes them copies.
@@ -64,7 +65,7 @@ class ProfilePairs:
         return self._p_of_noise >= _NOISE_LEVEL
 
     def evidence_of_one_specimen(self) -> Floats:
-        """Compares each taxon's difference with counting noise, and with that to the neighbours."""
+        """Compare each taxon's difference with counting noise, and with that to the neighbours."""
         # Copies that share reads agree better than noise allows, but small counts tie by chance.
         dispersion = np.minimum(self._total / self._freedom, 1)[:, None]
         together = np.maximum(dispersion, 1 / np.maximum(self._reads, 1))
@@ -82,7 +83,7 @@ class ProfilePairs:
         return np.where(self.is_within_noise(), evidence, -np.inf)
 
     def evidence_of_reprocessing(self) -> Floats:
-        """Tests for another pipeline's copy, in which a few taxa differ and most are very close."""
+        """Test for another pipeline's copy, in which a few taxa differ and most are very close."""
         is_counted = self._reads >= 3
         taxa = is_counted.sum(axis=1)
         # At most half as far apart as from any of four others, which chance does once in ten.
@@ -93,7 +94,7 @@ class ProfilePairs:
 
 
 def _deviance(first: Floats, second: Floats) -> tuple[Floats, Floats]:
-    """Returns per taxon the G statistic for equal proportions, and the reads that it rests on."""
+    """Return per taxon the G statistic for equal proportions, and the reads that it rests on."""
     ours, theirs = (
         np.maximum(reads.sum(axis=-1, keepdims=True), 1e-9) for reads in (first, second)
     )
@@ -102,14 +103,29 @@ def _deviance(first: Floats, second: Floats) -> tuple[Floats, Floats]:
     return 2 * deviance, pooled * (ours * theirs / (ours + theirs))
 
 
+def is_counting_noise(first: csr_array, second: csr_array) -> Bools:
+    """Tell whether each two rows differ by no more than counting noise, by Pearson's test.
+
+    On all features this tells samples taken days apart, which the abundant ones alone do not.
+    """
+    share = first.sum(axis=1) / (first + second).sum(axis=1)
+    variance, inverse = share * (1 - share), (first + second).power(-1)
+    residuals = first.multiply((1 - share)[:, None]) - second.multiply(share[:, None])
+    statistic = residuals.power(2).multiply(inverse).sum(axis=1) / variance
+    features = (inverse > 0).sum(axis=1)
+    # This is the statistic's exact variance, since most features have too few reads for χ².
+    spread = np.sqrt(np.maximum(2 * features + (1 / variance - 6) * inverse.sum(axis=1), 1))
+    return np.asarray(statistic - features <= special.ndtri(1 - _FINAL_NOISE_LEVEL) * spread)
+
+
 def evidence_of_equality(reads: Floats) -> Floats:
-    """Weighs each row's exact repeat: two counts near n are equal once in √n, or less often."""
+    """Weigh each row's exact repeat: two counts near n are equal once in √n, or less often."""
     each = np.log(np.maximum(reads, 1)) / 2
     return np.asarray(each.sum(axis=1) - each.max(axis=1))
 
 
 def evidence_of_rarefying(shallow: csr_array, deep: csr_array, others: csr_array) -> Floats:
-    """Estimates per row how many features new reads would have shown, where `shallow` adds none.
+    """Estimate per row how many features new reads would have shown, where `shallow` adds none.
 
     This tells a rarefied copy from its neighbours in a dense series. A neighbour in `others` shows
     the number if it is about as deep. Otherwise it is Good and Turing's, from features seen once.

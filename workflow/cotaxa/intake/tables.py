@@ -1,4 +1,4 @@
-"""Feature tables in one fixed order, and sums over their features."""
+"""Put feature tables in a fixed order, and sum over their features."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -32,7 +32,7 @@ class SortedTable:
 
     @cached_property
     def depths(self) -> Floats:
-        """Reads per sample; NaN where the values are not counts."""
+        """Return each sample's number of reads, or NaN where the values are not counts."""
         totals = self.values.sum(axis=1)
         return totals if self.scale.are_counts else np.full(len(totals), np.nan)
 
@@ -61,7 +61,7 @@ class StudyInputs:
 
 
 def sort_tables(inputs: Mapping[str, StudyInputs]) -> tuple[dict[str, str], dict[str, SortedTable]]:
-    """Returns for each study the first study that has its table, and those studies' tables.
+    """Return for each study the first study that has its table, and those studies' tables.
 
     A copy of a table, under any name or in any format, is the same table.
     """
@@ -81,7 +81,7 @@ def _order(ids: Sequence[str]) -> Ints:
 
 
 def sum_columns(values: csr_array, columns: Ints, targets: Ints, width: int) -> csr_array:
-    """Adds each of `columns` into its target column, from left to right, and drops the rest."""
+    """Add each of `columns` into its target column, from left to right, and drop the rest."""
     shape = (values.shape[1], width)
     summed = values @ csr_array((np.ones(len(columns)), (columns, targets)), shape=shape)
     summed.sort_indices()

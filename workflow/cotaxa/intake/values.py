@@ -1,4 +1,4 @@
-"""What the numbers of a table are: counts, proportions, or logs to be undone."""
+"""Decide what the numbers of a table are: counts, proportions, or logs to be undone."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -34,7 +34,7 @@ class Judgement(NamedTuple):
 
 
 def guess_values(values: csr_array) -> str:
-    """Returns "counts", "proportions", "log" or "unknown"."""
+    """Return "counts", "proportions", "log" or "unknown"."""
     totals = values.sum(axis=1)
     if (values.data < 0).any():
         return "log"
@@ -55,21 +55,32 @@ def are_whole_counts(values: csr_array) -> bool:
 
 
 def _are_rounded_percentages(totals: Floats) -> bool:
-    """Whether the sums scatter closely about 100, as no sequencer's do."""
+    """Tell whether the sums scatter closely about 100, as no sequencer's do."""
     totals = totals[totals > 0]
     is_near = (np.abs(totals - 100) <= _ROUNDED_PERCENTAGES).all()
     return bool(is_near and len(totals) >= 3 and np.ptp(totals))
 
 
 def are_square_roots(values: csr_array) -> bool:
-    """Whether these are the roots of proportions, as the Hellinger transform gives."""
+    """Tell whether these are the roots of proportions, as the Hellinger transform gives."""
     if values.data.max(initial=0.0) > 1 or has_constant_sum(values.sum(axis=1)):
         return False
     return bool(np.allclose(values.power(2).sum(axis=1), 1, atol=0.02))
 
 
+def share_of_whole(values: csr_array, scale: Scale) -> float:
+    """Return a typical sample's sum as a share of 1 or of 100, or 1 if it holds no proportions."""
+    totals = values.sum(axis=1)
+    if scale.are_counts or scale.logs or not 0 < totals.max() <= 100 * _ROUNDED_ONE:
+        return 1.0
+    if are_square_roots(values) or has_constant_sum(totals):
+        return 1.0
+    whole = 1 if np.quantile(totals, 0.9) <= _ROUNDED_ONE else 100
+    return float(np.median(totals[totals > 0]) / whole)
+
+
 def are_logs_again(values: csr_array, declared: str, expected: Scale | None) -> bool:
-    """Whether new samples of a study that was trained on logs hold logs too."""
+    """Tell whether new samples of a study that was trained on logs hold logs too."""
     if not (expected and expected.logs) or declared not in ("auto", *LOGGED):
         return False
     if np.abs(values.data).max(initial=0.0) > LARGEST_LOG:
@@ -83,7 +94,7 @@ def are_logs_again(values: csr_array, declared: str, expected: Scale | None) -> 
 def judge_values(
     values: csr_array, declared: str, source: str, as_given: bool, expected: Scale | None = None
 ) -> Judgement:
-    """Decides what a table's numbers are, and refuses those that contradict `declared`.
+    """Decide what a table's numbers are, and refuse those that contradict `declared`.
 
     `as_given` says that they will be modelled without a transform, so that logs do no harm.
     `expected` is what the study's table held when a model was trained.
@@ -140,7 +151,7 @@ def judge_values(
 
 
 def _resemble_logs(values: Floats) -> bool:
-    """Whether the values lie close together, where abundances span orders of magnitude."""
+    """Tell whether the values lie close together, where abundances span orders of magnitude."""
     largest = values.max(initial=0.0)
     return bool(1 < largest <= LARGEST_LOG / 2 and np.median(values) >= largest / 8)
 

@@ -1,0 +1,75 @@
+"""Warnings of values that cannot be right, and suggestions that are not another thing."""
+
+import numpy as np
+import pytest
+
+from cotaxa.errors import is_misspelling
+from cotaxa.intake.plausibility import unit_warnings
+from intake.project import SAMPLES
+
+BMI = np.array([27.0, 28, 22.8, 24.8, 25.1, 28.6, 27.1, 21.3, 26.4, 31.4])
+
+
+@pytest.mark.parametrize("factor", [10, 100])
+@pytest.mark.parametrize("role", ["response", "covariate"])
+def test_a_lost_decimal_point_is_named(project, factor, role):
+    values = BMI * np.where(np.isin(range(10), [2, 7]), factor, 1)
+    project.add(fields={"bmi": values})
+    (warning,) = project.load(**{f"{role}s": ["bmi"]}).warnings
+    assert f"the {role} 'bmi' lies between 24.8 and 31.4, except for 's02 = " in warning
+    assert "'s07 = " in warning
+
+
+def test_a_skewed_response_draws_no_warning(project):
+    assert not project.add(fields={"y": [1, 2, 3, 5, 9, 20, 35, 80, 200, 900]}).load().warnings
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "count"),
+    [(BMI, 88 * BMI, 1), (BMI, BMI + 273, 1), (BMI - 26, 100 * (BMI - 26), 1), (BMI, BMI + 15, 0)],
+)
+def test_unlike_units(project, first, second, count):
+    intake = project.add("a", fields={"y": first}).add("b", fields={"y": second}).load()
+    assert len(list(unit_warnings(intake.dataset, ["y"]))) == count
+
+
+def test_copies_with_different_labels_are_named(project):
+    counts = np.random.default_rng(0).integers(100, 90_000, (10, 4))
+    project.add("a", counts=counts, fields={"y": "ppppnnnnnn"})
+    project.add(
+        "b", samples=[f"b{name}" for name in SAMPLES], counts=counts, fields={"y": "pppppnnnnn"}
+    )
+    (warning,) = project.load(classes={"y": {"positive": "p", "negative": "n"}}).warnings
+    assert "different class labels for 'y': 's04 = bs04'. " in warning
+
+
+@pytest.mark.parametrize("whole", [1, 100])
+def test_proportions_far_short_of_a_whole(project, whole):
+    shares = np.random.default_rng(0).dirichlet([9, 9, 9, 0.001, 63], 10)[:, :4].round(5)
+    intake = project.add(counts=whole * shares).load(taxa={"level": "genus"})
+    assert "a.tsv seems to hold proportions, but a typical sample" in " ".join(intake.warnings)
+    assert intake.unnamed_reads["a"] == pytest.approx(1 - np.median(shares.sum(axis=1)), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        *("adenine alanine", "nitrate nitrite", "cystine cysteine", "ethanol methanol"),
+        *("alanine beta-alanine", "C16:0 C18:0", "svi dsvi", "NO2 NO3", "week1 week11"),
+    ],
+)
+def test_another_compound_is_no_misspelling(names):
+    assert not is_misspelling(*names.split())
+
+
+@pytest.mark.parametrize(
+    "names",
+    ["butyrat butyrate", "buytrate Butyrate", "nh4n NH4_N_[mg/l]", "temprature temperature"],
+)
+def test_slips_of_typing(names):
+    assert is_misspelling(*names.split())
+
+
+def test_another_response_is_never_suggested(project):
+    project.add(fields={"week": BMI})
+    assert "'week'" not in project.refusal(responses=["weeks", "week"])

@@ -1,0 +1,83 @@
+"""Wide tables of responses, and values below detection."""
+
+import numpy as np
+import pytest
+
+from intake.project import SAMPLES
+
+VALUES = list(range(1, 11))
+
+
+def add(project, name, columns, names=None, is_transposed=False, **settings):
+    rows = [["Sample", *columns], *zip(SAMPLES, *columns.values(), strict=True)]
+    table = {
+        "file": project.write(f"{name}.mtb", zip(*rows, strict=True) if is_transposed else rows)
+    }
+    if names:
+        path = project.write(f"{name}.map", [["Compound", "HMDB"], *names.items()])
+        table["names"] = {"file": path, "from": "Compound", "to": "HMDB"}
+    return project.add(name, response_table=table, **settings)
+
+
+def test_the_responses_are_those_that_enough_studies_hold(project):
+    add(
+        project,
+        "a",
+        {"tau": VALUES, "ala": VALUES, "x": VALUES},
+        {"tau": "H1", "ala": "H2", "x": "NA"},
+    )
+    add(project, "b", {"H1": VALUES, "h2": [0] * 10, "H3": VALUES, "x": VALUES})
+    add(project, "c", {"h2": VALUES, "H3": "abcdefghij"}, is_transposed=True)
+    dataset = project.load(responses={"min_studies": 2}, response_transform="log").dataset
+    assert dataset.responses == ("H1", "H2")
+    np.testing.assert_allclose(
+        [study.responses[1] for study in dataset.studies],
+        np.log([[2, 2], [2, np.nan], [np.nan, 2]]),
+    )
+    assert "No column of the response tables" in project.refusal(responses={"min_studies": 3})
+
+
+def test_a_listed_response_that_a_study_lacks_needs_no_line(project):
+    add(project, "a", {"adenine": VALUES, "alanine": VALUES})
+    add(project, "b", {"alanine": ["NA", *VALUES[1:]]})
+    intake = project.load(responses=["adenine", "alanine", "y"])
+    assert np.isnan(intake.dataset.studies[1].responses).sum(axis=0).tolist() == [10, 1, 0]
+    lacking = {row[:2]: row.missing_responses for row in intake.samples if row.missing_responses}
+    assert lacking == {("b", "s00"): ("alanine",)}
+    assert "No study has a value for the response 'guanine'" in project.refusal(
+        responses=["guanine", "y"]
+    )
+
+
+def test_of_several_columns_the_most_complete_is_taken_unless_one_is_named(project):
+    columns = {"neg": ["NA", *range(9, 0, -1)], "pos": VALUES}
+    intake = add(project, "a", columns, {"neg": "H1", "pos": "H1"}).load(responses=["H1"])
+    assert intake.dataset.studies[0].responses[:, 0].tolist() == VALUES
+    assert "'H1: pos'" in " ".join(intake.notes)
+    project.studies["a"]["columns"] = {"H1": "neg"}
+    assert project.load(responses=["H1"]).dataset.studies[0].responses[0, 0] == 9
+
+
+def test_a_map_that_fits_no_column_is_refused(project):
+    add(project, "a", {"tau": VALUES}, {"taurine": "H1"})
+    assert "a.map, column 'Compound' names no column of" in project.refusal(responses=["H1"])
+
+
+@pytest.mark.parametrize(
+    ("limits", "expected"), [({}, [0.5, 0.5, 0.5, 2, 1]), ({"m": 1.5}, [0.75, 0.75, 0.75, 2, 0.75])]
+)
+def test_values_below_detection_become_half_the_limit(project, limits, expected):
+    add(project, "a", {"m": [0, "n.d.", "", "< 4", 1, 5, 6, 7, 8, ""], "other": [1] * 9 + [""]})
+    intake = project.load(responses=["m"], response_transform="log-lod", detection_limits=limits)
+    (study,) = intake.dataset.studies
+    np.testing.assert_allclose(np.exp(study.responses[:, 0]), [*expected, 5, 6, 7, 8])
+    assert study.response_transforms == ("log",)
+
+
+def test_a_forecast_does_not_estimate_the_limit(project):
+    project.add(fields={"y": range(10), "day": range(10)})
+    settings = {"response_transform": "log-lod", "validation": {"time": "day"}}
+    settings["forecast"] = {"horizons": 1}
+    assert "give it under `detection_limits`" in project.refusal(**settings)
+    (study,) = project.load(**settings, detection_limits={"y": 0.2}).dataset.studies
+    assert study.series[0].values[0] == pytest.approx(np.log(0.1))
