@@ -21,7 +21,7 @@ _R_RESERVED = frozenset(
     | {"TRUE", "FALSE", "NULL", "Inf", "NaN"}
     | {"NA", "NA_integer_", "NA_real_", "NA_character_", "NA_complex_"}
 )
-_SEQUENCE = re.compile(r"[ACGTUNRYKMSWBDHV]{30,}", re.IGNORECASE)
+_SEQUENCE = re.compile(r"[ACGTUNRYKMSWBDHVacgtunrykmswbdhv]{30,}")
 _MD5 = re.compile(r"X?[0-9a-f]{32}", re.IGNORECASE)
 _NUMBERED = re.compile(
     r"(z?otu|asv|esv|sv|sotu|denovo|feature|taxon|phylo|new\.[a-z.]*otu)[ _.-]?\d+([:;_].*)?"
@@ -105,8 +105,9 @@ def are_functions(ids: Sequence[str]) -> bool:
     """Tell whether these are the ids of pathways, enzymes or gene families, and not of taxa."""
     if any(name in ids for name in _HUMANN_REMAINDERS):
         return True
-    known = sum(bool(_FUNCTION.fullmatch(function_id(name.partition("|")[0]))) for name in ids)
-    return 2 * known > len(ids)
+    some = ids[:: len(ids) // 2000 + 1]
+    known = sum(bool(_FUNCTION.fullmatch(function_id(name.partition("|")[0]))) for name in some)
+    return 2 * known > len(some)
 
 
 def is_unmapped(text: str) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from cotaxa.read.cells.missing import is_missing
 
@@ -47,9 +48,12 @@ def is_sintax(text: str) -> bool:
 def is_lineage(text: str) -> bool:
     if _PREFIX.match(text) or _SINTAX.match(text) or _SHORT_DOMAIN.match(text):
         return True
-    return bool(_TWO_NAMES.fullmatch(text) or ("|" in text and _BARRED_NAMES.fullmatch(text)))
+    if ";" in text and _TWO_NAMES.fullmatch(text):
+        return True
+    return "|" in text and bool(_BARRED_NAMES.fullmatch(text))
 
 
+@lru_cache(maxsize=1 << 14)  # Many ASVs share a lineage.
 def clean_lineage(text: str) -> str:
     """Return the lineage with ";" between its names, and without quotes or confidences."""
     text = text.strip().strip('"')

@@ -52,8 +52,8 @@ def _long_rows(sheet: Sheet) -> Iterator[SheetRow]:
                     "each profile its own @SampleID."
                 )
         elif cells[0].startswith("@"):
-            tag, _, value = " ".join(cells).partition(":")
-            tags[heading(tag)] = value.strip()
+            tag, _, value = "\t".join(cells).partition(":")
+            tags[heading(tag)] = value.strip().partition("\t")[0]
         elif not is_comment(row):
             fields = dict(zip(header, cells, strict=False))
             if not fields.keys() >= set(_COLUMNS):
@@ -63,7 +63,8 @@ def _long_rows(sheet: Sheet) -> Iterator[SheetRow]:
                 )
             rank, path, percentage = (fields[column] for column in _COLUMNS)
             names = tuple(trimmed(path.split("|")))
-            rank_of[names] = rank
+            if rank.lower() in RANK_PREFIXES:
+                rank_of[names] = rank
             by_depth = dict(enumerate(tags.get("ranks", _USUAL_RANKS).split("|"), 1))
             ranks = (rank_of.get(names[:n], by_depth.get(n, "")) for n in range(1, len(names) + 1))
             prefixes = (RANK_PREFIXES.get(name.lower(), "t__") for name in ranks)

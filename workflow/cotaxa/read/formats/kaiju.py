@@ -22,7 +22,7 @@ class Kaiju(Format[CellGrid]):
 
     @staticmethod
     def recognises(content: CellGrid) -> bool:
-        return sorted(map(heading, content.header[:6])) == sorted(_HEADINGS)
+        return set(map(heading, content.header[:20])) >= set(_HEADINGS)
 
     def table(self, options: TableOptions) -> FeatureTable:
         grid = self.content

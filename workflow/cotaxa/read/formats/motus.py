@@ -4,7 +4,8 @@ import re
 from dataclasses import replace
 
 from cotaxa.read.formats.base import Format
-from cotaxa.read.ids import heading, heads_lineages, heads_taxids, motu_id
+from cotaxa.read.ids import heading, heads_taxids
+from cotaxa.read.layout.columns import remark_columns
 from cotaxa.read.layout.grid import CellGrid
 from cotaxa.read.layout.profiles import read_profile
 from cotaxa.read.lineages import RANK_PREFIXES, clean_lineage, is_lineage
@@ -14,6 +15,7 @@ from cotaxa.read.tables import FeatureTable
 
 _UNASSIGNED = ("unassigned", "-1", "Unmapped")
 _RANK_OPTION = re.compile(r" -k (\w+)")
+_ID_AFTER_NAME = re.compile(r"\s*\[\w+_mOTU_\w+\]$")
 
 
 class Motus(Format[CellGrid]):
@@ -23,21 +25,24 @@ class Motus(Format[CellGrid]):
 
     @staticmethod
     def recognises(content: CellGrid) -> bool:
-        is_like = heading(content.header[0]) in ("motu", "consensustaxonomy")
-        return is_like and any(map(heads_lineages, content.header[:2])) and bool(_samples(content))
+        headings = list(map(heading, content.header))
+        has_ids = headings[0] == "consensustaxonomy" or "motu" in headings
+        return "consensustaxonomy" in headings and has_ids and bool(_samples(content))
 
     def table(self, options: TableOptions) -> FeatureTable:
         grid = self.content
-        names = int(heads_lineages(grid.header[1]))
+        headings = list(map(heading, grid.header))
+        names = headings.index("consensustaxonomy")
+        ids = headings.index("motu") if "motu" in headings else names
         # A comment above the header repeats the options, of which -k is the rank of the rows.
         rank = _RANK_OPTION.search(" ".join(grid.sheet.head[0].cells))
         prefix = RANK_PREFIXES.get(rank[1] if rank else "", "s__")
 
         def describe(cells: list[str]) -> tuple[str, str]:
-            feature, name = cells[0].strip(), cells[names].strip()
+            feature, name = cells[ids].strip(), cells[names].strip()
             if feature in _UNASSIGNED:
                 return _UNASSIGNED[0], ""
-            name = name.removesuffix(f" [{motu_id(name)}]").replace("species incertae sedis", "sp.")
+            name = _ID_AFTER_NAME.sub("", name).replace("species incertae sedis", "sp.")
             return feature, clean_lineage(name if is_lineage(name) else prefix + name)
 
         table = read_profile(grid, options, "mOTUs", _samples(grid), describe, add_repeats=True)
@@ -45,8 +50,15 @@ class Motus(Format[CellGrid]):
 
 
 def _samples(grid: CellGrid) -> dict[int, str]:
+    headings = list(map(heading, grid.header))
+    columns = [
+        column
+        for column, name in enumerate(headings)
+        if name not in ("motu", "consensustaxonomy") and not heads_taxids(name)
+    ]
+    remarks = remark_columns(grid, columns)
     return {
-        column: sample_named_by(grid.name) if name == "unnamed sample" else name
-        for column, name in enumerate(grid.header)
-        if column and not heads_lineages(name) and not heads_taxids(name)
+        at: sample_named_by(grid.name) if headings[at] == "unnamedsample" else grid.header[at]
+        for at in columns
+        if at not in remarks
     }
