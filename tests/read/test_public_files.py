@@ -7,6 +7,7 @@ import pytest
 from cotaxa.cli.main import main
 from cotaxa.errors import InputError
 from cotaxa.read import read_metadata, read_table, read_taxonomy
+from cotaxa.taxa.clades import count_reads_once
 
 CHOICES = {
     "mothur_multilabel.shared.gz": {"label": "0.03"},
@@ -76,3 +77,19 @@ def test_a_published_study_has_its_published_shape(shared, name, shape):
 def test_a_bar_plot_export_gives_its_metadata_columns(shared):
     metadata = read_metadata(shared / "formats/qiime2_level-2.csv")
     assert metadata.columns == ("index", "Soil_type", "Condition", "Treatment", "Replicate")
+
+
+@pytest.mark.parametrize(
+    ("name", "samples", "total"),
+    [
+        ("gtdb-unnamed-species", 2, 200),
+        ("one-phylum-profile/profile.txt", 1, 80),
+        ("stratified-functions/a.tsv", 12, 38_038.05),
+        ("emu-thresholded", 2, 2014),
+        ("emu-lineage-column", 2, 2014),
+        ("integer64/int64.rds", 2, 2742),
+    ],
+)
+def test_a_case_with_a_twist_counts_each_read_once(shared, name, samples, total):
+    table = count_reads_once(read_table(shared / "cases-more" / name))
+    assert (len(table.sample_ids), table.values.sum()) == (samples, pytest.approx(total))
