@@ -18,7 +18,7 @@ from cotaxa.pipeline.stages import STAGES_BY_RULE
 from cotaxa.validate.procedure import Settings
 
 FITS = {"fit_final", "fit_fold", "fit_subsamples", "fit_optimistic", "fit_permutations"}
-PREPARING = {"check_design", "prepare_matrices"}
+PREPARING = {"prepare_matrices"}
 WATCHED = FITS | PREPARING | {"read_inputs", "simulate_scenario"}
 WRITING = {"gather", "write_report"}
 
@@ -44,6 +44,7 @@ def make_plan(tmp_path):
         ({"validation": {"subsamples": 9}}, {"fit_subsamples"}),
         ({"validation": {"repeats": 2}}, {"fit_optimistic", "fit_permutations"}),
         ({"validation": {"folds": 3}}, {"fit_fold", "fit_optimistic", "fit_permutations"}),
+        ({"taxa": {"also_test": ["family"]}}, set()),
         ({"methods": ["lasso"]}, FITS),
         ({"methods": ["lasso", "joint"]}, set()),
         ({"solver": {"algorithm": "paper"}}, FITS | PREPARING),

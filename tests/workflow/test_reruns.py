@@ -7,6 +7,7 @@ from workflow.harness import (
     NO_REPORT,
     SMALL,
     assert_as_in_python,
+    assert_one_error,
     cotaxa_run,
     jobs,
     make_frames,
@@ -38,6 +39,9 @@ def test_other_folds_and_permutations_leave_the_final_model_alone(baseline, fini
     assert jobs(cotaxa_run(finished, config, *NO_REPORT))["fit_fold"] == 3
     assert final.stat().st_mtime_ns == before
     assert read(finished / "results", "predictions").fold.nunique() == 3
+    config = changed(baseline, "too-many", validation=SMALL | {"folds": 15})
+    first_fold = "results/cotaxa-work/folds/1-1.npz"
+    assert_one_error(cotaxa_run(finished, config, first_fold, status=2), "too few samples")
 
 
 def test_a_dry_run_shows_the_fits_that_a_change_needs(baseline, finished):

@@ -35,10 +35,13 @@ checkpoint check_design:
     resources:
         **estimate_resources(plan, "check_design"),
     params:
-        **run.params("check_design"),
-        # Snakemake does not watch params that take `input`, so other folds leave the final fit alone.
-        folds=lambda wildcards, input: config["validation"]["folds"],
+        job=run.command,
+        code=code_checksum("check_design"),
+        # Every fit follows this job, so only the settings that they all share may rerun it.
+        # Snakemake does not watch params that take `input`.
+        shared_settings=run.settings("prepare_matrices"),
+        settings=lambda wildcards, input: run.settings("check_design")(wildcards),
         source=lambda wildcards, input: run.source.name,
     shell:
-        "{params.job:q} check_design --dataset {input.dataset:q} --folds {params.folds}"
-        " --source {params.source:q} --output {output:q} --log {log:q} <<< {params.settings:q}"
+        "{params.job:q} check_design --dataset {input.dataset:q} --source {params.source:q}"
+        " --output {output:q} --log {log:q} <<< {params.settings:q}"

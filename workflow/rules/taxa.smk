@@ -3,6 +3,7 @@ rule test_taxa:
     input:
         dataset=layout.arrays("dataset"),
         design=layout.design,
+        earlier=[layout.arrays("intake")],
     output:
         layout.arrays("associations"),
     log:
@@ -16,7 +17,7 @@ rule test_taxa:
     params:
         **run.params("test_taxa"),
     shell:
-        "{params.job:q} test_taxa --dataset {input.dataset:q}"
+        "{params.job:q} test_taxa --dataset {input.dataset:q} --earlier {input.earlier:q}"
         " --output {output:q} --log {log:q} <<< {params.settings:q}"
 
 

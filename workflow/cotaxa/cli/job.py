@@ -62,7 +62,6 @@ def _parse(words: list[str]) -> Namespace:
     for flag in (*lists, "figure_data", *(f"from_{stage}" for stage in STAGES)):
         parser.add_argument(f"--{flag}", type=Path, nargs="*", default=[])
     parser.add_argument("--threads", type=int, default=1)
-    parser.add_argument("--folds", type=lambda text: int(text) if text.isdigit() else text)
     parser.add_argument("--scenario")
     parser.add_argument("--source", help="the config's name, for messages")
     # A path may start with a dash, and Snakemake may quote an empty list of files.

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from cotaxa.forecast.origins import check_horizons
 from cotaxa.intake import Intake
 from cotaxa.pipeline import fitting
 from cotaxa.pipeline.settings import job_settings
@@ -19,6 +20,7 @@ def run_stages(config: Config, intake: Intake, source: str) -> Outcomes:
     """Check the design and run every job. `source` names the config in messages."""
     procedure = Procedure(intake.dataset, Settings.of(config))
     check_design(procedure, source)
+    check_horizons(intake.dataset, config["forecast"]["horizons"], source)
     dataset = replace(intake.dataset, taxa=())
     computed: dict[str, list[Any]] = {}
     for name, stage in STAGES.items():

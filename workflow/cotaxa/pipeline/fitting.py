@@ -7,7 +7,10 @@ from cotaxa.data.dataset import Dataset
 from cotaxa.pipeline.progress import with_progress
 from cotaxa.pipeline.stages import Wildcards
 from cotaxa.validate import influence, nested, permutations, same_units, stability, transfer
+from cotaxa.validate.design import check_design
 from cotaxa.validate.procedure import Procedure, Settings, Stream
+
+_CONFIG = "The config"  # its name in messages, which jobs are not told
 
 
 class Job(NamedTuple):
@@ -38,7 +41,10 @@ def fit_subsamples(job: Job) -> object:
 
 def fit_fold(job: Job) -> object:
     repeat, fold = job.wildcards
-    return nested.fit_fold(job.procedure, repeat - 1, fold - 1)
+    procedure = job.procedure
+    if (repeat, fold) == (1, 1):  # The rule check_design does not run again for other folds.
+        check_design(procedure, _CONFIG)
+    return nested.fit_fold(procedure, repeat - 1, fold - 1)
 
 
 def fit_optimistic(job: Job) -> object:
@@ -68,10 +74,18 @@ def fit_same_units(job: Job) -> object:
 # The next jobs import their own folders, so that no fit waits for those libraries.
 
 
+def fit_forecast(job: Job) -> object:
+    from cotaxa.forecast.origins import check_horizons, fit_origin
+
+    horizons, count = (job.settings["forecast"][key] for key in ("horizons", "origins"))
+    check_horizons(job.dataset, horizons, _CONFIG)  # as for the folds
+    return fit_origin(job.procedure, horizons, count, job.wildcards[0] - 1)
+
+
 def test_taxa(job: Job) -> object:
     from cotaxa.associations.evidence import weigh_evidence
 
-    return weigh_evidence(job.dataset)
+    return weigh_evidence(job.earlier["intake"].dataset, job.settings["also_test"])
 
 
 def describe_studies(job: Job) -> object:

@@ -8,6 +8,7 @@ from typing import Any
 
 from cotaxa.config import input_files, with_paths
 from cotaxa.files.writing import write_json
+from cotaxa.forecast.origins import check_horizons
 from cotaxa.methods.pooled.columns import MOST_CELLS, MOST_TAXA
 from cotaxa.pipeline import paths, store
 from cotaxa.pipeline.checksums import checksum
@@ -37,8 +38,9 @@ def read_inputs(arguments: Namespace, settings: dict[str, Any]) -> None:
 def check_design(arguments: Namespace, settings: dict[str, Any]) -> None:
     """Refuse a design that cannot be validated, and write down how large the analysis is."""
     dataset = store.load(arguments.dataset)
-    procedure = Procedure(dataset, Settings.of_keys(settings | {"folds": arguments.folds}))
+    procedure = Procedure(dataset, Settings.of_keys(settings))
     design.check_design(procedure, arguments.source)
+    check_horizons(dataset, settings["forecast"]["horizons"], arguments.source)
     for warning in design.design_warnings(procedure):
         logger.warning("%s", warning)
     recipe, _ = procedure.preparer.learn(procedure.preparer.all_rows())

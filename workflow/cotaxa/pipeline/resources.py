@@ -102,6 +102,7 @@ def _time_in_folds(config: stages.Config, size: dict[str, int], rule: str) -> fl
         "fit_permutations": folds * validation["repeats"] * stages.permutations_per_job(config),
         "fit_transfer": 1.5 + own_sample_fits + bool(config["same_units"]),
         "fit_influence": studies,
+        "fit_forecast": len(config["forecast"]["horizons"]),
     }.get(rule, 1)
 
 

@@ -19,7 +19,7 @@ def rule_settings(config: Config, rule: str) -> dict[str, Any]:
         case "read_inputs":
             return reading_settings(dict(config))
         case "check_design":
-            return job_settings(config, ())
+            return job_settings(config, ("folds", "forecast"))
         case "simulate_scenario":
             return _pick(config["simulation"], ("repeats", "methods")) | {"seed": config["seed"]}
         case "gather_simulation":

@@ -61,6 +61,12 @@ def _permutation_batches(config: Config, count_units: CountUnits) -> list[Wildca
     return [(start + 1, min(start + size, total)) for start in range(0, total, size)]
 
 
+def _origins(config: Config, count_units: CountUnits) -> list[Wildcards]:
+    """Return a job for each origin of the forecasts, and one more for their final models."""
+    count = config["forecast"]["origins"] + 1 if config["forecast"]["horizons"] else 0
+    return [(number,) for number in range(1, count + 1)]
+
+
 # Each stage comes after those that it reads. Its name is that of its files in the work folder.
 STAGES = {
     "matrices": Stage("prepare_matrices"),
@@ -85,7 +91,13 @@ STAGES = {
         ("methods", "same_units"),
         jobs=_only_if(lambda config: config["same_units"]),
     ),
-    "associations": Stage("test_taxa", jobs=_only_if(lambda config: config["associations"])),
+    "forecast": Stage("fit_forecast", ("methods", "forecast"), jobs=_origins),
+    "associations": Stage(
+        "test_taxa",
+        ("also_test",),
+        after=("intake",),
+        jobs=_only_if(lambda config: config["associations"]),
+    ),
     "overview": Stage("describe_studies", after=("intake",)),
 }
 STAGES_BY_RULE = {stage.rule: stage for stage in STAGES.values()}

@@ -24,6 +24,13 @@ TABLES = {
     "study_influence": "transfer",
     "associations": "associations",
     "associations_by_study": "associations",
+    "associations_by_clade": "associations",
+    "class_contrasts": "associations",
+    "class_predictions": "classes",
+    "confusion": "classes",
     "ordination": "overview",
     "variation": "overview",
+    "forecasts": "forecasts",
+    "forecast_scores": "forecasts",
+    "forecast_taxa": "forecasts",
 }

@@ -11,4 +11,5 @@ rerun-incomplete: true  # an interrupted run goes on with the same command
 group-components:
   - cotaxa_folds=10
   - cotaxa_transfers=10
+  - cotaxa_forecasts=10
   - cotaxa_final=10
