@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import cotaxa
+from benchmarks.nulls.designs import NULLS
+from benchmarks.nulls.simulation import simulate
 from benchmarks.public_data import load
 from cotaxa.associations.evidence import weigh_evidence
 from cotaxa.associations.pooling import pool, q_values
@@ -87,3 +89,13 @@ def test_the_known_markers_of_colorectal_cancer_lead(shared):
 
 def test_body_mass_has_next_to_no_findings(shared):
     assert len(findings(shared, "bmi-16s")) <= 3
+
+
+def test_a_short_series_of_subjects_is_withheld_until_they_are_declared():
+    simulated = simulate(NULLS["short series of subjects"], seed=1)
+    simulated.settings["methods"] = ["mean"]
+    result = simulated.analyse()
+    assert result.associations.empty
+    assert result.warnings["message"].str.contains("not tested one by one").any()
+    simulated.settings["validation"]["group"] = "subject"
+    assert simulated.analyse().associations["n_studies"].max() == 2

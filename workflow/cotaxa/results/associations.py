@@ -11,6 +11,7 @@ from cotaxa.associations.evidence import Evidence
 from cotaxa.associations.tables import Replication, by_clade_table, by_study_table, pooled_table
 from cotaxa.results.outcomes import Outcomes
 from cotaxa.results.stability import CLOSE
+from cotaxa.validate.dependence import undeclared_dependence
 
 
 def associations_table(outcomes: Outcomes) -> pd.DataFrame:
@@ -37,8 +38,14 @@ def class_contrasts_table(outcomes: Outcomes) -> pd.DataFrame:
 
 
 def _evidence(outcomes: Outcomes) -> list[Evidence]:
-    """Return each response's evidence, or none at all if the associations are turned off."""
-    return [evidence for job in outcomes.computed["associations"] for evidence in job]
+    """Return each response's evidence, or none at all if the associations are turned off.
+
+    Studies whose samples depend on each other in an undeclared way are withheld, since their
+    standard errors are too small. Their warning says so.
+    """
+    found = [evidence for job in outcomes.computed["associations"] for evidence in job]
+    withheld = set().union(*undeclared_dependence(outcomes.procedure).values()) if found else ()
+    return [evidence.without(withheld) for evidence in found]
 
 
 def _with_selection(table: pd.DataFrame, outcomes: Outcomes) -> pd.DataFrame:
