@@ -12,7 +12,7 @@ from cotaxa.taxa.lookup import find_by_name, group_by_rank
 GUILD = "guild"
 
 
-class Clade(NamedTuple):
+class TaxonSet(NamedTuple):
     """A clade, or a guild, which is a set of taxa that the user names."""
 
     rank: str  # or GUILD
@@ -23,7 +23,7 @@ class Clade(NamedTuple):
     names_missing: Sequence[str] = ()
 
 
-def clades_of(dataset: Dataset, ranks: Sequence[str]) -> list[Clade]:
+def clades_of(dataset: Dataset, ranks: Sequence[str]) -> list[TaxonSet]:
     """Return the dataset's guilds, and then every named clade of each of these ranks."""
     if not dataset.guilds and not ranks:
         return []
@@ -33,10 +33,10 @@ def clades_of(dataset: Dataset, ranks: Sequence[str]) -> list[Clade]:
         members = sorted({taxon for name in names for taxon in taxa_of[name]})
         found = [name for name in names if taxa_of[name]]
         missing = [name for name in names if not taxa_of[name]]
-        clades.append(Clade(GUILD, guild, guild, members, found, missing))
+        clades.append(TaxonSet(GUILD, guild, guild, members, found, missing))
     for rank in ranks:
         groups = group_by_rank(dataset.taxa, rank).items()
-        clades += [Clade(rank, clade.id, clade.label, members) for clade, members in groups]
+        clades += [TaxonSet(rank, clade.id, clade.label, members) for clade, members in groups]
     return clades
 
 

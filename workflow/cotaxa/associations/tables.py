@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from cotaxa.associations.clades import GUILD, Clade
+from cotaxa.associations.clades import GUILD, TaxonSet
 from cotaxa.associations.constants import FINDING
 from cotaxa.associations.evidence import Evidence, Tested
 from cotaxa.associations.pooling import q_values, without_each_study
@@ -92,7 +92,7 @@ def by_study_table(dataset: Dataset, evidence: Sequence[Evidence]) -> pd.DataFra
 def by_clade_table(
     dataset: Dataset,
     evidence: Sequence[Evidence],
-    clades: Sequence[Clade],
+    clades: Sequence[TaxonSet],
     replication: Replication = _USUAL,
 ) -> pd.DataFrame:
     """Return a row for each response and tested clade, and for every guild.
