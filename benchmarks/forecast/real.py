@@ -23,7 +23,7 @@ def main(folder: Path) -> None:
         by_horizon = scores(forecasts).groupby(["method", "horizon"])
         print(name, by_horizon[["skill", "coverage"]].mean().round(3), sep="\n")
         for response, part in forecasts[forecasts["method"] == "ensemble"].groupby("response"):
-            print(response, *verdict(part, " days"), flush=True)
+            print(response, *verdict(part, " days", len(dataset.responses)), flush=True)
 
 
 if __name__ == "__main__":

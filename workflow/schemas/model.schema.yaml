@@ -6,7 +6,7 @@ required:
   [format, format_version, method, responses, preparation, min_reads, missing_values, matching,
    studies, signature]
 properties:
-  format: {const: cotaxa-model}
+  format: {enum: [cotaxa-model, cotaxa-forecast]}
   format_version: {enum: [1, 2]}
   cotaxa_version: &text {type: string}
   method: *text
@@ -182,8 +182,33 @@ properties:
     required: [studies, signature]
     additionalProperties: false
     properties: {studies: *studies, signature: *signature, trees: true}
+  forecast:  # by target, which is one response at one horizon
+    type: object
+    additionalProperties:
+      type: object
+      required: [response, kind, horizon, weights, taxa_weight]
+      properties:
+        response: *text
+        kind: {enum: [numeric, binary]}
+        horizon: *not_negative
+        weights: {type: array, items: *share, minItems: 4, maxItems: 4}
+        taxa_weight: *share
 
 allOf:
+  - if: {properties: {format: {const: cotaxa-forecast}}}
+    then:
+      required: [forecast]
+      properties:
+        studies:
+          additionalProperties:
+            required: [reading]
+            properties:
+              reading: {properties: {is_forecast: {const: true}}}
+              responses:
+                additionalProperties:
+                  required: [skill, longest_wait]
+                  properties: {skill: *score, longest_wait: *not_negative}
+    else: {properties: {forecast: false}}
   - if: {properties: {format_version: {const: 2}}}
     then:
       required: [form, kinds, classes]

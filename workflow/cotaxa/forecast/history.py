@@ -44,7 +44,7 @@ class History:
         return np.asarray(from_past + (covariates * self.slopes[study]).sum(axis=1))
 
 
-def bounded(forecasts: Floats, margins: Floats, kind: Kind) -> Floats:
+def bounded(forecasts: Floats, margins: Floats | float, kind: Kind) -> Floats:
     """Return the forecasts and their intervals' two ends. A probability has no interval."""
     if kind.has_classes:
         forecasts, margins = (

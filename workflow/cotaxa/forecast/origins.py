@@ -28,7 +28,7 @@ from cotaxa.validate.procedure import Procedure
 FIRST_ORIGIN = 0.4  # this share of the sampling times is only learned from
 
 
-class ForecastTarget(NamedTuple):
+class Target(NamedTuple):
     response: int  # a position in Dataset.responses
     horizon: float
 
@@ -45,8 +45,8 @@ class Origin:
     finals: dict[str, Fitted]  # by saved method; only the last job keeps its fits
 
 
-def targets_of(dataset: Dataset, horizons: Sequence[float]) -> list[ForecastTarget]:
-    return [ForecastTarget(*pair) for pair in product(range(len(dataset.responses)), horizons)]
+def targets_of(dataset: Dataset, horizons: Sequence[float]) -> list[Target]:
+    return [Target(*pair) for pair in product(range(len(dataset.responses)), horizons)]
 
 
 def target_name(response: str, horizon: float) -> str:
@@ -121,7 +121,7 @@ def covariate_scaling(study: StudyData, origin: float) -> Scaling:
 
 
 def _fit_histories(
-    dataset: Dataset, targets: Sequence[ForecastTarget], origin: float
+    dataset: Dataset, targets: Sequence[Target], origin: float
 ) -> tuple[list[History], Floats, Floats]:
     """Return each target's history, its forecasts for all samples, and its known errors."""
     covariates = [
@@ -148,9 +148,7 @@ def _fit_histories(
     return histories, predicted, left
 
 
-def leftover_procedure(
-    procedure: Procedure, targets: Sequence[ForecastTarget], left: Floats
-) -> Procedure:
+def leftover_procedure(procedure: Procedure, targets: Sequence[Target], left: Floats) -> Procedure:
     """Return the procedure that fits the taxa to what history leaves."""
     dataset = procedure.dataset
     studies = tuple(

@@ -1,6 +1,7 @@
 """Looks up a response's dated values from each sample: what came before, and what came next."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from cotaxa.arrays import Floats, Ints
 from cotaxa.data.dataset import Series
 
-RECENT = (1, 4, 16)  # history averages this many of the latest values
+RECENT = (1, 4, 16)  # history averages this many of the latest values; saved forecasts rely on it
 TOLERANCE = 0.25  # of the horizon: how far from its due time an outcome may be measured
 
 Groups = Sequence[str] | None
@@ -32,6 +33,12 @@ def past_means(series: Series, times: Floats, groups: Groups, horizon: float) ->
             means[rows, column] = _trailing_mean(dates, values, times[rows], count, horizon)
     means[:, -1] = _trailing_mean(series.times, series.values, times, len(series.times), horizon)
     return means
+
+
+def waits(series: Series, times: Floats, groups: Groups, horizon: float) -> Floats:
+    """Return how long before each sample its last value was measured."""
+    dates = replace(series, values=series.times)
+    return np.asarray(times - past_means(dates, times, groups, horizon)[:, 0])
 
 
 def outcomes(

@@ -9,10 +9,10 @@ from cotaxa.forecast.tables import HISTORY, PERSISTENCE, squares
 SIGNIFICANCE = (1 - LEVEL) / 2  # one-sided, so that a yes agrees with the interval
 
 
-def verdict(forecasts: pd.DataFrame, unit: str) -> tuple[str, str]:
+def verdict(forecasts: pd.DataFrame, unit: str, responses: int = 1) -> tuple[str, str]:
     """Return the verdict and its reason, from one method's forecasts of one response.
 
-    `unit` follows a horizon in the reason, as in " days".
+    `unit` follows a horizon in the reason, as in " days". `responses` is how many are judged.
     """
     by_horizon = dict(iter(forecasts.groupby("horizon")))
     gains = {horizon: _pooled_gain(part, horizon, HISTORY) for horizon, part in by_horizon.items()}
@@ -32,8 +32,9 @@ def verdict(forecasts: pd.DataFrame, unit: str) -> tuple[str, str]:
         return "no", "The taxa add nothing to a forecast from the response's own history."
     if best.p > SIGNIFICANCE:
         return "no", f"The taxa do not clearly beat the response's own history. At best, {finding}."
-    if best.p * len(judged) > SIGNIFICANCE:
-        doubt = f"trying {len(judged)} horizons could explain that"
+    # Bonferroni's correction: 2.5% for one response over its horizons, and 5% for all responses.
+    if best.p * len(judged) * max(responses / 2, 1) > SIGNIFICANCE:
+        doubt = f"it could be luck, as {len(judged) * responses} forecasts were tried"
     elif not _pooled_gain(by_horizon[horizon], horizon, PERSISTENCE).value > 0:
         doubt = "repeating the last value does better still"
     else:

@@ -17,6 +17,7 @@ from cotaxa.kinds import KINDS, NUMERIC, Kind
 from cotaxa.model.forms import Document, opened
 
 FORMAT, FORMAT_VERSION = "cotaxa-model", 2
+FORECAST_FORMAT = "cotaxa-forecast"  # so that a release without forecasts refuses such a file
 MAX_BYTES = 500_000_000
 _FIX = "Use an unedited file from the `models` folder of a cotaxa run."
 
@@ -52,7 +53,7 @@ def read_model(path: Path) -> Document:
         )
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: this is not a whole JSON file ({error}). {_FIX}") from None
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
+    if not isinstance(document, dict) or document.get("format") not in (FORMAT, FORECAST_FORMAT):
         raise InputError(f"{path}: this is not a cotaxa model. {_FIX}")
     version = document.get("format_version")
     if isinstance(version, int) and version > FORMAT_VERSION:
@@ -94,7 +95,8 @@ def _problems(document: Document) -> Iterator[str]:
 def _disagreeing_names(model: Document) -> Iterator[str]:
     """Check that the fields which list the responses, or the studies, all list the same."""
     responses, kinds = set(model["responses"]), model.get("kinds", model["responses"])
-    for field, names in {"kinds": kinds, "signature": model["signature"]["responses"]}.items():
+    listed = {"kinds": kinds, "signature": model["signature"]["responses"]}
+    for field, names in (listed | {"forecast": model.get("forecast", responses)}).items():
         if set(names) != responses:
             yield f"{field!r} (its responses are not the model's)"
     with_classes = {name for name in responses if kind_of(model, name).has_classes}

@@ -18,7 +18,7 @@ MOST_TAXA = 20  # for each method, response and horizon
 TAXA_COLUMNS = "method response horizon taxon label rank importance direction weight"
 
 
-def _gathered(outcomes: Outcomes) -> pd.DataFrame:
+def gathered_forecasts(outcomes: Outcomes) -> pd.DataFrame:
     if not (origins := outcomes.computed.get("forecast")):
         return pd.DataFrame(columns=tables.COLUMNS.split())
     return tables.gather(outcomes.dataset, outcomes.config["forecast"]["horizons"], origins)
@@ -29,14 +29,14 @@ def _has_dates(outcomes: Outcomes) -> bool:
 
 
 def forecasts_table(outcomes: Outcomes) -> pd.DataFrame:
-    table = outcomes.once(_gathered)[tables.COLUMNS.split()]
+    table = outcomes.once(gathered_forecasts)[tables.COLUMNS.split()]
     if _has_dates(outcomes):
         return table.assign(**table[["time", "due"]].map(time_text, is_date=True))
     return table
 
 
 def forecast_scores_table(outcomes: Outcomes) -> pd.DataFrame:
-    return tables.scores(outcomes.once(_gathered))
+    return tables.scores(outcomes.once(gathered_forecasts))
 
 
 def leftover_outcomes(outcomes: Outcomes) -> Outcomes:
@@ -80,9 +80,15 @@ def forecast_verdicts(outcomes: Outcomes) -> list[tuple[str, str, str, str, str]
     """Return the question, response, study, verdict and reason, for the leading method."""
     if not outcomes.computed.get("forecast"):
         return []
-    forecasts, unit = outcomes.once(_gathered), " days" * _has_dates(outcomes)
+    forecasts, unit = outcomes.once(gathered_forecasts), " days" * _has_dates(outcomes)
     forecasts = forecasts[forecasts["method"] == methods.lead(outcomes.config["methods"])]
+    names = outcomes.dataset.responses
     return [
-        ("forecasts", name, "", *verdict(forecasts[forecasts["response"] == name], unit))
-        for name in outcomes.dataset.responses
+        (
+            "forecasts",
+            name,
+            "",
+            *verdict(forecasts[forecasts["response"] == name], unit, len(names)),
+        )
+        for name in names
     ]

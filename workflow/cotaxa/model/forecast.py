@@ -1,0 +1,72 @@
+"""Applies a saved forecast to the latest samples and the log.
+
+Its file is a model whose responses are the targets: each is one response at one horizon. The form
+gives the taxa's part, and the section `forecast` says how to add history to that.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cotaxa.arrays import Bools, Floats
+from cotaxa.data.times import time_text
+from cotaxa.errors import InputError
+from cotaxa.forecast.history import History, bounded
+from cotaxa.forecast.series import past_means, waits
+from cotaxa.intake import NewColumns
+from cotaxa.kinds import KINDS
+from cotaxa.kinds.numeric import TRANSFORMS
+from cotaxa.model.estimates import Estimate
+from cotaxa.model.forms import Form
+
+
+class Outlook(NamedTuple):
+    estimates: dict[str, Estimate]  # by target
+    flags: list[tuple[Bools, str]]  # warnings, each with the samples that get it
+    columns: dict[str, list[Any]]  # horizon, time and due, for each sample and target
+
+
+def outlook(
+    form: Form, study: str, abundances: Floats, totals: Floats, covariates: Floats, new: NewColumns
+) -> Outlook:
+    """Forecast each target from each sample's time, using nothing that was measured after it."""
+    forecast, saved_targets = (
+        form.document["forecast"],
+        form.document["studies"][study]["responses"],
+    )
+    if not saved_targets or new.times is None:
+        raise InputError(f"The study {study!r} had no dated values to learn a forecast from.")
+    responses = dict.fromkeys(forecast[name]["response"] for name in form.document["responses"])
+    if len(responses) != len(new.series):
+        raise InputError("The model is damaged: it reads other responses than it forecasts.")
+    series = dict(zip(responses, new.series, strict=True))
+    from_taxa = form.in_study(study, abundances, totals)
+    estimates, flags = {}, [(np.isnan(new.times), "the sample has no time")]
+    for name, saved in saved_targets.items():
+        target = forecast[name]
+        response, kind = target["response"], KINDS[target["kind"]]
+        lookup = series[response], new.times, new.groups, target["horizon"]
+        past = past_means(*lookup)
+        past[:, -1] = saved["mean"]  # the log that is given may be a short one
+        history = History(np.array(target["weights"]), [np.array(saved["covariates"])])
+        shifts = target["taxa_weight"] * saved["unit"] * (from_taxa[name] + saved["intercept"])
+        centres = np.where(
+            np.isnan(new.times + totals), np.nan, history.predict(0, past, covariates)
+        )
+        margin, rmse = (np.nan if saved[key] is None else saved[key] for key in ("margin", "rmse"))
+        values = TRANSFORMS[saved["transform"]].back(bounded(centres + shifts, margin, kind))
+        doubt = ""
+        if not (saved["skill"] or 0) > 0:
+            doubt = f"at horizon {target['horizon']:g} it was not shown to beat the last value"
+        unit = "probability" if kind.has_classes else "original"
+        estimates[name] = Estimate(response, values[[1, 0, 2]], rmse, unit, doubt)
+        is_stale = waits(*lookup) > saved["longest_wait"]
+        flags.append((np.isnan(past[:, 0]), f"no earlier value of {response} is given"))
+        flags.append((is_stale, f"the last value of {response} is older than any in training"))
+    horizons = [forecast[name]["horizon"] for name in estimates]
+    columns = {
+        "horizon": horizons * len(new.times),
+        "time": [time_text(time, new.has_dates) for time in new.times for _ in horizons],
+        "due": [time_text(time + step, new.has_dates) for time in new.times for step in horizons],
+    }
+    return Outlook(estimates, flags, columns)
