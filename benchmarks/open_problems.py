@@ -63,9 +63,9 @@ def ratios(scores: pd.DataFrame) -> pd.Series:
     """Each total as a multiple of `joint`'s, with its standard error over the data sets."""
     cells = {}
     for measure in ("error", "false positives", "misses", "time"):
-        own, joint = scores[measure], scores[f"{measure} of joint"]
-        ratio = own.sum() / max(joint.sum(), 1e-12)
-        cells[measure] = f"{ratio:.2f} ± {(own - ratio * joint).sem() / joint.mean():.2f}"
+        variant, joint = scores[measure], scores[f"{measure} of joint"]
+        ratio = variant.sum() / max(joint.sum(), 1e-12)
+        cells[measure] = f"{ratio:.2f} ± {(variant - ratio * joint).sem() / joint.mean():.2f}"
     if scores["zero where idle"].notna().any():
         idle = scores[["zero where idle", "zero where idle of joint"]].mean()
         cells["zero where idle"] = "{:.2f} (joint: {:.2f})".format(*idle)
@@ -80,7 +80,7 @@ def main() -> None:
     arguments = parser.parse_args()
     factors = product((2, 3), (50, 75), (5, 50), (0.1, 0.9), (0.1, 0.9))
     repeats = range(arguments.first, arguments.first + arguments.repeats)
-    runs = list(product([Scenario(*own) for own in factors], repeats))
+    runs = list(product([Scenario(*values) for values in factors], repeats))
     for names, is_partial, split_by in [
         (["joint-covariance"], False, ["rho_y", "rho_x"]),
         (["joint-mcp", "joint-scad"], False, ["rho_x"]),

@@ -65,7 +65,7 @@ def one_draw(seed: int, samples: int, method: str) -> Iterator[tuple[str, str, f
     rng = np.random.default_rng(seed)
     shared = np.r_[rng.normal(scale=0.4, size=EFFECTS), np.zeros(TAXA - EFFECTS)]
     populations = {name: Population(shared, rng) for name in "abcd"}
-    studies = {name: own.draw(name, samples) for name, own in populations.items()}
+    studies = {name: population.draw(name, samples) for name, population in populations.items()}
     all_four = analyse(studies, method, seed)
     without_d = analyse({name: studies[name] for name in "abc"}, method, seed)
     cases = [("known", name, all_four, all_four.performance) for name in populations]

@@ -36,7 +36,7 @@ Measured = tuple[str, str, float]  # what, of which method, and one study and re
 
 def some(rows: Rows, samples: int, seed: int) -> list[Ints]:
     rng = np.random.default_rng(seed)
-    return [np.sort(rng.permutation(own)[:samples]) for own in rows]
+    return [np.sort(rng.permutation(study_rows)[:samples]) for study_rows in rows]
 
 
 def in_new_studies(procedure: Procedure, samples: int, same_units: bool) -> Iterator[Measured]:
@@ -48,8 +48,8 @@ def in_new_studies(procedure: Procedure, samples: int, same_units: bool) -> Iter
 
         def scores(shifts: Floats, observed: Floats = observed) -> Iterator[float]:
             once = np.ones((1, len(observed)))
-            for k, own in enumerate(observed.T):
-                yield transfer_scores(kind, own, shifts[..., k], once)[kind.words.score][0]
+            for k, values in enumerate(observed.T):
+                yield transfer_scores(kind, values, shifts[..., k], once)[kind.words.score][0]
 
         for method in METHODS:
             new = others.predict_new(method, m)
@@ -86,8 +86,8 @@ def _in_deviations(observed: Floats, shifts: Floats) -> Floats:
 
 def _coverage_of_each(way: str, errors: list[Floats]) -> Iterator[Measured]:
     """Each study is held to the margin that the other studies' errors give."""
-    for m, own in enumerate(errors):
-        for k, column in enumerate(own.T):
+    for m, study_errors in enumerate(errors):
+        for k, column in enumerate(study_errors.T):
             others = [other[:, k] for other in errors[:m] + errors[m + 1 :]]
             size = (across_studies if way == "same_units" else margin)(others)
             yield f"coverage {way}", "ensemble", _within(column, size)
@@ -118,8 +118,8 @@ def in_known_studies(whole: Procedure, samples: int) -> Iterator[Measured]:
             shifts = final.predict_known("ensemble", m, tested[m])
             errors = final.recipe.studies[m].original_scale(shifts)
             errors -= whole.dataset.studies[m].responses[tested[m]]
-            for own, new in zip(nested.T, errors.T, strict=True):
-                yield "coverage known", "ensemble", _within(new, margin([own]))
+            for known, new in zip(nested.T, errors.T, strict=True):
+                yield "coverage known", "ensemble", _within(new, margin([known]))
 
 
 def main() -> None:

@@ -18,9 +18,9 @@ def show(title: str, by_seed: pd.DataFrame, differences: dict[str, pd.Series]) -
     columns = [*by_seed, *differences]
     print(f"\n{title}\n\n| collection | score | {' | '.join(columns)} |")
     print("|---" * (2 + len(columns)) + "|")
-    for (metric, name), own in table.groupby(["metric", "collection"], sort=False):
-        cells = [f"{own[column].mean():.3f}" for column in by_seed]
-        cells += [with_error(own[column], "+") for column in differences]
+    for (metric, name), part in table.groupby(["metric", "collection"], sort=False):
+        cells = [f"{part[column].mean():.3f}" for column in by_seed]
+        cells += [with_error(part[column], "+") for column in differences]
         print(f"| {name} | {metric} | {' | '.join(cells)} |")
 
 
@@ -30,8 +30,8 @@ def main() -> None:
     rows = pd.read_csv(parser.parse_args().rows, sep="\t")
 
     def by_seed(what: str) -> pd.DataFrame:
-        own = rows[rows["what"] == what]
-        return own.pivot_table("value", ["metric", "collection", "seed"], "method", sort=False)
+        chosen = rows[rows["what"] == what]
+        return chosen.pivot_table("value", ["metric", "collection", "seed"], "method", sort=False)
 
     new, known = by_seed("new"), by_seed("known")
     leads = {f"lead on {k}": new["ensemble"] - new[k] for k in ("pooled-lasso", "pooled-forest")}

@@ -25,14 +25,14 @@ def test_the_auc_needs_both_classes_and_skips_missing_values():
 
 def test_scores_equal_scikit_learn():
     rng = np.random.default_rng(0)
-    observed, own = (rng.random(40) < 0.3) * 1.0, rng.uniform(0.05, 0.95, 40)
-    predicted = {"mean": np.full((1, 40), 0.3), "lasso": own[None]}
+    observed, probabilities = (rng.random(40) < 0.3) * 1.0, rng.uniform(0.05, 0.95, 40)
+    predicted = {"mean": np.full((1, 40), 0.3), "lasso": probabilities[None]}
     scores = BINARY.scores(observed, predicted, np.ones((1, 40)))
-    loss = log_loss(observed, own)
+    loss = log_loss(observed, probabilities)
     assert {name: value.item() for name, value in scores["lasso"].items()} == pytest.approx(
         {
-            "auc": roc_auc_score(observed, own),
-            "brier": brier_score_loss(observed, own),
+            "auc": roc_auc_score(observed, probabilities),
+            "brier": brier_score_loss(observed, probabilities),
             "log_loss": loss,
             "log_loss_vs_mean": 1 - loss / log_loss(observed, np.full(40, 0.3)),
         }
@@ -45,7 +45,7 @@ def test_the_score_interval_covers_the_true_auc(positives, negatives):
     rng, labels = np.random.default_rng(0), np.repeat([1.0, 0.0], [positives, negatives])
     true = 0.7602  # of two unit normals one apart
     found = [auc(labels, labels + rng.normal(size=len(labels))).item() for _ in range(400)]
-    low, high = np.transpose([score_interval(own, positives, negatives) for own in found])
+    low, high = np.transpose([score_interval(estimate, positives, negatives) for estimate in found])
     assert 0.92 <= np.mean((low <= true) & (true <= high)) <= 0.99
 
 

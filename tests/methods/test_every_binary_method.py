@@ -50,18 +50,18 @@ def held_out(dataset, name):
 @pytest.mark.parametrize("name", WITH_TAXA)
 def test_probabilities_beat_the_training_share(dataset, name):
     labels = np.concatenate([study.responses[40:, 0] for study in dataset.studies])
-    own, mean = (held_out(dataset, one)[:, 0] for one in (name, "mean"))
-    assert ((own > 0) & (own < 1)).all()
-    assert np.mean((own - labels) ** 2) < 0.85 * np.mean((mean - labels) ** 2)
-    assert own.mean() == pytest.approx(labels.mean(), abs=0.12)
+    found, mean = (held_out(dataset, method)[:, 0] for method in (name, "mean"))
+    assert ((found > 0) & (found < 1)).all()
+    assert np.mean((found - labels) ** 2) < 0.85 * np.mean((mean - labels) ** 2)
+    assert found.mean() == pytest.approx(labels.mean(), abs=0.12)
 
 
 @pytest.mark.parametrize("name", ["joint-mcp", "joint-scad"])
 def test_taxa_that_separate_the_training_samples_make_no_model_overconfident(name):
     dataset = with_classes(make_dataset((70, 70), 4), [0], share=0.3)
     labels = np.concatenate([study.responses[40:, 0] for study in dataset.studies])
-    own, joint = (log_loss(labels, held_out(dataset, one)[:, 0]) for one in (name, "joint"))
-    assert own < 1.5 * joint
+    found, joint = (log_loss(labels, held_out(dataset, method)[:, 0]) for method in (name, "joint"))
+    assert found < 1.5 * joint
 
 
 @pytest.mark.parametrize("name", ALL)
@@ -97,7 +97,9 @@ def nested_auc(dataset, name, **keys):
 
 def test_with_shuffled_labels_the_auc_averages_a_half():
     noise = (with_classes(make_dataset((20, 20), seed, 0), share=0.3) for seed in range(20))
-    assert np.mean([nested_auc(own, "consensus") for own in noise]) == pytest.approx(0.5, abs=0.04)
+    assert np.mean([nested_auc(dataset, "consensus") for dataset in noise]) == pytest.approx(
+        0.5, abs=0.04
+    )
 
 
 def test_under_leave_one_out_the_training_share_scores_a_half():
@@ -125,7 +127,7 @@ def with_site(dataset, sites):
 def test_with_shuffled_labels_a_covariates_auc_averages_a_half():
     """Over all folds at once it averages 0.45."""
     noise = (with_classes(make_dataset((40,), seed, signal=0)) for seed in range(150))
-    found = [nested_auc(with_site(own, np.arange(40) < 20), "covariates") for own in noise]
+    found = [nested_auc(with_site(dataset, np.arange(40) < 20), "covariates") for dataset in noise]
     assert np.mean(found) == pytest.approx(0.5, abs=0.02)
 
 

@@ -82,16 +82,16 @@ def test_scarce_responses_fall_back_on_the_training_mean(dataset, name):
     responses[:, 0] = np.nan
     responses[12:-2, 1] = np.nan  # the first fold holds out rows 0 to 11
     result = first_fold(changed(dataset, 0, responses=responses), name)
-    own, other = result.predicted[name][:12], result.predicted[name][12:]
-    assert np.isnan(own[:, 0]).all()
-    np.testing.assert_allclose(own[:, 1], responses[-2:, 1].mean())
+    emptied, other = result.predicted[name][:12], result.predicted[name][12:]
+    assert np.isnan(emptied[:, 0]).all()
+    np.testing.assert_allclose(emptied[:, 1], responses[-2:, 1].mean())
     assert np.isfinite(other).all()
 
 
 @pytest.mark.parametrize("name", ALL)
 def test_threads_change_nothing(dataset, name):
-    one, two = (first_fold(dataset, name, threads=threads) for threads in (1, 2))
-    np.testing.assert_array_equal(one.predicted[name], two.predicted[name])
+    single, threaded = (first_fold(dataset, name, threads=threads) for threads in (1, 2))
+    np.testing.assert_array_equal(single.predicted[name], threaded.predicted[name])
 
 
 @pytest.mark.parametrize("name", [name for name in ALL if methods.get(name).has_coefficients])
@@ -112,5 +112,5 @@ def test_the_responses_unit_changes_nothing(dataset, name):
     dataset = changed(dataset, 1, responses=responses)
     larger = every_study(dataset, lambda study: {"responses": 1e4 * study.responses})
     preparation = replace(PREPARATION, scale_responses=False)
-    one, other = (first_fold(own, name, preparation=preparation) for own in (dataset, larger))
-    np.testing.assert_allclose(other.predicted[name] / 1e4, one.predicted[name], atol=1e-3)
+    plain, other = (first_fold(data, name, preparation=preparation) for data in (dataset, larger))
+    np.testing.assert_allclose(other.predicted[name] / 1e4, plain.predicted[name], atol=1e-3)

@@ -53,8 +53,8 @@ def test_counts_and_their_proportions_give_the_same_matrices():
     dataset = make_dataset()
     counts = dataset.studies[0].abundances.toarray()
     as_percent = changed(dataset, 0, abundances=csr_array(100 * counts / counts.sum(1)[:, None]))
-    for one, other in zip(learn(dataset)[1], learn(as_percent)[1], strict=True):
-        np.testing.assert_allclose(one.taxa, other.taxa, atol=1e-10)
+    for counted, other in zip(learn(dataset)[1], learn(as_percent)[1], strict=True):
+        np.testing.assert_allclose(counted.taxa, other.taxa, atol=1e-10)
 
 
 def test_common_taxa_are_those_that_enough_studies_keep():
@@ -73,7 +73,7 @@ def test_common_taxa_are_those_that_enough_studies_keep():
 def test_an_unshareable_taxon_is_never_common():
     dataset = make_dataset()
     recipe, _ = learn(replace(dataset, shareable=(False, *dataset.shareable[1:])))
-    assert [own.specific[0] for own in recipe.studies] == [0, 0]
+    assert [study.specific[0] for study in recipe.studies] == [0, 0]
 
 
 def test_held_out_rows_change_nothing_that_is_learned():
@@ -83,9 +83,9 @@ def test_held_out_rows_change_nothing_that_is_learned():
     other = changed(dataset, 0, abundances=csr_array(counts), responses=responses)
     settings = {"max_taxa": 9, "min_prevalence": 0.7}
     pairs = zip(learn(dataset, rows, **settings)[1], learn(other, rows, **settings)[1], strict=True)
-    for one, two in pairs:
+    for first, second in pairs:
         for name in "XZY":
-            np.testing.assert_array_equal(getattr(one, name), getattr(two, name))
+            np.testing.assert_array_equal(getattr(first, name), getattr(second, name))
 
 
 def test_responses_are_scaled_on_their_observed_values_or_only_centred():
