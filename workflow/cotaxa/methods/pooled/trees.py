@@ -88,20 +88,21 @@ class Trees:
     def _add_changes(
         self, changes: Floats, rows: Ints, roots: Ints, abundances: Floats, others: Floats
     ) -> None:
-        """Walk again for each taxon that a walk asks about, since no other can change its end."""
-        width = abundances.shape[1]
+        """Walk on from the first node at which each taxon's other value takes the other branch."""
         leaves, steps = self._walk(roots, _reader(abundances, rows))
-        asked = np.concatenate([rows[:0], *(walks * width + taxa for walks, taxa in steps)])
-        asked.sort()  # np.unique would hash them, which takes ten times as long
-        walk, swapped = np.divmod(asked[np.diff(asked, prepend=-1) > 0], width)
-        row = rows[walk]
+        walks, nodes = np.hstack([np.empty((2, 0), dtype=np.int64), *steps])
+        place, thresholds = (rows[walks], self.taxa[nodes]), self.values[nodes]
+        turns = np.flatnonzero((abundances[place] > thresholds) != (others[place] > thresholds))
+        keys = walks[turns] * abundances.shape[1] + place[1][turns]
+        first = turns[np.unique(keys, return_index=True)[1]]
+        row, swapped = place[0][first], place[1][first]
 
-        def look_up(walks: Ints, taxa: Ints) -> Floats:
-            place = row[walks], taxa
-            return np.where(taxa == swapped[walks], others[place], abundances[place])
+        def look_up(detours: Ints, taxa: Ints) -> Floats:
+            cells = row[detours], taxa
+            return np.where(taxa == swapped[detours], others[cells], abundances[cells])
 
-        ends, _ = self._walk(roots[walk], look_up)
-        np.add.at(changes, (row, swapped), self.values[ends] - self.values[leaves[walk]])
+        ends, _ = self._walk(nodes[first], look_up)
+        np.add.at(changes, (row, swapped), self.values[ends] - self.values[leaves[walks[first]]])
 
     def _starts(self, samples: int) -> Iterator[tuple[Ints, Ints]]:
         """Yield the sample and the root of every walk, for a few samples at a time."""
@@ -110,15 +111,15 @@ class Trees:
             rows = np.arange(first, min(first + step, samples))
             yield np.repeat(rows, len(self.roots)), np.tile(self.roots, len(rows))
 
-    def _walk(self, roots: Ints, look_up: LookUp) -> tuple[Ints, list[tuple[Ints, Ints]]]:
-        """Return each walk's leaf and, for each step, the moving walks and the taxa they read."""
-        nodes, steps = roots.copy(), []
+    def _walk(self, starts: Ints, look_up: LookUp) -> tuple[Ints, list[tuple[Ints, Ints]]]:
+        """Return each walk's leaf and, for each step, the moving walks and their nodes."""
+        nodes, steps = starts.copy(), []
         walks = np.flatnonzero(self.taxa[nodes] != LEAF)
         while len(walks):
             at = nodes[walks]
-            taxa = self.taxa[at]
-            steps.append((walks, taxa))
-            nodes[walks] = at + np.where(look_up(walks, taxa) > self.values[at], self.skips[at], 1)
+            steps.append((walks, at))
+            is_over = look_up(walks, self.taxa[at]) > self.values[at]
+            nodes[walks] = at + np.where(is_over, self.skips[at], 1)
             walks = walks[self.taxa[nodes[walks]] != LEAF]
         return nodes, steps
 
