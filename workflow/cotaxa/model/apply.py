@@ -83,7 +83,8 @@ def _predict_known(form: Form, study: str, new: NewSamples) -> Prediction:
     totals = np.where(placed.totals > 0, placed.totals, np.nan)
     covariates, flags = _covariates(model, study, new), _read_flags(model, placed)
     for term, values in zip(terms, covariates.T, strict=True):
-        _flag(flags, np.isnan(values), f"the covariate {term['name']} is missing")
+        fault = "missing" if term["level"] is None else "missing or of an unknown category"
+        _flag(flags, np.isnan(values), f"the covariate {term['name']} is {fault}")
     _flag(flags, unlike_study(form, study, placed.abundances, totals), _UNLIKE)
     for term, values in zip(terms, covariates.T, strict=True):
         is_far = np.abs(values) > DISTANCE_MARGIN * term["farthest"]
