@@ -12,6 +12,7 @@ from cotaxa.errors import InputError, examples, suggestion
 from cotaxa.intake import ColumnSettings, NewColumns, Placed, place_features, read_new_columns
 from cotaxa.model.estimates import Estimate, in_known_study, in_new_study, with_classes_joined
 from cotaxa.model.file import in_same_units
+from cotaxa.model.forecast import outlook
 from cotaxa.model.forms import Document, Form, opened
 from cotaxa.model.training_range import DISTANCE_MARGIN, unlike_every_study, unlike_study
 from cotaxa.prepare.scaling import Scaling
@@ -70,6 +71,11 @@ def predict(model: Document, new: NewSamples, study: str | None, is_new_study: b
             f"The samples cannot be both of the study {study!r} and of a new study. Give one of "
             "--study and --new-study (study and new_study in Python)."
         )
+    if is_new_study and "forecast" in model:
+        raise InputError(
+            "A forecast needs a study's own history, so it cannot be made for a new study. Name "
+            "one of the model's studies, or add the new one to the config and run it again."
+        )
     form = opened(model)
     if is_new_study:
         return _predict_new_study(form, new)
@@ -81,7 +87,8 @@ def _predict_known(form: Form, study: str, new: NewSamples) -> Prediction:
     model, placed = form.document, _place(form, study, form.taxa(study), new)
     terms = model["studies"][study]["covariates"]
     totals = np.where(placed.totals > 0, placed.totals, np.nan)
-    covariates, flags = _covariates(model, study, new), _read_flags(model, placed)
+    columns, flags = _new_columns(model, study, new), _read_flags(model, placed)
+    covariates = _covariates(terms, columns.covariates)
     for term, values in zip(terms, covariates.T, strict=True):
         fault = "missing" if term["level"] is None else "missing or of an unknown category"
         _flag(flags, np.isnan(values), f"the covariate {term['name']} is {fault}")
@@ -89,6 +96,12 @@ def _predict_known(form: Form, study: str, new: NewSamples) -> Prediction:
     for term, values in zip(terms, covariates.T, strict=True):
         is_far = np.abs(values) > DISTANCE_MARGIN * term["farthest"]
         _flag(flags, is_far, f"{_UNLIKE} in {term['name']}")
+    if "forecast" in model:
+        ahead = outlook(form, study, placed.abundances, totals, covariates, columns)
+        for is_flagged, warning in ahead.flags:
+            _flag(flags, is_flagged, warning)
+        prediction = _assemble(new, form, study, placed, ahead.estimates, flags)
+        return replace(prediction, further_columns=ahead.columns)
     estimates = in_known_study(form, study, placed.abundances, totals, covariates)
     return _assemble(new, form, study, placed, estimates, flags)
 
@@ -152,7 +165,7 @@ def _place(form: Form, study: str | None, taxa: list[str], new: NewSamples) -> P
     return placed
 
 
-def new_columns(model: Document, study: str, new: NewSamples) -> NewColumns:
+def _new_columns(model: Document, study: str, new: NewSamples) -> NewColumns:
     """Read the samples' covariates and times, as the study's own were read in training."""
     part = model["studies"][study]
     terms = [Covariate(term["name"], term["level"]) for term in part["covariates"]]
@@ -163,6 +176,11 @@ def new_columns(model: Document, study: str, new: NewSamples) -> NewColumns:
     )
     if "reading" in part:
         settings = ColumnSettings(**part["reading"])
+    if "forecast" in model and settings.measurements and not new.measurements:
+        raise InputError(
+            f"The forecasts of {study!r} start from its log. Give the latest one with "
+            "--measurements (measurements in Python)."
+        )
     settings = replace(settings, decimal=new.decimal or settings.decimal)
     samples = new.table.sample_ids
     return read_new_columns(
@@ -170,15 +188,8 @@ def new_columns(model: Document, study: str, new: NewSamples) -> NewColumns:
     )
 
 
-def _covariates(model: Document, study: str, new: NewSamples) -> Floats:
-    """Return the samples' covariates, standardised, with NaN where one is missing."""
-    terms, values = model["studies"][study]["covariates"], new_columns(model, study, new).covariates
-    if np.isnan(values).any(axis=1).all():
-        lacking = dict.fromkeys(terms[at]["column"] for at in np.nonzero(np.isnan(values))[1])
-        raise InputError(
-            f"{new.metadata[0].source}: a covariate is missing for every sample of the table "
-            f"({examples(lacking)}), so none can be predicted. Fill in the values."
-        )
+def _covariates(terms: list[Document], values: Floats) -> Floats:
+    """Standardise the samples' covariates as in training."""
     means, spreads = (np.array([term[key] for term in terms]) for key in ("mean", "spread"))
     return Scaling(means, spreads).apply(values)
 

@@ -71,7 +71,7 @@ def _fit_fields(outcomes: Outcomes, model: Document, final: FinalFit) -> Documen
         taxa = np.array([position_of[taxon] for taxon in form.taxa(study.name)], dtype=np.int64)
         values = Profiles(table, np.arange(len(study.samples))).values_of(taxa)
         part["training"] = training_range(form, study.name, values, table.totals)
-        part["covariates"] = _covariates(outcomes, study)
+        part["covariates"] = covariate_fields(outcomes, study)
         reading = outcomes.intake.column_settings.get(study.name)
         if reading and (reading.measurements or reading.is_forecast):
             part["reading"] = json.loads(json.dumps(asdict(reading)))  # with lists for tuples
@@ -121,7 +121,7 @@ def _classes(outcomes: Outcomes, dataset: Dataset) -> Document:
     }
 
 
-def _covariates(outcomes: Outcomes, study: StudyData) -> list[Document]:
+def covariate_fields(outcomes: Outcomes, study: StudyData) -> list[Document]:
     scaling = Scaling.learn(study.covariates)
     farthest = np.abs(scaling.apply(study.covariates)).max(axis=0)
     return [
