@@ -14,6 +14,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from benchmarks.nulls.designs import NULLS, NULLS_OF_ASSOCIATIONS, SIGNALS, forms_of
+from benchmarks.nulls.drawing import KINDS, declares_all, draw
 from benchmarks.nulls.simulation import BLOOMING, PLANTED, Design, simulate
 from cotaxa.associations.clades import clades_of
 from cotaxa.associations.constants import FINDING
@@ -26,6 +27,7 @@ from cotaxa.validate.dependence import undeclared_dependence
 from cotaxa.validate.procedure import Procedure, Settings
 
 Rows = Iterator[Sequence[str]]
+PLAIN_FORMS = ("counts", "under 5 removed")  # the intake passes these on as they are
 GUILD_SIZE = 5  # clades are tested as guilds are, so these stand for both
 
 
@@ -35,13 +37,18 @@ def labels_of(taxa: Sequence[int]) -> tuple[str, ...]:
 
 def tables(design: Design, seed: int, form: str) -> tuple[pd.DataFrame, pd.DataFrame, bool]:
     """Return the first response's taxa and guilds, and whether any study was withheld."""
-    config, intake = simulate(design, seed, form).read()
+    if declares_all(design) and form in PLAIN_FORMS and not (design.planted or design.lost):
+        # This leaves out the check for dependence, which could only withhold findings.
+        dataset, withheld = draw(design, KINDS[seed % 2], seed // 2, form), set()
+    else:
+        config, intake = simulate(design, seed, form).read()
+        dataset = intake.dataset
+        warnings = undeclared_dependence(Procedure(dataset, Settings.of(config)))
+        withheld = set().union(*warnings.values())
     starts = range(BLOOMING + 1, design.taxa - GUILD_SIZE + 2, GUILD_SIZE)
     guilds = {str(start): labels_of(range(start, start + GUILD_SIZE)) for start in starts}
-    dataset = replace(intake.dataset, guilds=guilds)
-    warnings = undeclared_dependence(Procedure(dataset, Settings.of(config)))
-    withheld = set().union(*warnings.values())
-    first = weigh_evidence(replace(dataset, kinds=dataset.kinds[:1]))[0].without(withheld)
+    dataset = replace(dataset, guilds=guilds, kinds=dataset.kinds[:1])
+    first = weigh_evidence(dataset)[0].without(withheld)
     by_guild = by_clade_table(dataset, [first], clades_of(dataset, ()))
     return pooled_table(dataset, [first]), by_guild, bool(withheld)
 
@@ -81,10 +88,8 @@ def classes(args: argparse.Namespace) -> Rows:
     for name, planted in {"no signal": 0.0, "ten taxa follow both diseases": 0.5}.items():
         outcomes = []
         for seed in _seeds(args):
-            _, intake = simulate(
-                Design(samples=90, cases=2 / 3, planted=planted), 2 * seed + 1
-            ).read()
-            dataset = _with_two_diseases(intake.dataset, np.random.default_rng(seed))
+            dataset = draw(Design(samples=90, cases=2 / 3, planted=planted), "binary", seed)
+            dataset = _with_two_diseases(dataset, np.random.default_rng(seed))
             table = contrasts_table(pooled_table(dataset, weigh_evidence(dataset)), dataset.levels)
             is_true = table["label"].isin(labels_of(PLANTED)) & bool(planted)
             is_shared = table["pattern"] == "shared"

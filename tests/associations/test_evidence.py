@@ -8,23 +8,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
-from associations.drawn import KINDS, PLANTED, draw
 from benchmarks.nulls.designs import NULLS, NULLS_OF_ASSOCIATIONS
-from benchmarks.nulls.simulation import FORMS, Design, simulate
+from benchmarks.nulls.drawing import KINDS, declares_all, draw
+from benchmarks.nulls.simulation import Design, simulate
 from cotaxa.associations.evidence import weigh_evidence
 from cotaxa.associations.tables import by_study_table, pooled_table
 from cotaxa.data.dataset import Covariate
 from synthetic import changed, every_study
 
-# The designs in which the config declares all that there is to know.
-DECLARED = {
-    name: design
-    for name, design in NULLS.items()
-    if design.responses == 1
-    and ("other" in design.declared) == bool(design.confounder)
-    and ("subject" in design.declared) == (design.dependence in ("subjects", "visits"))
-    and ("day" in design.declared) == (design.dependence == "series")
-} | {"one bloom": NULLS_OF_ASSOCIATIONS["one bloom"]}
+PLANTED = {f"Genus{taxon:03d}" for taxon in range(1, 11)}
+DECLARED = {name: design for name, design in NULLS.items() if declares_all(design)}
+DECLARED |= {"one bloom": NULLS_OF_ASSOCIATIONS["one bloom"]}
 
 
 def pooled(dataset):
@@ -142,11 +136,11 @@ def test_a_processed_table_gives_what_its_counts_give(form):
 
 
 def test_removed_counts_do_not_make_taxa_follow_depth():
-    def censored(study):
-        return {"abundances": csr_array(FORMS["under 5 removed"](study.abundances.toarray()))}
-
-    datasets = (draw(Design(samples=100, depth=-0.95), "binary", seed) for seed in range(3))
-    assert spread_of_z(every_study(dataset, censored) for dataset in datasets) < 1.1
+    design = Design(samples=100, depth=-0.95)
+    datasets = [draw(design, "binary", seed, "under 5 removed") for seed in range(3)]
+    assert spread_of_z(datasets) < 1.1
+    families = [weigh_evidence(dataset, ["family"])[0].clades.pooled().z for dataset in datasets]
+    assert abs(np.mean(families)) < 0.3
 
 
 def test_a_shared_trend_is_no_association_in_subjects_followed_over_time():

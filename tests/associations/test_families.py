@@ -7,8 +7,8 @@ import pytest
 from scipy.sparse import csr_array
 from scipy.stats import false_discovery_control
 
-from associations.drawn import draw
 from benchmarks.nulls.designs import NULLS
+from benchmarks.nulls.drawing import draw
 from benchmarks.nulls.simulation import Design
 from cotaxa.associations.clades import clades_of
 from cotaxa.associations.contrasts import contrasts_table

@@ -25,6 +25,10 @@ LARGEST_FLOOR = 100  # reads; allowing for more removed counts than this would t
 DEPTH_FOLLOWS_Z = 2.5  # in one study, from which a taxon must be seen enough after thinning
 DEPTH_FOLLOWS_P = 0.05  # over all studies
 TAXON_FOLLOWS_P = 0.1
+# A contaminant's share falls as depth rises. Once a taxon does so at the first, one-sided q, others
+# are suspected at the second, one-sided p. Both were tuned on simulated contaminants and signals.
+CONTAMINATED_Q = 0.2
+SUSPECTED_P = 0.25
 SHARE_THAT_ADDS_DEPTH = 0.01  # of the reads, from which a taxon may itself raise the depth
 
 # Covariates.

@@ -9,12 +9,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, ndtr
 
 from cotaxa.arrays import Bools
 from cotaxa.associations import constants
 from cotaxa.associations.observed import Observed, Scored
 from cotaxa.associations.panel import Estimates, Panel
+from cotaxa.associations.pooling import q_values
 from cotaxa.kinds import KINDS
 
 
@@ -43,13 +44,15 @@ def allow_for_removed_counts(study: Observed) -> Observed:
     return study
 
 
-def allow_for_depth(panel: Panel, unadjusted: Estimates) -> tuple[Estimates, Bools]:
+def allow_for_depth(panel: Panel, unadjusted: Estimates, are_sums: bool) -> tuple[Estimates, Bools]:
     """Return the estimates, and for each taxon whether they are now adjusted for depth.
 
     They are if the taxon follows depth among samples with the same response, and if adjusting
-    weakens its evidence.
+    weakens its evidence. Sums of taxa whose small counts were removed always follow depth, since
+    thinning a sum cannot tell which of its members would have been removed.
     """
-    follows = _taxa_following_depth(panel)
+    has_floor = any(study.table.thinning.floor > 1 for study in panel.studies.values())
+    follows = _taxa_following_depth(panel) | (are_sums and has_floor)
     adjusted = panel.map(lambda study: study.with_covariate(study.log_depths)).estimate()
     is_adjusted = follows & (adjusted.pooled().p > unadjusted.pooled().p)
     return Estimates(*np.where(is_adjusted, adjusted, unadjusted)), is_adjusted
@@ -66,4 +69,7 @@ def _taxa_following_depth(panel: Panel) -> Bools:
             shares[study.table.taxa] = np.maximum(shares[study.table.taxa], study.table.shares)
     pooled = replace(panel, studies=studies).estimate().pooled()
     may_cause_depth = (pooled.effect >= 0) & (shares >= constants.SHARE_THAT_ADDS_DEPTH)
-    return (pooled.p < constants.TAXON_FOLLOWS_P) & ~may_cause_depth
+    follows, falls_p = (pooled.p < constants.TAXON_FOLLOWS_P) & ~may_cause_depth, ndtr(pooled.z)
+    if (q_values(falls_p) < constants.CONTAMINATED_Q).any():
+        return follows | (falls_p < constants.SUSPECTED_P)
+    return follows

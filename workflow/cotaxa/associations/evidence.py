@@ -109,6 +109,7 @@ def _panels(dataset: Dataset, units: Sequence[Units]) -> Iterator[Panel]:
 def _weigh(
     panel: Panel, cohorts: Ints, members: Sequence[list[int]], is_shareable: Bools
 ) -> Evidence:
+    """Test the taxa, then the clades with these members, then the clades less their leaders."""
     if depth_matters := depth_follows_response(panel.studies.values()):
         panel = panel.map(allow_for_removed_counts)
     panel = panel.against_reference()
@@ -118,7 +119,9 @@ def _weigh(
 
     def test_sums(sets: Sequence[list[int]]) -> Tested:
         count = len(is_shareable)
-        found = _test(panel.with_sums(membership(sets, count)), depth_matters) if sets else taxa
+        if not sets:
+            return taxa.where(np.zeros(len(taxa.positions), dtype=bool))
+        found = _test(panel.with_sums(membership(sets, count)), depth_matters, are_sums=True)
         return replace(found, positions=found.positions - count).where(found.positions >= count)
 
     clades = test_sums(members)
@@ -132,10 +135,10 @@ def _weigh(
     return Evidence(samples, cohorts, taxa, clades, leaders, test_sums(others))
 
 
-def _test(panel: Panel, depth_matters: bool) -> Tested:
+def _test(panel: Panel, depth_matters: bool, are_sums: bool = False) -> Tested:
     estimates, is_adjusted = panel.estimate(), np.zeros(panel.shape[1], dtype=bool)
     if depth_matters:
-        estimates, is_adjusted = allow_for_depth(panel, estimates)
+        estimates, is_adjusted = allow_for_depth(panel, estimates, are_sums)
     present, shares = np.zeros(panel.shape, np.int64), np.zeros(panel.shape)
     for index, study in panel.studies.items():
         cells = index, study.table.taxa

@@ -1,18 +1,25 @@
-"""Draws the designs of the benchmark of nulls without the intake, which would take longest."""
+"""Draws a design's counts straight into a Dataset, since the intake would take most of the time."""
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from benchmarks.nulls.simulation import simulate
+import cotaxa
+from benchmarks.nulls.simulation import Design, simulate
 from cotaxa.data.dataset import Covariate, Dataset, StudyData, Taxon
 
 KINDS = ["numeric", "binary"]
-PLANTED = {f"Genus{taxon:03d}" for taxon in range(1, 11)}
 
 
-def draw(design, kind="numeric", seed=0):
-    """Taxon number 7 is `Genus007`, in the family `F2`: each family has five genera."""
-    frames = simulate(design, 2 * seed + KINDS.index(kind)).studies
+def declares_all(design: Design) -> bool:
+    """Tell whether the config names the design's confounder, subjects or series."""
+    unit = "day" if design.dependence == "series" else "subject"
+    needed = [unit] * bool(design.dependence) + ["other"] * bool(design.confounder)
+    return set(needed) <= set(design.declared)
+
+
+def draw(design: Design, kind: str = "numeric", seed: int = 0, form: str = "counts") -> Dataset:
+    """Return a data set in which genera 1 to 5 are the family `F1`, 6 to 10 are `F2`, and so on."""
+    frames = simulate(design, 2 * seed + KINDS.index(kind), form).studies
     taxa = tuple(
         Taxon(name, name, f"d__Bacteria;p__P;c__C;o__O;f__F{(number + 4) // 5};g__{name}")
         for number, name in enumerate(frames["study00"].table)
@@ -21,7 +28,7 @@ def draw(design, kind="numeric", seed=0):
     return Dataset(studies, ("y",), (True,) * len(taxa), taxa, (kind,))
 
 
-def _study(design, name, frames):
+def _study(design: Design, name: str, frames: cotaxa.Study) -> StudyData:
     counts, metadata = frames.table.to_numpy(), frames.metadata
     covariates = ["other"] * ("other" in design.declared)
     return StudyData(
