@@ -1,10 +1,16 @@
+from pathlib import Path
+
 import pytest
 
-from cotaxa.config import load_config, resolve_config
+from cotaxa.config import input_files, load_config, resolve_config
 from cotaxa.errors import InputError
 
 STUDIES = {"a": {"table": "a.tsv", "metadata": "a.tsv"}}
 CLASSES = {"y": {"positive": "yes", "negative": "no"}}
+LEVELS = {"y": {"levels": {"z": "no", "a": "CD", "b": "UC"}}}
+WITH_FILES = {
+    "a": STUDIES["a"] | {"measurements": ["x.txt", {"file": "y.txt"}], "response_table": "m"}
+}
 
 
 def resolved(**settings):
@@ -32,7 +38,15 @@ def test_only_a_filter_that_the_user_set_binds_the_pooled_methods():
     assert wide == unset | {"min_prevalence": 0.2}
 
 
-@pytest.mark.parametrize("settings", [{}, {"classes": CLASSES, "response_transform": "log"}])
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"classes": CLASSES, "response_transform": "log"},
+        {"classes": LEVELS, "categorical": "batch", "taxa": {"guilds": "guilds.tsv"}},
+        {"responses": {"min_studies": 1}, "studies": WITH_FILES, "validation": {"time": "day"}},
+    ],
+)
 def test_a_resolved_config_resolves_to_itself(settings):
     config = resolved(**settings)
     assert resolved(**config) == config
@@ -68,3 +82,9 @@ def test_the_same_units_need_a_number_with_one_transform():
     assert resolved(same_units="y", studies=studies, response_transform="log")["same_units"] == [
         "y"
     ]
+
+
+def test_every_input_file_is_found():
+    config = resolved(studies=WITH_FILES, validation={"time": "day"}, taxa={"guilds": "g"})
+    names = sorted(Path(path).name for path in input_files(config))
+    assert names == ["a.tsv", "g", "m", "x.txt", "y.txt"]

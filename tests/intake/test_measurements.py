@@ -173,3 +173,10 @@ def test_the_plants_own_logs_give_the_published_values(shared, line, column):
     folder = shared / "data" / "copenhagen-sludge"
     config = resolve_config(settings | {"studies": {line: study}}, folder, "test")
     np.testing.assert_allclose(*load_studies(config).dataset.studies[0].responses.T)
+
+
+def test_a_forecast_needs_one_calendar(project):
+    project.add("a", fields={"date": DATES}).add("b", fields={"date": DAYS})
+    assert "'a' gives its times as dates and 'b' as numbers" in project.refusal(
+        validation={"time": "date"}, **FORECAST
+    )

@@ -12,6 +12,7 @@ from cotaxa.config import Config, load_config
 from cotaxa.data.dataset import StudyData
 from cotaxa.data.times import time_text
 from cotaxa.errors import InputError, examples
+from cotaxa.forecast.origins import check_horizons
 from cotaxa.intake import Intake, load_studies
 from cotaxa.intake.plausibility import unit_warnings
 from cotaxa.pipeline.plan import Plan
@@ -39,6 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
         intake = load_studies(config)
         procedure = Procedure(intake.dataset, Settings.of(config))
         check_design(procedure, source)
+        check_horizons(intake.dataset, config["forecast"]["horizons"], source)
     except InputError as problem:
         problems.append(problem)
     if problems:

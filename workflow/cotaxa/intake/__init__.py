@@ -13,7 +13,7 @@ from cotaxa.intake.frames import (
     table_from_frame,
     taxonomy_from_frame,
 )
-from cotaxa.intake.new_samples import NewColumns, read_covariates, read_new_columns
+from cotaxa.intake.new_samples import NewColumns, read_new_columns
 from cotaxa.intake.place import Placed, place_features
 from cotaxa.taxa.saved import trim_matching
 
@@ -28,7 +28,6 @@ __all__ = [
     "load_studies",
     "metadata_from_frame",
     "place_features",
-    "read_covariates",
     "read_new_columns",
     "sequences_from_frame",
     "studies_from_frames",

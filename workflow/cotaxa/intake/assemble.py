@@ -15,7 +15,7 @@ from cotaxa.intake.annotate import describe_tables
 from cotaxa.intake.column_settings import ColumnSettings
 from cotaxa.intake.fates import SampleRow, counted_once
 from cotaxa.intake.findings import Findings
-from cotaxa.intake.links import check_links, link_studies, with_dependence
+from cotaxa.intake.links import check_calendar, check_links, link_studies, with_dependence
 from cotaxa.intake.mapping import load_guilds, load_mapping
 from cotaxa.intake.place import with_scales
 from cotaxa.intake.plausibility import (
@@ -139,7 +139,7 @@ def _select_samples(
             for selector in selectors
             if selector.response_table
         ]
-        responses = choose_responses(offered, config["responses"]["min_studies"], findings)
+        responses = choose_responses(offered, config, findings)
         findings.raise_problems()
     selections = {}
     for selector in selectors:
@@ -148,6 +148,8 @@ def _select_samples(
                 selections[selector.study] = selection
     if len(selections) == len(config["studies"]):
         _check_observed(list(selections.values()), findings)
+    if config["forecast"]["horizons"]:
+        check_calendar(selections, findings)
     return selections
 
 
@@ -161,6 +163,7 @@ def _kept(table: SortedTable, features: Features | None) -> csr_array:
 def _check_observed(selections: Sequence[Selection], findings: Findings) -> None:
     values = np.vstack([selection.responses for selection in selections])
     modelled = selections[0].settings.modelled()
+    has_log = any(selection.settings.measurements for selection in selections)
     for (name, response), column in zip(modelled.items(), values.T, strict=True):
         if not np.isnan(column).all():
             continue
@@ -168,6 +171,8 @@ def _check_observed(selections: Sequence[Selection], findings: Findings) -> None
             findings.refuse(
                 f"No study has a value for the response {response!r}. Remove it from `responses`, "
                 "or name its column under a study's `columns`."
+                + " For a log, widen its `window`."
+                * has_log
             )
         else:
             findings.refuse(

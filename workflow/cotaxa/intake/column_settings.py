@@ -36,7 +36,7 @@ class ColumnSettings:
         cls, config: Mapping[str, Any], study: str, responses: Sequence[str]
     ) -> "ColumnSettings":
         section = config["studies"][study]
-        transforms = section["response_transform"], config.get("response_transform")
+        transforms = section["response_transform"], config["response_transform"]
         study_keys = ("classes", "detection_limits", "columns", "where", "decimal", "date_order")
         return cls(
             responses=list(responses),

@@ -55,6 +55,16 @@ def check_links(
             findings.warnings.append(f"Studies {first!r} and {second!r} are linked but {doubt}")
 
 
+def check_calendar(selections: Mapping[str, Selection], findings: Findings) -> None:
+    """Refuse dates beside plain numbers, since a forecast puts all studies on one calendar."""
+    timed = {kept.has_dates: study for study, kept in selections.items() if kept.times is not None}
+    if len(timed) > 1:
+        findings.refuse(
+            f"Study {timed[True]!r} gives its times as dates and {timed[False]!r} as numbers, so a "
+            "forecast cannot tell what was known when. Write both alike."
+        )
+
+
 def _nothing_shared(ours: Selection, theirs: Selection) -> str | None:
     keys = [set(map(group_key, selection.groups or ())) for selection in (ours, theirs)]
     if ours.groups and theirs.groups and keys[0].isdisjoint(keys[1]):

@@ -160,7 +160,7 @@ class NamedColumns:
         for response, column in self.by_role["response"].items():
             moments = self._moments
             if isinstance(column, LogColumn):
-                column, moments = column.entries, column.moments
+                moments, column = column.moments, column.entries
             keys = sorted(moments, key=lambda key: moments[key].time)
             with self._findings.collecting(self._study):
                 found, _ = read_response(response, column, keys, self._settings, must_vary=False)

@@ -93,18 +93,3 @@ def _no_usable_value(column: Column, samples: Sequence[str], terms: Sequence[Cov
         problem = f"the model was not trained on the category {cell.text!r}"
         return f"{cell.place}: {problem}. {name_suggestion(cell.text, levels)}"
     return f"The covariate {column.name!r} is missing for every sample of the table. Fill it in."
-
-
-def read_covariates(
-    metadata: Sequence[Metadata],
-    sample_ids: Sequence[str],
-    columns: Sequence[Covariate],
-    names: dict[str, str | None],
-    missing_values: Sequence[str] = (),
-    *,
-    sample_column: str | None = None,
-    decimal: str | None = None,
-) -> Floats:
-    """Serve `predict` until it calls `read_new_columns`."""
-    settings = ColumnSettings(columns=names, missing_values=missing_values, decimal=decimal)
-    return read_new_columns(settings, sample_ids, metadata, (), columns, sample_column).covariates

@@ -51,7 +51,7 @@ class ResponseTable:
         if inputs.response_names:
             options = section["response_table"]["names"]
             names = _shared_names(inputs.response_names, options, headers, sheet.source)
-        self.names = {loose_name(name): name for name in names.values()}
+        self.names = {loose_name(name): " ".join(name.split()) for name in names.values()}
         self._headers = defaultdict(list)
         for header, name in names.items():
             self._headers[loose_name(name)].append(header)
@@ -136,10 +136,15 @@ def _shared_names(
 
 
 def choose_responses(
-    tables: Sequence[tuple[ResponseTable, Collection[str]]], min_studies: int, findings: Findings
+    tables: Sequence[tuple[ResponseTable, Collection[str]]],
+    config: Mapping[str, Any],
+    findings: Findings,
 ) -> list[str]:
     """Return the names that enough studies hold, sorted. Each table comes with its samples."""
-    listed = Counter(key for table, _ in tables for key in table.names)
+    min_studies, validation = config["responses"]["min_studies"], config["validation"]
+    other_roles = [*config["covariates"], validation["group"] or "", validation["time"] or ""]
+    taken = set(map(loose_name, other_roles))
+    listed = Counter(key for table, _ in tables for key in table.names.keys() - taken)
     held = {}
     for key in (key for key, count in listed.items() if count >= min_studies):
         name = min(table.names[key] for table, _ in tables if key in table.names)

@@ -11,11 +11,12 @@ import numpy as np
 
 from cotaxa.arrays import Floats
 from cotaxa.data.caution import lacking_column
+from cotaxa.data.declared import declared_kind
 from cotaxa.errors import InputError, examples
 from cotaxa.intake.column_settings import ColumnSettings
 from cotaxa.intake.detection import is_below_detection, parse_with_limit
 from cotaxa.intake.sheets import Column
-from cotaxa.kinds import BINARY, NUMERIC
+from cotaxa.kinds import KINDS
 from cotaxa.kinds.labels import MOST_LABELS, Classes, class_of, likely_classes, loose
 from cotaxa.read.cells import is_missing, parse_numbers
 
@@ -108,11 +109,11 @@ def read_response(
     cells = _ResponseCells(response, column, samples, parse)
     if response in settings.levels:
         return _read_levels(cells, settings, must_vary)
-    kind = BINARY if response in settings.classes else NUMERIC
     section = {
         "classes": settings.classes,
         "response_transform": {response: settings.transform(response)},
     }
+    kind = KINDS[declared_kind(section, response)]
     values = kind.encode(cells, section, response)
     check_magnitude(values, column, samples)
     doubt = kind.check(values, cells, section, response) if must_vary else ""

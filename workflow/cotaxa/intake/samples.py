@@ -70,9 +70,9 @@ class SampleSelector:
             where=self.section["where"],
             missing_values=config["missing_values"],
         )
-        self.response_table = inputs.response_table and ResponseTable(
-            inputs.response_table, inputs, self.section, config["missing_values"]
-        )
+        self.response_table: ResponseTable | None = None
+        if sheet := inputs.response_table:
+            self.response_table = ResponseTable(sheet, inputs, self.section, config["missing_values"])
         findings.notes.extend(self.metadata.notes)
         for warning in self.metadata.warnings:
             self._warn(warning)
