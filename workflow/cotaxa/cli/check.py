@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from cotaxa.arrays import Floats
+from cotaxa.associations.clades import clades_of
 from cotaxa.config import Config, load_config
 from cotaxa.data.dataset import StudyData
 from cotaxa.data.times import time_text
@@ -75,8 +76,9 @@ def _describe_questions(config: Config, intake: Intake) -> Iterator[str]:
         yield f"forecasts: {ahead} {unit} ahead, fitted {config['forecast']['origins']} times"
     if config["associations"] and (ranks := config["taxa"]["also_test"]):
         yield f"evidence also by {', '.join(ranks)}"
-    if config["associations"] and dataset.guilds:
-        yield f"evidence also for the guilds {examples(dataset.guilds, 10)}"
+    for guild in clades_of(dataset, ()) if config["associations"] else ():
+        missing = f"; not found: {examples(guild.names_missing)}" * bool(guild.names_missing)
+        yield f"guild {guild.label}: {len(guild.names_found)} of its names found{missing}"
 
 
 def _time_savers(config: Config) -> Iterator[str]:

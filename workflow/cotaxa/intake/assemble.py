@@ -89,7 +89,8 @@ def assemble(
     labelled = {study: (kept.labels, kept.settings) for study, kept in selections.items()}
     findings.warnings.extend(unused_labels(list(labelled.values())))
     findings.warnings += [*stray_value_warnings(dataset), *label_conflict_warnings(dataset)]
-    incomplete = {} if is_as_given(config) else incomplete_tables(study_tables)
+    has_a_whole = dataset.features == "taxa" and not is_as_given(config)
+    incomplete = incomplete_tables(study_tables) if has_a_whole else {}
     for study, share in incomplete.items():
         findings.warnings.append(incomplete_table_warning(study_tables[study], share))
     unnamed_reads = _unnamed_reads(

@@ -72,7 +72,9 @@ class SampleSelector:
         )
         self.response_table: ResponseTable | None = None
         if sheet := inputs.response_table:
-            self.response_table = ResponseTable(sheet, inputs, self.section, config["missing_values"])
+            self.response_table = ResponseTable(
+                sheet, inputs, self.section, config["missing_values"]
+            )
         findings.notes.extend(self.metadata.notes)
         for warning in self.metadata.warnings:
             self._warn(warning)
