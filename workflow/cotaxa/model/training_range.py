@@ -12,7 +12,7 @@ from cotaxa.model.forms import Form
 # These are rules of thumb. Training samples set their own means and spreads, so new ones lie a
 # little further out.
 DISTANCE_MARGIN, LOWER_MARGIN = 1.5, 0.5
-_NEW_STUDY_SLACK = 3  # on distance and share, since another laboratory moves all of its samples
+_NEW_STUDY_SLACK = 3  # on every margin, since another laboratory moves all of its samples
 _FEW = 0.05  # the quantile of richness, since some training samples hold next to no taxa
 
 
@@ -32,10 +32,12 @@ def unlike_study(form: Form, study: str, values: Floats, totals: Floats, slack: 
     distances, shares, richness = _measures(form, study, values, totals)
     # Earlier releases saved no richness. Their models flag a sample of one usual taxon or none.
     low_richness = training.get("low_richness", min(3, len(form.usual_taxa(study)) // 3))
+    fewest = LOWER_MARGIN * low_richness
+    fewest = max(fewest / slack, min(fewest, 2))  # no slack excuses a sample of a single taxon
     return np.asarray(
         (distances > slack * DISTANCE_MARGIN * training["largest_distance"])
         | (shares < LOWER_MARGIN / slack * training["smallest_share"])
-        | (richness < LOWER_MARGIN * low_richness)
+        | (richness < fewest)
     )
 
 
