@@ -13,6 +13,7 @@ from cotaxa.intake import Study, studies_from_frames, study_section
 from cotaxa.model.public import Model
 from cotaxa.pipeline.computing import result_tables, run_stages
 from cotaxa.results import TABLES
+from cotaxa.results.saved_forecasts import forecast_models
 from cotaxa.results.saved_models import saved_model
 
 _SOURCE = "cotaxa.analyse"
@@ -46,7 +47,8 @@ class Result(_ResultFields):
         There is one for each result table, under the name of its file. docs/results.md describes
         their columns.
     models : dict of str to Model
-        The final model of each method that can be saved.
+        The final model of each method that can be saved, and with `forecast.horizons` its forecast,
+        as "ensemble-forecast".
     level : str
         The rank at which the taxa were matched between the studies, or "feature".
     level_reason : str
@@ -93,4 +95,5 @@ def analyse(
         outcomes = run_stages(config, intake, _SOURCE)
         tables = result_tables(outcomes)
     models = {name: Model(saved_model(outcomes, name)) for name in outcomes.finals}
+    models |= {name: Model(document) for name, document in forecast_models(outcomes).items()}
     return Result(**tables, models=models, level=intake.level, level_reason=intake.level_reason)

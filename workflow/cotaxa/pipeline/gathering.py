@@ -25,6 +25,7 @@ def gather(arguments: Namespace, config: dict[str, Any]) -> None:
     from cotaxa.results.matrices import matrix_tables
     from cotaxa.results.outcomes import Outcomes
     from cotaxa.results.provenance import provenance
+    from cotaxa.results.saved_forecasts import forecast_models
     from cotaxa.results.saved_models import saved_model
     from cotaxa.validate.procedure import Procedure, Settings
 
@@ -36,8 +37,9 @@ def gather(arguments: Namespace, config: dict[str, Any]) -> None:
     by_study = matrix_tables(intake.dataset, outcomes.prepared)
     for key, path in zip(plan.matrices, arguments.matrices, strict=True):
         write_tsv(path, by_study[key])
-    for method, path in zip(plan.models, arguments.models, strict=True):
-        write_model(path, saved_model(outcomes, method))
+    forecasts = forecast_models(outcomes)
+    for name, path in zip(plan.models, arguments.models, strict=True):
+        write_model(path, forecasts.get(name) or saved_model(outcomes, name))
     write_json(arguments.provenance, provenance(outcomes, checksums))
     for kind, message in outcomes.table("warnings")[["kind", "message"]].to_numpy():
         logger.log(logging.WARNING if kind == "gap" else logging.INFO, "%s", message)

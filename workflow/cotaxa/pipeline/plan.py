@@ -54,7 +54,9 @@ class Plan:
 
     @property
     def models(self) -> dict[str, Path]:
-        saved = (name for name in self.config["methods"] if methods.get(name).is_saved)
+        saved = [name for name in self.config["methods"] if methods.get(name).is_saved]
+        if self.config["forecast"]["horizons"]:
+            saved += [f"{name}-forecast" for name in saved]
         return {name: self.layout.model(name) for name in saved}
 
     @property
