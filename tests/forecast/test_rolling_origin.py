@@ -118,6 +118,28 @@ def test_a_series_of_few_horizons_is_not_judged():
     assert verdict(forecasts, "")[0] == "unjudged"
 
 
+def test_the_same_day_is_judged_only_if_it_is_the_only_horizon():
+    def today(study):
+        values = np.log1p(study.abundances[:, [0]].toarray()[:, 0])
+        return {"series": (Series(study.times, values),)}
+
+    dataset = every_study(make_plants(0, "quick taxa"), today)
+    forecasts = forecast(dataset, ("lasso",), (0, 28), 4).query("method == 'lasso'")
+    assert verdict(forecasts, "")[0] == "no"
+    assert verdict(forecasts.query("horizon == 0"), "")[0] == "yes"
+
+
+def test_a_gain_that_many_responses_could_give_by_luck_is_doubtful():
+    observed, noise = np.random.default_rng(0).normal(size=(2, 200))
+    columns = {"study": "a", "group": "", "horizon": 1, "time": np.arange(200), "history": 0}
+    forecasts = pd.DataFrame(columns).assign(
+        observed=observed, predicted=(observed + 2 * noise) / 5
+    )
+    found = [verdict(forecasts.assign(persistence=noise), "", count)[0] for count in (1, 1000)]
+    assert found == ["yes", "doubtful"]
+    assert "last value" in verdict(forecasts.assign(persistence=observed / 2), "")[1]
+
+
 def test_copies_of_a_line_are_no_further_evidence():
     squares, times = np.random.default_rng(0).chisquare(1, (2, 50)), 7.0 * np.arange(50)
     once = gain(*squares, units_of(times, 14, []))

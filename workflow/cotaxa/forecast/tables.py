@@ -68,7 +68,9 @@ def _outcomes(dataset: Dataset, response: int, horizon: float) -> Iterator[pd.Da
 
 
 def squares(forecasts: pd.DataFrame, column: str) -> Floats:
-    return np.asarray((forecasts["observed"] - forecasts[column]) ** 2)
+    """Return the squared errors. Rounding is no error, or a constant series could show a gain."""
+    observed, predicted = forecasts["observed"].to_numpy(float), forecasts[column].to_numpy(float)
+    return np.where(np.isclose(observed, predicted, 1e-12, 0), 0, (observed - predicted) ** 2)
 
 
 def scores(forecasts: pd.DataFrame) -> pd.DataFrame:

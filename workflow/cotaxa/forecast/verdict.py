@@ -15,6 +15,8 @@ def verdict(forecasts: pd.DataFrame, unit: str, responses: int = 1) -> tuple[str
     `unit` follows a horizon in the reason, as in " days". `responses` is how many are judged.
     """
     by_horizon = dict(iter(forecasts.groupby("horizon")))
+    if len(by_horizon) > 1:
+        by_horizon.pop(0, None)  # to tell today's value is no warning
     gains = {horizon: _pooled_gain(part, horizon, HISTORY) for horizon, part in by_horizon.items()}
     judged = {horizon: found for horizon, found in gains.items() if np.isfinite(found.p)}
     if not judged:
@@ -25,8 +27,8 @@ def verdict(forecasts: pd.DataFrame, unit: str, responses: int = 1) -> tuple[str
     horizon = min(judged, key=lambda horizon: judged[horizon].p)
     best = judged[horizon]
     finding = (
-        f"at a horizon of {horizon:g}{unit} they cut the squared error of history by "
-        f"{best.value:.0%} ({best.low:.0%} to {best.high:.0%})"
+        f"they cut the squared error by {best.value:.0%} ({best.low:.0%} to {best.high:.0%}) "
+        f"at a horizon of {horizon:g}{unit}"
     )
     if best.value <= 0:
         return "no", "The taxa add nothing to a forecast from the response's own history."
@@ -38,7 +40,7 @@ def verdict(forecasts: pd.DataFrame, unit: str, responses: int = 1) -> tuple[str
     elif not _pooled_gain(by_horizon[horizon], horizon, PERSISTENCE).value > 0:
         doubt = "repeating the last value does better still"
     else:
-        return "yes", f"The taxa warn of what comes: {finding}."
+        return "yes", f"The taxa beat the response's own history: {finding}."
     return "doubtful", f"The taxa may help: {finding}, but {doubt}."
 
 
