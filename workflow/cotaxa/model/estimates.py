@@ -68,18 +68,19 @@ def in_new_study(form: Form, values: Floats, totals: Floats, in_batch: bool) -> 
 
 def with_classes_joined(model: Document, estimates: dict[str, Estimate]) -> list[Estimate]:
     """Replace the pairs of each response with `levels` by one probability for each class."""
+    trained = {name for study in model["studies"].values() for name in study["responses"]}
     remaining, joined = dict(estimates), []
     for response, classes in model.get("levels", {}).items():
-        trained = {name for study in model["studies"].values() for name in study["responses"]}
         names = class_pairs(response, classes)
-        pairs = {name: remaining.pop(name) for name in names if name in remaining}
+        found = {name: remaining.pop(name, None) for name in names}
+        pairs = {name: pair for name, pair in found.items() if pair and name in trained}
         if not pairs:
             continue
         missing = np.full_like(next(iter(pairs.values())).values, np.nan)
-        by_pair = [(pairs[n].values if n in pairs and n in trained else missing)[1] for n in names]
+        by_pair = [(pairs[name].values if name in pairs else missing)[1] for name in names]
         probabilities = class_probabilities(np.column_stack(by_pair), len(classes))
         doubt = "; ".join(
-            f"for {' and '.join(names[name])}, {pair.doubt}"
+            f"for {' against '.join(names[name])}, {pair.doubt}"
             for name, pair in pairs.items()
             if pair.doubt
         )
