@@ -74,6 +74,24 @@ def test_values_below_detection_become_half_the_limit(project, limits, expected)
     assert study.response_transforms == ("log",)
 
 
+def test_a_fold_estimates_the_limit_from_its_training_samples(project):
+    project.add(fields={"y": [0, "ND", 1, 4, 5, 6, 7, 8, 9, "NA"], "z": VALUES})
+    (study,) = project.load(responses=["y", "z"], response_transform="log-lod").dataset.studies
+    known = np.exp(study.responses_known_from(np.array([0, 3, 4])))
+    np.testing.assert_allclose(known[:4], [[2, 1], [2, 2], [1, 3], [4, 4]])
+    np.testing.assert_allclose(study.responses_known_from(np.arange(10)), study.responses)
+    assert np.isnan(study.responses_known_from(np.arange(2))[:2, 0]).all()
+
+
+def test_a_log_does_not_estimate_the_limit(project):
+    log = project.write("log.tsv", [["day", "m"], *enumerate([1, 0, *VALUES])])
+    project.add(fields={"day": range(10)}, measurements={"file": log, "window": 1})
+    problem = project.refusal(
+        responses=["m"], response_transform="log-lod", validation={"time": "day"}
+    )
+    assert "line 3, column 'm': this value is below detection" in problem
+
+
 def test_a_forecast_does_not_estimate_the_limit(project):
     project.add(fields={"y": range(10), "day": range(10)})
     settings = {"response_transform": "log-lod", "validation": {"time": "day"}}

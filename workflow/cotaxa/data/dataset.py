@@ -61,11 +61,26 @@ class StudyData:
     # since a value that is joined from a log may have been measured after the sample.
     series: tuple[Series, ...] = ()
     reads: Reads | None = None  # recovered from a processed table; None for plain counts
+    # Per response, the stand-in that `responses` holds for values below a limit of detection that
+    # nobody stated, or NaN. It comes from all samples, so train on `responses_known_from`.
+    stand_ins: Floats | None = None
 
     @property
     def is_time_series(self) -> bool:
         """Tell whether folds are blocks of time. Subjects followed over time are held out whole."""
         return self.times is not None and self.groups is None
+
+    def responses_known_from(self, training: Ints) -> Floats:
+        """Return all samples' responses, with the stand-ins estimated from these rows alone.
+
+        A stand-in is the log of half the smallest other value, or NaN if the rows have none.
+        """
+        if self.stand_ins is None:
+            return self.responses
+        is_stand_in = self.responses == self.stand_ins
+        others = np.where(is_stand_in, np.nan, self.responses)[training]
+        smallest = np.fmin.reduce(others, axis=0, initial=np.nan)
+        return np.where(is_stand_in, smallest - np.log(2), self.responses)
 
     def with_rows(self, rows: Ints) -> "StudyData":
         """Return only these samples. The taxa, covariate columns and series stay whole."""

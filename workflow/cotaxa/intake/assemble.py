@@ -8,14 +8,16 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.data.dataset import Dataset, StudyData, Taxon
-from cotaxa.data.declared import declared_kind, listed_responses
+from cotaxa.data.dataset import Dataset, Taxon
+from cotaxa.data.declared import class_pairs, declared_kind, listed_responses
+from cotaxa.errors import examples
 from cotaxa.intake.abundances import is_as_given, with_abundances
 from cotaxa.intake.annotate import describe_tables
 from cotaxa.intake.column_settings import ColumnSettings
+from cotaxa.intake.dependence import with_dependence_ids
 from cotaxa.intake.fates import SampleRow, counted_once
 from cotaxa.intake.findings import Findings
-from cotaxa.intake.links import check_calendar, check_links, link_studies, with_dependence
+from cotaxa.intake.links import check_calendar, check_links, link_studies
 from cotaxa.intake.mapping import load_guilds, load_mapping
 from cotaxa.intake.place import with_scales
 from cotaxa.intake.plausibility import (
@@ -28,6 +30,7 @@ from cotaxa.intake.response_tables import choose_responses
 from cotaxa.intake.responses import ClassCounts, count_classes, unused_labels
 from cotaxa.intake.samples import SampleSelector, Selection
 from cotaxa.intake.tables import SortedTable, StudyInputs, sort_tables, sum_columns
+from cotaxa.stats.components import components
 from cotaxa.stats.reads import Reads, recover_reads
 from cotaxa.taxa.features import Assignment, Features, exclusion_reason, feature_taxon
 from cotaxa.taxa.levels import match_tables, rank_of_ids
@@ -85,7 +88,12 @@ def assemble(
         assignment, reason = match_tables(described, weights, config["taxa"]["level"], has_classes)
     findings.raise_problems()
     dataset, excluded = _gather(config, described, assignment, tables, selections)
-    dataset = with_dependence(replace(dataset, guilds=guilds), config, selections, study_tables)
+    metadata = {study: kept.other_columns for study, kept in selections.items()}
+    dataset = with_dependence_ids(
+        replace(dataset, guilds=guilds, metadata=metadata),
+        {study: (study_tables[study], kept.rows) for study, kept in selections.items()},
+        config["validation"]["separate"],
+    )
     labelled = {study: (kept.labels, kept.settings) for study, kept in selections.items()}
     findings.warnings.extend(unused_labels(list(labelled.values())))
     findings.warnings += [*stray_value_warnings(dataset), *label_conflict_warnings(dataset)]
@@ -150,7 +158,7 @@ def _select_samples(
     if len(selections) == len(config["studies"]):
         _check_observed(list(selections.values()), findings)
     if config["forecast"]["horizons"]:
-        check_calendar(selections, findings)
+        check_calendar([kept.study for kept in selections.values()], findings)
     return selections
 
 
@@ -162,24 +170,42 @@ def _kept(table: SortedTable, features: Features | None) -> csr_array:
 
 
 def _check_observed(selections: Sequence[Selection], findings: Findings) -> None:
-    values = np.vstack([selection.responses for selection in selections])
-    modelled = selections[0].settings.modelled()
-    has_log = any(selection.settings.measurements for selection in selections)
-    for (name, response), column in zip(modelled.items(), values.T, strict=True):
-        if not np.isnan(column).all():
-            continue
-        if name == response:
+    """Refuse a response that no study has, and classes that no chain of studies compares."""
+    values, settings = (
+        np.vstack([kept.study.responses for kept in selections]),
+        selections[0].settings,
+    )
+    is_observed = dict(zip(settings.modelled(), np.isfinite(values).any(axis=0), strict=True))
+    has_log = any(kept.settings.measurements for kept in selections)
+    for response in settings.responses:
+        if response in settings.levels:
+            _check_compared(response, settings.levels[response], is_observed, findings)
+        elif not is_observed[response]:
             findings.refuse(
                 f"No study has a value for the response {response!r}. Remove it from `responses`, "
                 "or name its column under a study's `columns`."
                 + " For a log, widen its `window`."
                 * has_log
             )
-        else:
-            findings.refuse(
-                f"No study has samples of both classes of {name!r}, so they cannot be told apart. "
-                "Check their labels under `levels`, or remove a class."
-            )
+
+
+def _check_compared(
+    response: str, classes: Sequence[str], is_observed: Mapping[str, bool], findings: Findings
+) -> None:
+    pairs = class_pairs(response, classes)
+    compared = [list(map(classes.index, pairs[name])) for name in pairs if is_observed[name]]
+    sets = components(len(classes), *np.array(compared, dtype=np.int64).reshape(-1, 2).T)
+    if apart := [classes[at] for at in np.flatnonzero(sets != np.bincount(sets).argmax())]:
+        findings.refuse(
+            f"No study has samples of {examples(apart)} beside the other classes of {response!r}, "
+            "so they cannot be told apart. Check their labels under `levels`, or remove a class."
+        )
+    findings.warnings.extend(
+        f"No study has both {first!r} and {second!r} of {response!r}, so they are never compared "
+        "directly. Any difference between them is also one between studies."
+        for name, (first, second) in pairs.items()
+        if not is_observed[name]
+    )
 
 
 def _mean_proportions(
@@ -275,21 +301,11 @@ def _gather(
     settings = next(iter(selections.values())).settings  # all studies have the same responses
     modelled = settings.modelled()
     studies = tuple(
-        StudyData(
-            name=study,
-            samples=selection.names,
+        replace(
+            selection.study,
             taxa=np.searchsorted(seen, summed[study][0]).astype(np.int64),
             abundances=summed[study][1],
-            depths=tables[table_of[study]].depths[selection.rows],
-            responses=selection.responses,
-            response_transforms=tuple(map(selection.settings.transform, modelled.values())),
-            covariate_columns=selection.covariate_columns,
-            covariates=selection.covariates,
-            groups=selection.groups,
-            times=selection.times,
             link=link[study],
-            has_dates=selection.has_dates,
-            series=selection.series,
             reads=recovered.get(study),
         )
         for study, selection in selections.items()

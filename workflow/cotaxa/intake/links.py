@@ -1,16 +1,13 @@
 """Work out which studies share subjects, specimens or a calendar."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from itertools import combinations
-from typing import Any
 
-from cotaxa.data.dataset import Dataset
+from cotaxa.data.dataset import StudyData
 from cotaxa.errors import examples
-from cotaxa.intake.dependence import group_key, with_dependence_ids
+from cotaxa.intake.dependence import group_key
 from cotaxa.intake.findings import Findings
 from cotaxa.intake.samples import Selection
-from cotaxa.intake.tables import SortedTable
 
 
 def link_studies(table_of: Mapping[str, str], linked: Sequence[Sequence[str]]) -> dict[str, str]:
@@ -22,19 +19,6 @@ def link_studies(table_of: Mapping[str, str], linked: Sequence[Sequence[str]]) -
     return link
 
 
-def with_dependence(
-    dataset: Dataset,
-    config: Mapping[str, Any],
-    selections: Mapping[str, Selection],
-    tables: Mapping[str, SortedTable],
-) -> Dataset:
-    """Add to the dataset all that is known of which samples belong together."""
-    sources = {study: (tables[study], selection.rows) for study, selection in selections.items()}
-    metadata = {study: selection.other_columns for study, selection in selections.items()}
-    dataset = with_dependence_ids(dataset, sources, config["validation"]["separate"])
-    return replace(dataset, metadata=metadata)
-
-
 def check_links(
     selections: Mapping[str, Selection],
     table_of: Mapping[str, str],
@@ -44,20 +28,20 @@ def check_links(
     """Look for what would let a held-out sample or subject be trained on in another study."""
     for (first, ours), (second, theirs) in combinations(selections.items(), 2):
         taken = set(theirs.rows) if table_of[first] == table_of[second] else set()
-        if both := [name for name, row in zip(ours.names, ours.rows, strict=True) if row in taken]:
+        if both := [ours.study.samples[at] for at, row in enumerate(ours.rows) if row in taken]:
             findings.refuse(
                 f"Studies {first!r} and {second!r} both use {len(both)} samples of one table "
                 f"({examples(both, 3)}), so a sample held out in one would be trained on in the "
                 "other. Give each its own samples with `where` or `exclude_samples`."
             )
         is_named = any({first, second} <= set(together) for together in linked)
-        if is_named and (doubt := _nothing_shared(ours, theirs)):
-            findings.warnings.append(f"Studies {first!r} and {second!r} are linked but {doubt}")
+        if is_named and (warning := _nothing_shared(ours.study, theirs.study)):
+            findings.warnings.append(f"Studies {first!r} and {second!r} are linked but {warning}")
 
 
-def check_calendar(selections: Mapping[str, Selection], findings: Findings) -> None:
+def check_calendar(studies: Sequence[StudyData], findings: Findings) -> None:
     """Refuse dates beside plain numbers, since a forecast puts all studies on one calendar."""
-    timed = {kept.has_dates: study for study, kept in selections.items() if kept.times is not None}
+    timed = {study.has_dates: study.name for study in studies if study.times is not None}
     if len(timed) > 1:
         findings.refuse(
             f"Study {timed[True]!r} gives its times as dates and {timed[False]!r} as numbers, so a "
@@ -65,8 +49,9 @@ def check_calendar(selections: Mapping[str, Selection], findings: Findings) -> N
         )
 
 
-def _nothing_shared(ours: Selection, theirs: Selection) -> str | None:
-    keys = [set(map(group_key, selection.groups or ())) for selection in (ours, theirs)]
+def _nothing_shared(ours: StudyData, theirs: StudyData) -> str | None:
+    """Say how two linked studies fail to share a group or a time, if they do."""
+    keys = [set(map(group_key, study.groups or ())) for study in (ours, theirs)]
     if ours.groups and theirs.groups and keys[0].isdisjoint(keys[1]):
         shown = examples([min(ours.groups), min(theirs.groups)])
         return f"have no group in common ({shown}). Spell a subject alike in both."

@@ -141,16 +141,20 @@ class NamedColumns:
         columns = {**self._settings.columns, **dict.fromkeys(self._settings.responses), **found}
         return replace(self._settings, columns=columns)
 
-    def responses(self, samples: Sequence[str], must_vary: bool) -> Floats:
-        """Return samples × the dataset's responses, on the modelled scale."""
+    def responses(self, samples: Sequence[str], must_vary: bool) -> tuple[Floats, Floats | None]:
+        """Return the `responses` and `stand_ins` of StudyData, for these samples."""
         values = dict.fromkeys(self._settings.modelled(), np.full(len(samples), np.nan))
+        stand_ins = {}
         for name, column in self.by_role["response"].items():
             with self._findings.collecting(self._study):
-                found, doubts = read_response(name, column, samples, self._settings, must_vary)
-                values |= found
-                for doubt in doubts:
-                    self._warn(doubt)
-        return np.column_stack(list(values.values()))
+                found = read_response(name, column, samples, self._settings, must_vary)
+                values |= found.by_name
+                if found.has_stand_in:
+                    stand_ins[name] = np.nanmin(values[name])
+                for warning in found.warnings:
+                    self._warn(warning)
+        by_response = np.array([stand_ins.get(name, np.nan) for name in values])
+        return np.column_stack(list(values.values())), by_response if stand_ins else None
 
     def series(self) -> tuple[Series, ...]:
         """Return every dated value of each of the dataset's responses, if a forecast needs it."""
@@ -163,8 +167,8 @@ class NamedColumns:
                 moments, column = column.moments, column.entries
             keys = sorted(moments, key=lambda key: moments[key].time)
             with self._findings.collecting(self._study):
-                found, _ = read_response(response, column, keys, self._settings, must_vary=False)
-                for name, values in found.items():
+                found = read_response(response, column, keys, self._settings, must_vary=False)
+                for name, values in found.by_name.items():
                     rows = np.flatnonzero(~np.isnan(values))
                     known = [moments[keys[row]] for row in rows]
                     groups = tuple(moment.group or "" for moment in known)

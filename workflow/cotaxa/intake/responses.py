@@ -2,10 +2,11 @@
 
 import json
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from cotaxa.data.declared import declared_kind
 from cotaxa.errors import InputError, examples
 from cotaxa.intake.column_settings import ColumnSettings
 from cotaxa.intake.detection import is_below_detection, parse_with_limit
+from cotaxa.intake.measurements import LogColumn
 from cotaxa.intake.sheets import Column
 from cotaxa.kinds import KINDS
 from cotaxa.kinds.labels import MOST_LABELS, Classes, class_of, likely_classes, loose
@@ -47,14 +49,23 @@ class TextResponse(InputError):
         return None
 
 
-@dataclass(frozen=True)
+class ResponseValues(NamedTuple):
+    """What one response of the config becomes in one study."""
+
+    by_name: dict[str, Floats]  # several for a response with `levels`
+    warnings: list[str]
+    has_stand_in: bool = False  # its lowest value stands for those below an unknown limit
+
+
+@dataclass
 class _ResponseCells:
     """A response's cells, as a kind of response asks for them (cotaxa.kinds.base.Cells)."""
 
     response: str
     found: Column
     samples: Sequence[str]
-    parse: Callable[..., Floats]
+    settings: ColumnSettings
+    has_stand_in: bool = False  # set by `numbers`
 
     @cached_property
     def texts(self) -> list[str]:
@@ -78,7 +89,30 @@ class _ResponseCells:
         if 2 * len(words) > sum(map(bool, self.texts)) and len(set(words)) <= MOST_LABELS:
             labels = frozenset(filter(None, self.texts))
             raise TextResponse(self.response, frozenset([self.column]), labels)
-        return self.found.parsed(self.samples, self.parse)
+        if self.settings.response_transform[self.response] == "log-lod":
+            return self._with_undetected_filled()
+        return self.found.parsed(
+            self.samples, partial(parse_numbers, decimal=self.settings.decimal)
+        )
+
+    def _with_undetected_filled(self) -> Floats:
+        """Return the numbers for `log-lod`. With no limit, zeros become half the smallest value."""
+        limit = self.settings.detection_limits.get(self.response)
+        parse = partial(parse_with_limit, limit=limit, decimal=self.settings.decimal)
+        values = self.found.parsed(self.samples, parse)
+        # A fold estimates the stand-in again, but could not find it in a log's means or a history.
+        dated = self.found.entries if isinstance(self.found, LogColumn) else self.found
+        is_dated = self.settings.is_forecast or dated is not self.found
+        if is_dated or not (values > 0).any():
+            keys = list(dated.cells) if is_dated else self.samples
+            if len(zeros := np.flatnonzero(dated.parsed(keys, parse) == 0)):
+                cause = "A log or a forecast needs" if is_dated else "No value was detected to show"
+                raise InputError(
+                    f"{dated.cells[keys[zeros[0]]].place}: this value is below detection. {cause} "
+                    "the limit, so give it under `detection_limits`."
+                )
+        self.has_stand_in = bool((values == 0).any())
+        return np.where(values == 0, values[values > 0].min(initial=np.inf) / 2, values)
 
     def place(self, row: int) -> str:
         return self.found.cells[self.samples[row]].place
@@ -96,19 +130,11 @@ def _lines_to_paste(response: str, labels: frozenset[str]) -> str:
 
 def read_response(
     response: str, column: Column, samples: Sequence[str], settings: ColumnSettings, must_vary: bool
-) -> tuple[dict[str, Floats], list[str]]:
-    """Return the values of each modelled response that comes from this column, and warnings."""
-    parse = partial(parse_numbers, decimal=settings.decimal)
-    if settings.response_transform[response] == "log-lod":
-        parse = partial(
-            parse_with_limit,
-            limit=settings.detection_limits.get(response),
-            may_estimate=not settings.is_forecast,
-            decimal=settings.decimal,
-        )
-    cells = _ResponseCells(response, column, samples, parse)
+) -> ResponseValues:
+    """Read a column at these samples. With `must_vary`, refuse one that nothing could predict."""
+    cells = _ResponseCells(response, column, samples, settings)
     if response in settings.levels:
-        return _read_levels(cells, settings, must_vary)
+        return _read_levels(cells, must_vary)
     section = {
         "classes": settings.classes,
         "response_transform": {response: settings.transform(response)},
@@ -116,15 +142,14 @@ def read_response(
     kind = KINDS[declared_kind(section, response)]
     values = kind.encode(cells, section, response)
     check_magnitude(values, column, samples)
-    doubt = kind.check(values, cells, section, response) if must_vary else ""
-    return {response: values}, [doubt] if doubt else []
+    warning = kind.check(values, cells, section, response) if must_vary else ""
+    return ResponseValues({response: values}, [warning] if warning else [], cells.has_stand_in)
 
 
-def _read_levels(
-    cells: _ResponseCells, settings: ColumnSettings, must_vary: bool
-) -> tuple[dict[str, Floats], list[str]]:
+def _read_levels(cells: _ResponseCells, must_vary: bool) -> ResponseValues:
     """Make a binary response of each two classes. It is missing if the study lacks either."""
-    response, labels = cells.response, settings.labels(cells.response) or {}
+    response, settings = cells.response, cells.settings
+    labels = settings.labels(response) or {}
     class_by_text = {text: class_of(text, labels) for text in set(cells.texts)}
     classes = [class_by_text[text] for text in cells.texts]
     sizes = Counter(filter(None, classes))
@@ -141,12 +166,12 @@ def _read_levels(
         is_usable = not must_vary or (sizes[negative] and sizes[positive])
         codes = {negative: 0.0, positive: 1.0} if is_usable else {}
         values[name] = np.array([codes.get(level or "", np.nan) for level in classes])
-    doubts = [
+    warnings = [
         f"{response!r} has {size} of its samples in the class {level!r}, too few to learn from."
         for level, size in sorted(sizes.items())
         if size < _FEWEST_IN_CLASS
     ]
-    return values, doubts
+    return ResponseValues(values, warnings)
 
 
 def check_magnitude(values: Floats, column: Column, samples: Sequence[str]) -> None:

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from cotaxa.arrays import Floats, Ints
-from cotaxa.data.dataset import Covariate, OtherColumns, Series
+from cotaxa.data.dataset import OtherColumns, StudyData
 from cotaxa.data.declared import listed_responses
 from cotaxa.errors import examples
 from cotaxa.intake.column_settings import ColumnSettings
@@ -26,17 +27,10 @@ from cotaxa.intake.tables import FEWEST_SAMPLES, SortedTable, StudyInputs
 
 @dataclass(frozen=True)
 class Selection:
-    """A study's usable samples, sorted by name. Fields that StudyData has mean the same here."""
+    """A study's usable samples, before their features are matched to taxa."""
 
-    names: tuple[str, ...]
-    rows: Ints  # in the sorted table
-    responses: Floats
-    covariate_columns: tuple[Covariate, ...]
-    covariates: Floats
-    groups: tuple[str, ...] | None
-    times: Floats | None
-    has_dates: bool
-    series: tuple[Series, ...]
+    study: StudyData  # it has no taxa yet, and is linked to no other study
+    rows: Ints  # of its samples, in the sorted table
     report: list[SampleRow]
     labels: dict[str, Counter[str]]  # of each response with classes, also those in no class
     other_columns: OtherColumns
@@ -116,17 +110,28 @@ class SampleSelector:
             return None
         enough, used = self._check_enough(), self.samples
         terms, encoded = named.covariates(used) if enough else ((), np.empty((len(used), 0)))
-        values, times = named.responses(used, must_vary=enough), named.times(used)
-        selection = Selection(
-            names=tuple(map(self._name, used)),
-            rows=np.array([self.row_of[sample] for sample in used], dtype=np.int64),
+        values, stand_ins = named.responses(used, must_vary=enough)
+        rows = np.array([self.row_of[sample] for sample in used], dtype=np.int64)
+        study = StudyData(
+            name=self.study,
+            samples=tuple(map(self._name, used)),
+            taxa=np.empty(0, dtype=np.int64),
+            abundances=csr_array((len(used), 0)),
+            depths=self.table.depths[rows],
             responses=values,
+            response_transforms=tuple(map(settings.transform, settings.modelled().values())),
             covariate_columns=terms,
             covariates=encoded,
+            times=named.times(used),
             groups=named.groups(used),
-            times=times,
+            link=self.study,
             has_dates=named.has_dates,
             series=named.series(),
+            stand_ins=stand_ins,
+        )
+        selection = Selection(
+            study,
+            rows,
             report=self._report(responses, settings),
             labels={
                 name: Counter(
