@@ -121,7 +121,15 @@ def test_levels_become_a_binary_response_for_each_pair(project):
 
 @pytest.mark.parametrize(
     ("labels", "cause"),
-    [("cccccccccc", "two or more classes, but has only 'CD'"), ("hhhhhccccc", "'y: UC vs CD'")],
+    [
+        ("cccccccccc", "two or more classes, but has only 'CD'"),
+        ("hhhhhccccc", "samples of 'UC' beside"),
+    ],
 )
 def test_levels_that_cannot_be_told_apart(project, labels, cause):
     assert cause in project.add(fields={"y": labels}).refusal(classes=LEVELS)
+
+
+def test_two_classes_that_no_study_compares_are_joined_through_a_third(project):
+    project.add("a", fields={"y": "hhhhhccccc"}).add("b", fields={"y": "hhhhhuuuuu"})
+    assert "No study has both 'CD' and 'UC'" in project.load(classes=LEVELS).warnings[0]
