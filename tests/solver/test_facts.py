@@ -197,3 +197,15 @@ def test_an_even_path_takes_fewer_iterations_than_one_that_cannot_be_forecast():
     )
     assert max(even.gaps.max(), crooked.gaps.max()) <= 1e-6
     assert even.steps["admm"] < 0.9 * crooked.steps["admm"]
+
+
+@pytest.mark.parametrize("loss", ["squared", "logistic"])
+def test_a_run_that_differs_only_in_an_idle_gamma_takes_no_further_steps(loss):
+    case = make_case(1, rows=(60, 70), specific=2, responses=1)
+    problem = Problem(*(as_classes(case) if loss == "logistic" else case), loss)
+    lam = np.geomspace(0.5, 0.05, 10) * problem.lambda_max
+    once = problem.solve(Penalties(lam, 50 * lam))
+    twice = problem.solve(Penalties(np.r_[lam, lam], np.r_[50 * lam, 100 * lam]))
+    assert once.steps["admm"] + once.steps["newton"] > 0
+    assert twice.steps | {"full_checks": 0} == once.steps | {"full_checks": 0}
+    assert twice.gaps.max() <= 1e-6

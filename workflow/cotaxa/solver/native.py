@@ -149,8 +149,7 @@ def _entry() -> Any:
 def _compile() -> bytes:
     """Run numba in a process of its own, whose settings are ours and not the caller's."""
     settings = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
-    # The whole program is optimised once at the end, so numba need not optimise each kernel.
-    settings |= {"NUMBA_OPT": "0", "PYTHONPATH": os.pathsep.join([str(HERE.parents[1]), *sys.path])}
+    settings["PYTHONPATH"] = os.pathsep.join([str(HERE.parents[1]), *sys.path])
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "solver.o"
         command = [sys.executable, "-P", "-m", "cotaxa.solver.kernels.build", str(output)]

@@ -132,16 +132,18 @@ class PathRecord(Struct):
     weights: Float64s  # (count, points)
     row: Int64s  # by column: its row in weights, or -1
     free: Float64s  # (points, free terms)
+    gamma_influence: Float64s  # by point: from 0 to 1, how much γ has shaped its solution
 
 
 @laid_out
 class Extrapolation(Struct):
-    """This is a guess at the solution, made from the last two points."""
+    """This is a guess at the solution, made by repeating the latest step along the path."""
 
     exists: int  # whether `model` holds one for this round
     model: Regression  # has only weights, correlations and dual norms
     previous: int  # the point from which the latest point started, or -1
     earlier: Float64s  # the correlations there, scaled to the latest point's penalty
+    change: Float64s  # the latest point's correlations, less those
     weight: Float64s  # by working column: where the algorithms start, with or without a guess
     correlation: Float64s
 
@@ -209,7 +211,7 @@ class Grams(Struct):
 
 
 @laid_out
-class Layout(Struct):
+class AdmmLayout(Struct):
     """This lists the working columns by study for ADMM, with each study's stretch padded."""
 
     length: int
@@ -274,7 +276,7 @@ class Solver(Struct):
     coupling: Coupling
     cache: ColumnCache
     grams: Grams
-    layout: Layout
+    layout: AdmmLayout
     anderson: Anderson
     path: PathRecord
     steps: Steps

@@ -7,8 +7,11 @@ benchmarks/solver, and are otherwise rules of thumb. docs/kernels.md says how to
 # The warm start of a point
 LOOK_BACK = 200  # earlier points that are considered
 LATEST_DISCOUNT = 0.4  # on the distance to the latest, whose Gram matrices are up to date
+# γ counts fully in that distance once it makes this share of a solution's penalty. This was set on
+# real collections too, where the latest point is the better start.
+INFLUENTIAL_SHARE = 0.05
 LONGEST_EXTRAPOLATION = 2.0  # in lengths of the step before
-OFF_LINE = 0.01  # the share of a penalty by which it may leave the line through the last two
+OFF_LINE = 0.01  # the share of a penalty by which its step may differ from the step before
 
 # The working set. A group is a candidate once its dual norm reaches a share of its threshold.
 # Each needless group makes ADMM's iterations more and longer, but a missed one costs a round.

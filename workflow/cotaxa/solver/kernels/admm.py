@@ -42,16 +42,16 @@ def default_rho(solver: Solver) -> float:
     The target's length stands in for that of the weights, which is not known yet.
     """
     work, full, penalty = solver.work, solver.full, solver.penalty
-    level = ridge = 0.0
+    rho = ridge = 0.0
     for g in range(work.groups):
         threshold = full.threshold[solver.full_group[g]] + (
             penalty.lam1 if g < work.common_groups else 0.0
         )
-        level += min(threshold**2 / work.mean_square[g], 2 * solver.baseline)
+        rho += min(threshold**2 / work.mean_square[g], 2 * solver.baseline)
         ridge += penalty.ridge / work.mean_square[g] / work.groups
-    level = sqrt(level / (2 * solver.baseline))
-    level *= 1.0 if penalty.decay > 0 else SPARSE_RHO if penalty.lam1 > 0 else CONVEX_RHO
-    return min(max((level + sqrt(ridge)) * sqrt(solver.curvature), 1e-7), 1e2)
+    rho = sqrt(rho / (2 * solver.baseline))
+    rho *= 1.0 if penalty.decay > 0 else SPARSE_RHO if penalty.lam1 > 0 else CONVEX_RHO
+    return min(max((rho + sqrt(ridge)) * sqrt(solver.curvature), 1e-7), 1e2)
 
 
 @kernel

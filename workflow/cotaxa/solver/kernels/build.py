@@ -4,6 +4,7 @@ Usage: python -m cotaxa.solver.kernels.build FILE
 """
 
 import gc
+import os
 import sys
 from pathlib import Path
 from typing import Any, cast
@@ -16,6 +17,8 @@ from cotaxa.solver import native
 def object_code() -> bytes:
     """Return machine code that exports `solve_path` as ENTRY, in numba's calling convention."""
     gc.disable()  # Collections would take a fifth of the time, and the process ends soon.
+    # The whole program is optimised once at the end, so numba need not optimise each kernel.
+    os.environ["NUMBA_OPT"] = "0"
     from cotaxa.solver.kernels.path import solve_path
 
     [compiled] = cast(Any, solve_path).overloads.values()

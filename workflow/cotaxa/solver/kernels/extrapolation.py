@@ -1,11 +1,13 @@
-"""A point's solution is guessed by continuing the line through the last two solutions.
+"""A point's solution is guessed by adding the latest point's change to the warm start.
 
-The guess only chooses the working set and starts the algorithms, so a poor one costs only time.
+Along a run of falling penalties, that continues the line through the last two solutions. Where the
+warm starts come from a parallel run, it completes a parallelogram. The guess only chooses the
+working set and starts the algorithms, so a poor one costs only time.
 """
 
 from cotaxa.solver.kernels.certificate import penalty_gaps
 from cotaxa.solver.kernels.extensions import kernel
-from cotaxa.solver.kernels.linalg import add_scaled, clear, set_scaled
+from cotaxa.solver.kernels.linalg import add_scaled, clear, copy, set_scaled
 from cotaxa.solver.kernels.memory import padded, zeros
 from cotaxa.solver.structs import GAMMA, LAM, PENALTY_TERMS, PathRecord, Solver
 from cotaxa.solver.tuning import LONGEST_EXTRAPOLATION, OFF_LINE
@@ -19,23 +21,26 @@ def allocate_extrapolation(solver: Solver) -> None:
     model.weight, model.correlation = zeros(heap, columns), zeros(heap, columns)
     model.dual_norm, extrapolation.earlier = zeros(heap, full.groups), zeros(heap, columns)
     extrapolation.weight, extrapolation.correlation = zeros(heap, columns), zeros(heap, columns)
-    extrapolation.previous = -1
+    extrapolation.change, extrapolation.previous = zeros(heap, columns), -1
 
 
 @kernel
-def _step_along(path: PathRecord, first: int, second: int, third: int) -> float:
-    """Return the second step between three points over the first, or 0 unless they are in line."""
-    a, b = path.penalties + PENALTY_TERMS * first, path.penalties + PENALTY_TERMS * second
-    c = path.penalties + PENALTY_TERMS * third
-    step = (c[LAM] + c[GAMMA] - b[LAM] - b[GAMMA]) / (b[LAM] + b[GAMMA] - a[LAM] - a[GAMMA])
+def _step_ratio(path: PathRecord, previous: int, start: int, point: int) -> float:
+    """Return the step in the penalties from `start` to `point`, over the latest point's step.
+
+    That went from `previous` to `point - 1`. The result is 0 unless the two steps are parallel.
+    """
+    a, b = path.penalties + PENALTY_TERMS * previous, path.penalties + PENALTY_TERMS * (point - 1)
+    c, d = path.penalties + PENALTY_TERMS * start, path.penalties + PENALTY_TERMS * point
+    step = (d[LAM] + d[GAMMA] - c[LAM] - c[GAMMA]) / (b[LAM] + b[GAMMA] - a[LAM] - a[GAMMA])
     for i in range(PENALTY_TERMS):
-        if not abs(c[i] - b[i] - step * (b[i] - a[i])) <= OFF_LINE * c[i]:
+        if not abs(d[i] - c[i] - step * (b[i] - a[i])) <= OFF_LINE * d[i]:
             return 0.0
     return step if 0 < step <= LONGEST_EXTRAPOLATION else 0.0
 
 
 @kernel
-def _continue_weights(solver: Solver, earlier: int, step: float) -> None:
+def _continue_weights(solver: Solver, previous: int, latest: int, step: float) -> None:
     """Extrapolate the weights. A group that is zero, or would pass through zero, becomes zero."""
     full, path, guess = solver.full, solver.path, solver.extrapolation.model.weight
     first, weight, is_working = full.first, full.weight, solver.is_working
@@ -45,26 +50,33 @@ def _continue_weights(solver: Solver, earlier: int, step: float) -> None:
             agreement = 0.0
             for j in range(first[g], first[g + 1]):
                 if weight[j] != 0:
-                    before = path.weights[path.row[j] * path.points + earlier]
-                    guess[j] = weight[j] + step * (weight[j] - before)
+                    by_point = path.weights + path.row[j] * path.points
+                    guess[j] = weight[j] + step * (by_point[latest] - by_point[previous])
                     agreement += guess[j] * weight[j]
             if agreement < 0:
                 clear(guess + first[g], first[g + 1] - first[g])
 
 
 @kernel
+def note_change(solver: Solver) -> None:
+    """Note how the latest point moved the correlations, before another solution is loaded."""
+    full, extrapolation = solver.full, solver.extrapolation
+    columns = padded(full.first[full.groups])
+    copy(extrapolation.change, full.correlation, columns)
+    add_scaled(extrapolation.change, -1.0, extrapolation.earlier, columns)
+
+
+@kernel
 def extrapolate(solver: Solver, point: int, start: int) -> None:
     """Guess the solution at a point, if there can be a guess. The full model holds `start`."""
     full, extrapolation, model = solver.full, solver.extrapolation, solver.extrapolation.model
-    columns, step = padded(full.first[full.groups]), 0.0
-    if start == point - 1 and extrapolation.previous >= 0:
-        step = _step_along(solver.path, extrapolation.previous, start, point)
-    extrapolation.exists = step > 0
-    if extrapolation.exists:
-        _continue_weights(solver, extrapolation.previous, step)
-        # It is the correlations over the penalty that change slowly.
-        set_scaled(model.correlation, (1 + step) * solver.penalty_ratio, full.correlation, columns)
-        add_scaled(model.correlation, -step * solver.penalty_ratio, extrapolation.earlier, columns)
-        penalty_gaps(model, solver.penalty)  # It sets the dual norms.
+    columns, previous = padded(full.first[full.groups]), extrapolation.previous
+    step = _step_ratio(solver.path, previous, start, point) if point > 0 and previous >= 0 else 0.0
+    # It is the correlations over the penalty that change slowly.
     set_scaled(extrapolation.earlier, solver.penalty_ratio, full.correlation, columns)
-    extrapolation.previous = start
+    extrapolation.exists, extrapolation.previous = step > 0, start
+    if extrapolation.exists:
+        _continue_weights(solver, previous, point - 1, step)
+        copy(model.correlation, extrapolation.earlier, columns)
+        add_scaled(model.correlation, step * solver.penalty_ratio, extrapolation.change, columns)
+        penalty_gaps(model, solver.penalty)  # It sets the dual norms.

@@ -1,15 +1,16 @@
 """This is the compiled entry point. It solves one response at each point of a path in turn."""
 
-from math import inf
+from math import inf, sqrt
 
 from cotaxa.solver.kernels.column_cache import allocate_column_cache
 from cotaxa.solver.kernels.coupling import curvature_bound
 from cotaxa.solver.kernels.extensions import kernel
-from cotaxa.solver.kernels.extrapolation import allocate_extrapolation, extrapolate
+from cotaxa.solver.kernels.extrapolation import allocate_extrapolation, extrapolate, note_change
 from cotaxa.solver.kernels.grams import allocate_grams
 from cotaxa.solver.kernels.linalg import clear, dot
 from cotaxa.solver.kernels.logistic import allocate_logistic
 from cotaxa.solver.kernels.memory import int_zeros, pointers, release, zeros
+from cotaxa.solver.kernels.penalty import norm
 from cotaxa.solver.kernels.point import refresh, solve_point
 from cotaxa.solver.structs import (
     GAMMA,
@@ -22,7 +23,7 @@ from cotaxa.solver.structs import (
     PathRecord,
     Solver,
 )
-from cotaxa.solver.tuning import LATEST_DISCOUNT, LOOK_BACK
+from cotaxa.solver.tuning import INFLUENTIAL_SHARE, LATEST_DISCOUNT, LOOK_BACK
 
 TINY = 1e-300  # keeps 0 / 0 out
 
@@ -73,7 +74,7 @@ def _allocate(solver: Solver) -> None:
             )
         full.mean_square[g] /= full.first[g + 1] - full.first[g]
     solver.free.coefficient = zeros(heap, solver.free.terms)
-    solver.curvature = 1.0
+    solver.curvature, solver.path.gamma_influence = 1.0, zeros(heap, solver.path.points)
     _sort_by_study(solver)
     allocate_column_cache(solver)
     allocate_grams(solver)
@@ -84,13 +85,18 @@ def _allocate(solver: Solver) -> None:
 
 @kernel
 def _nearest_before(path: PathRecord, point: int) -> int:
-    """Return the earlier point whose penalties differ least, or -1 for the first point."""
+    """Return the earlier point whose penalties differ least, or -1 for the first point.
+
+    A solution with hardly any specific taxa is nearly the solution for another γ too, so a
+    difference in γ then counts for less.
+    """
     here, nearest, least = path.penalties + PENALTY_TERMS * point, -1, inf
     for other in range(point - 1, max(point - LOOK_BACK, 0) - 1, -1):
         there = path.penalties + PENALTY_TERMS * other
         distance = abs(here[KAPPA] - there[KAPPA])
         for i in (LAM, GAMMA, RIDGE, LAM1):
-            distance += abs(here[i] - there[i]) / (here[i] + there[i] + TINY)
+            weight = path.gamma_influence[other] if i == GAMMA else 1.0
+            distance += weight * abs(here[i] - there[i]) / (here[i] + there[i] + TINY)
         distance *= LATEST_DISCOUNT if other == point - 1 else 1.0
         if distance < least:
             nearest, least = other, distance
@@ -111,7 +117,9 @@ def _set_penalty(solver: Solver, point: int, start: int) -> None:
     for g in range(full.groups):
         threshold[g] = lam if g < common else gamma
     before = solver.path.penalties + PENALTY_TERMS * max(start, 0)
-    solver.penalty_ratio = min((lam + gamma + TINY) / (before[LAM] + before[GAMMA] + TINY), 2.0)
+    influence = solver.path.gamma_influence[start] if start >= 0 else 1.0
+    size_before = before[LAM] + influence * before[GAMMA] + TINY
+    solver.penalty_ratio = min((lam + influence * gamma + TINY) / size_before, 2.0)
 
 
 @kernel
@@ -124,6 +132,20 @@ def _load(solver: Solver, point: int) -> None:
         free.coefficient[f] = path.free[point * free.terms + f]
     for g in range(full.groups):
         solver.is_working[g] = 1
+
+
+@kernel
+def _gamma_influence(solver: Solver) -> float:
+    """Return a weight from 0 to 1 that grows with γ's share of the current penalty."""
+    full, common, specific = solver.full, TINY, TINY
+    for g in range(full.groups):
+        if solver.is_working[g]:
+            length = norm(full.weight + full.first[g], full.first[g + 1] - full.first[g], 0.0)
+            if g < full.common_groups:
+                common += (solver.penalty.lam + solver.penalty.lam1) * length
+            else:
+                specific += solver.penalty.gamma * length
+    return min(sqrt(specific / (common + specific) / INFLUENTIAL_SHARE), 1.0)
 
 
 @kernel
@@ -140,6 +162,7 @@ def _record(solver: Solver, point: int) -> None:
         path.weights[row * path.points + point] = weight[path.used[row]]
     for f in range(free.terms):
         path.free[point * free.terms + f] = free.coefficient[f]
+    path.gamma_influence[point] = _gamma_influence(solver)
 
 
 @kernel
@@ -158,6 +181,7 @@ def solve_path(solver: Solver) -> None:
         for point in range(path.points):
             start = point if concave else _nearest_before(path, point)
             _set_penalty(solver, point, start)
+            note_change(solver)
             if start != point - 1:
                 _load(solver, start)
             if start != point - 1 or point == 0:
