@@ -94,7 +94,7 @@ def prepared(
 
 
 def run_repeat(
-    scenario: Scenario, repeat: int, names: Sequence[str], seed: int
+    scenario: Scenario, repeat: int, names: Sequence[str], seed: int, algorithm: str = "fast"
 ) -> tuple[list[Score], Certificate]:
     """Draw one data set and score each method on it.
 
@@ -106,7 +106,9 @@ def run_repeat(
     training, test = prepared(drawn, unseen, rng, repeat)
     scores, certificate = [], Certificate()
     for name in names:
-        fit = methods.get(name).learner("numeric").fit(training)
+        method = methods.get(name)
+        chosen = algorithm if method.is_from_paper else "fast"
+        fit = method.learner("numeric").fit(replace(training, algorithm=chosen))
         certificate += fit.certificate
         for study, block in enumerate(test):
             mse = ((block.Y - fit.model.predict(study, block)) ** 2).mean(axis=0)

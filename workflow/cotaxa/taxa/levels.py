@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from cotaxa.arrays import Floats
 from cotaxa.errors import InputError, examples
-from cotaxa.taxa.by_feature import assign_by_feature, feature_key
+from cotaxa.taxa.by_feature import assign_by_feature
 from cotaxa.taxa.by_rank import assign_by_rank
 from cotaxa.taxa.features import Assignment, Features
 from cotaxa.taxa.lineage import looks_like_lineage
@@ -141,9 +141,9 @@ def _finest_comparable(
                 passed_over = f", while one table names a {level} for only {named:.0%} of its reads"
         elif shared >= ENOUGH_SHARED:
             reads = "reads" if level == "feature" else f"reads named to {level}"
-            how, advice = (
-                _how_features_match(tables) if level == "feature" else (f"at {level} level", "")
-            )
+            how, advice = f"at {level} level", ""
+            if level == "feature":
+                how, advice = _how_features_match(tables, assignment)
             return assignment, (
                 f"Taxa are matched {how}, the finest at which the studies are comparable: at least "
                 f"{shared:.0%} of each table's {reads} are in taxa that all tables have"
@@ -158,7 +158,7 @@ def _finest_comparable(
     return _best_of_poor(tables, tried)
 
 
-def _how_features_match(tables: Sequence[Features]) -> tuple[str, str]:
+def _how_features_match(tables: Sequence[Features], assignment: Assignment) -> tuple[str, str]:
     """Return the words for what single features are matched by, and any advice on it."""
     if (rank := rank_of_ids(tables)) is not None:
         name = RANKS[rank]
@@ -166,10 +166,7 @@ def _how_features_match(tables: Sequence[Features]) -> tuple[str, str]:
             f" Reads without a {name} stay with their own study. To match those too, by their "
             f"lineages, set `taxa.level: {name}`."
         )
-    keys = (
-        feature_key(table, feature, table.are_names) for table in tables for feature in table.ids
-    )
-    kinds = Counter(key.partition(":")[0] for key in keys if key)
+    kinds = Counter(key.partition(":")[0] for key in assignment.saved["keys"])
     kind = max(kinds, key=kinds.__getitem__, default="")
     words = {"md5": "sequence", "name": "name", "lineage": "lineage", "motu": "mOTU"}
     by = words.get(kind, "database number")
@@ -181,7 +178,11 @@ def rank_of_ids(tables: Sequence[Features]) -> int | None:
 
     def names_rank(features: Features, rank: int) -> bool:
         pairs = zip(features.ids, features.lineages, strict=True)
-        same = [fold(feature) == fold(lineage[rank]) for feature, lineage in pairs if lineage[rank]]
+        same = [
+            features.sequences.get(feature) != feature and fold(feature) == fold(lineage[rank])
+            for feature, lineage in pairs
+            if lineage[rank]
+        ]
         return 2 * sum(same) > len(same)
 
     if not all(features.are_names for features in tables):
