@@ -11,6 +11,7 @@ validation:
   folds: 5
 
 methods: [ensemble, joint]
+output: forecasts
 
 studies:
   line_a:

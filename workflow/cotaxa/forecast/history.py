@@ -94,7 +94,7 @@ def _ridge(
     """Return the slopes, and the weighted residuals with rows for the penalties beneath them."""
     columns = np.vstack([emphases * columns, np.diag(np.sqrt(penalties))])
     values = np.vstack([emphases * values, np.zeros((len(penalties), values.shape[1]))])
-    slopes = np.linalg.lstsq(columns, values)[0]
+    slopes = np.asarray(np.linalg.lstsq(columns, values)[0], dtype=float)
     return slopes, values - columns @ slopes
 
 

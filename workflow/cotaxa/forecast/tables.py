@@ -37,7 +37,10 @@ def gather(dataset: Dataset, horizons: Sequence[float], origins: Sequence[Origin
     for column, (response, horizon) in enumerate(targets_of(dataset, horizons)):
         kind = KINDS[dataset.kinds[response]]
         samples = pd.concat(_outcomes(dataset, response, horizon), ignore_index=True)
-        by_method = {name: bounded(*value[..., column], kind) for name, value in values.items()}
+        by_method = {
+            name: bounded(centres[:, column], margins[:, column], kind)
+            for name, (centres, margins) in values.items()
+        }
         by_method[PERSISTENCE] = samples[PERSISTENCE].to_numpy() + np.c_[[0, np.nan, np.nan]]
         samples[HISTORY] = by_method[HISTORY][0]
         for method, (predicted, lower, upper) in by_method.items():
@@ -61,10 +64,19 @@ def _outcomes(dataset: Dataset, response: int, horizon: float) -> Iterator[pd.Da
     for study in dataset.studies:
         arguments = study.series[response], times_of(study), study.groups, horizon
         due, observed = outcomes(*arguments)
-        columns = {"study": study.name, "sample": study.samples, "group": study.groups or ""}
-        columns |= {"response": dataset.responses[response], "horizon": horizon}
-        columns |= {"time": times_of(study), "due": due, "observed": observed}
-        yield pd.DataFrame(columns | {PERSISTENCE: past_means(*arguments)[:, 0]})
+        yield pd.DataFrame(
+            {
+                "study": study.name,
+                "sample": study.samples,
+                "group": study.groups or "",
+                "response": dataset.responses[response],
+                "horizon": horizon,
+                "time": times_of(study),
+                "due": due,
+                "observed": observed,
+                PERSISTENCE: past_means(*arguments)[:, 0],
+            }
+        )
 
 
 def squares(forecasts: pd.DataFrame, column: str) -> Floats:

@@ -28,7 +28,7 @@ def verdict(forecasts: pd.DataFrame, unit: str, responses: int = 1) -> tuple[str
     best = judged[horizon]
     finding = (
         f"they cut the squared error by {best.value:.0%} ({best.low:.0%} to {best.high:.0%}) "
-        f"at a horizon of {horizon:g}{unit}"
+        f"at a horizon of {horizon:g}{unit.removesuffix('s') if horizon == 1 else unit}"
     )
     if best.value <= 0:
         return "no", "The taxa add nothing to a forecast from the response's own history."
