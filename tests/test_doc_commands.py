@@ -19,12 +19,14 @@ PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("[cr]*/**/READM
 PROGRAMS = r"(\w+=\S+ )*(cotaxa|snakemake|snakedeploy|python3?|pip|pytest|bash|conda|Rscript) "
 # What cannot run here, with a file that runs it and the words there that show so.
 INSTALLS, RESULTS = "tests/workflow/test_installs.py", "tests/workflow/test_results.py"
+FORECASTS = "tests/forecast/test_saved_forecast.py"
 ELSEWHERE = {
     r"python3 -m venv \.venv": (".ci/run", "python3 -m venv .venv"),
     r'pip install -e "\.\[test\]"': (".ci/run", 'pip install -e ".[test]"'),
     r"pytest -n 2": (".ci/run", "pytest -n 2"),
     r"snakemake --lint": (".ci/run", "snakemake --lint"),
     r"pip install (\.|git\+URL)": (INSTALLS, "def test_an_installed_package"),
+    r"cotaxa predict forecasts/.*": (FORECASTS, "def test_a_stored_forecast"),
     r"snakedeploy deploy-workflow .*": (INSTALLS, "def test_a_deployed_workflow_fetches"),
     r"snakemake --cores 2 --sdm conda.*": (INSTALLS, "def test_a_deployed_workflow_with_conda"),
     r'pip install "\.\[slurm\]"|cotaxa run \S+ --profile slurm': (RESULTS, "_on_real_slurm("),

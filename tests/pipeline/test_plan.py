@@ -47,7 +47,7 @@ def make_plan(tmp_path):
         ({"taxa": {"also_test": ["family"]}}, set()),
         ({"methods": ["lasso"]}, FITS),
         ({"methods": ["lasso", "joint"]}, set()),
-        ({"solver": {"algorithm": "paper"}}, FITS | PREPARING),
+        ({"solver": {"algorithm": "paper"}}, FITS | PREPARING | {"simulate_scenario"}),
         ({"taxa": {"max_taxa": 9}}, FITS | PREPARING),
         ({"taxa": {"level": "family"}}, {"read_inputs"}),
         ({"seed": 2}, FITS | PREPARING | {"simulate_scenario"}),

@@ -21,7 +21,8 @@ def rule_settings(config: Config, rule: str) -> dict[str, Any]:
         case "check_design":
             return job_settings(config, ("folds", "forecast"))
         case "simulate_scenario":
-            return _pick(config["simulation"], ("repeats", "methods")) | {"seed": config["seed"]}
+            shared = {"seed": config["seed"], **config["solver"]}
+            return _pick(config["simulation"], ("repeats", "methods")) | shared
         case "gather_simulation":
             return {"output": config["output"]}
         case "write_settings":

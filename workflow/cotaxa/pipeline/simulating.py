@@ -19,7 +19,9 @@ def simulate_scenario(arguments: Namespace, settings: dict[str, Any]) -> None:
     scenario = Scenario.named(arguments.scenario)
     rows, overall = [], Certificate()
     for repeat in with_progress(range(1, settings["repeats"] + 1), f"repeats of {scenario.name}"):
-        scores, certificate = run_repeat(scenario, repeat, settings["methods"], settings["seed"])
+        scores, certificate = run_repeat(
+            scenario, repeat, settings["methods"], settings["seed"], settings["algorithm"]
+        )
         rows += [(*scenario, *score, certificate.largest_gap) for score in scores]
         overall += certificate
     overall.log(scenario.name)
