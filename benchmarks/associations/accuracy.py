@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from benchmarks.associations.markdown import Rows, print_table
 from benchmarks.associations.peers import PEERS, by_cotaxa, by_peer, pooled_by_metafor
 from benchmarks.associations.real import Planting, planted, shuffled, with_shallow_cases
 from benchmarks.public_data import load
@@ -21,7 +22,6 @@ from cotaxa.associations.constants import FINDING
 from cotaxa.associations.evidence import weigh_evidence
 from cotaxa.associations.tables import pooled_table
 
-Rows = Iterator[Sequence[str]]
 PLANTINGS = {
     "binary, counts multiplied": Planting("crc-16s", "binary", 0.7, keeps_zeros=True),
     "numeric, counts thinned, all rising": Planting("crc-16s", "numeric", 0.7, one_way=True),
@@ -112,9 +112,7 @@ def main() -> None:
     parser.add_argument("--data", type=Path, required=True)
     parser.add_argument("--rscript", default="Rscript")
     args = parser.parse_args()
-    for number, row in enumerate(parts[args.part](args)):
-        rule = "\n" + "|---" * len(row) + "|"
-        print("| " + " | ".join(row) + " |" + rule * (number == 0), flush=True)
+    print_table(parts[args.part](args))
 
 
 if __name__ == "__main__":

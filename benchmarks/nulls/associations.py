@@ -6,13 +6,14 @@ It prints a Markdown table. No model is fitted, so this is far quicker than the 
 """
 
 import argparse
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from benchmarks.associations.markdown import Rows, print_table
 from benchmarks.nulls.designs import NULLS, NULLS_OF_ASSOCIATIONS, SIGNALS, forms_of
 from benchmarks.nulls.drawing import KINDS, declares_all, draw
 from benchmarks.nulls.simulation import BLOOMING, PLANTED, Design, simulate
@@ -26,7 +27,6 @@ from cotaxa.data.declared import class_pairs
 from cotaxa.validate.dependence import undeclared_dependence
 from cotaxa.validate.procedure import Procedure, Settings
 
-Rows = Iterator[Sequence[str]]
 PLAIN_FORMS = ("counts", "under 5 removed")  # the intake passes these on as they are
 GUILD_SIZE = 5  # clades are tested as guilds are, so these stand for both
 
@@ -135,9 +135,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", default=[""], help="texts that a design's name holds")
     parser.add_argument("--forms", nargs="+", help="the forms of table, if not all that matter")
     args = parser.parse_args()
-    for number, row in enumerate(parts[args.part](args)):
-        rule = "\n" + "|---" * len(row) + "|"
-        print("| " + " | ".join(row) + " |" + rule * (number == 0), flush=True)
+    print_table(parts[args.part](args))
 
 
 if __name__ == "__main__":

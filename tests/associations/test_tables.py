@@ -1,6 +1,7 @@
-"""The two tables, as a user gets them."""
+"""The tables, as a user gets them."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import cotaxa
@@ -70,7 +71,7 @@ def test_without_joint_another_model_or_none_is_compared(studies, methods, model
 
 def test_switched_off_the_tables_keep_their_columns(studies, result):
     off = analyse({"a": studies["a"]}, ["mean"], associations=False)
-    for name in ("associations", "associations_by_study"):
+    for name in ("associations", "associations_by_study", "associations_by_clade"):
         assert getattr(off, name).empty
         assert list(getattr(off, name)) == list(getattr(result, name))
 
@@ -99,3 +100,27 @@ def test_a_short_series_of_subjects_is_withheld_until_they_are_declared():
     assert result.warnings["message"].str.contains("not tested one by one").any()
     simulated.settings["validation"]["group"] = "subject"
     assert simulated.analyse().associations["n_studies"].max() == 2
+
+
+def test_three_classes_with_families_and_a_guild(studies):
+    def graded(study):
+        grades = pd.qcut(study.metadata["y2"], 3, labels=["low", "mid", "high"]).astype(str)
+        return cotaxa.Study(study.table, grades.to_frame("grade"), study.taxonomy)
+
+    result = cotaxa.analyse(
+        {name: graded(study) for name, study in studies.items()},
+        ["grade"],
+        methods=["mean"],
+        classes={"grade": {"levels": {name: name for name in ("low", "mid", "high")}}},
+        taxa={"also_test": ["family"], "guilds": {"twins": ["Shared2", "Shared3", "Nobody"]}},
+        evidence={"min_studies": 3},
+        validation={"folds": 3, "inner_folds": 3, "subsamples": 0},
+    )
+    clades = result.associations_by_clade.query("response == 'grade: high vs low'")
+    assert set(clades["label"]) == {"twins", "F0", "F1", "F2", "F3"}
+    twins = clades.set_index("label").loc["twins"]
+    assert (twins["q"] < 0.001, twins["members_missing"]) == (True, "Nobody")
+    contrast = result.class_contrasts.set_index("label").loc["Shared2"]
+    assert contrast[["response", "class", "other_class"]].tolist() == ["grade", "high", "mid"]
+    assert contrast["class_effect"] > contrast["other_class_effect"] > 0
+    assert result.associations.dropna(subset="q_replicated")["n_studies"].min() == 3

@@ -49,7 +49,7 @@ class Tested:
         """Return the tests of the other studies."""
         variances = self.variances.copy()
         variances[list(studies)] = np.inf
-        return replace(self, variances=variances).where(np.isfinite(variances).any(axis=0))
+        return replace(self, variances=variances).where(np.isfinite(variances).sum(axis=0) > 0)
 
 
 @dataclass(frozen=True)
@@ -144,7 +144,7 @@ def _test(panel: Panel, depth_matters: bool, are_sums: bool = False) -> Tested:
         cells = index, study.table.taxa
         present[cells], shares[cells] = study.table.present, study.table.shares
     every = Tested(np.arange(panel.shape[1]), is_adjusted, present, shares, *estimates)
-    return every.where(every.is_tested.any(axis=0))
+    return every.where(every.is_tested.sum(axis=0) > 0)
 
 
 def _leaders(taxa: Tested, clades: Tested, members: Sequence[list[int]]) -> Ints:
