@@ -1,4 +1,4 @@
-"""How often the warnings of dependence and of confounders fire, and how noise scores.
+"""How often the warnings of dependence fire, and how noise scores.
 
 python -m benchmarks.dependence.alarms scores [--draws 10]
 python -m benchmarks.dependence.alarms simulated [--draws 100]
@@ -11,7 +11,6 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from benchmarks import public_data
 from benchmarks.dependence import designs
@@ -19,7 +18,6 @@ from benchmarks.dependence.designs import Simulation, read
 from cotaxa.config import Config
 from cotaxa.data.dataset import Dataset
 from cotaxa.intake import load_studies
-from cotaxa.results.confounders import confounder_cautions
 from cotaxa.validate.dependence import undeclared_dependence
 from cotaxa.validate.nested import fit_fold, outer_places, pool
 from cotaxa.validate.procedure import Procedure, Settings
@@ -41,8 +39,6 @@ WARNED = {
     "30 subjects × 3, no column": (partial(designs.repeated_subjects, has_column=False), {}),
     "same subjects in two tables": (designs.same_subjects, {}),
 }
-# Taxa that predict nothing, so that any column beyond chance is named: the worst case.
-_NO_SIGNAL = {"method": "joint", "response": "y", "r2_vs_mean": 0.0, "auc": 0.5}
 
 
 def mean_r2(config: Config, dataset: Dataset) -> float:
@@ -56,9 +52,9 @@ def scores(draws: int) -> None:
     for name, (design, validation) in NOISE.items():
         found = []
         for seed in range(draws):
-            own = Simulation(seed)
-            settings = own.settings(**validation, inner_folds=3) | {"methods": ["consensus"]}
-            config, dataset = read(design(own), settings)
+            simulation = Simulation(seed)
+            settings = simulation.settings(**validation, inner_folds=3) | {"methods": ["consensus"]}
+            config, dataset = read(design(simulation), settings)
             untied = replace(
                 dataset, studies=[replace(s, dependence_ids=None) for s in dataset.studies]
             )
@@ -69,17 +65,15 @@ def scores(draws: int) -> None:
 
 def simulated(draws: int) -> None:
     """A quarter of the draws each: numeric or binary, and noise or a real signal."""
-    print("| data | copies | a column | neighbours | confounder |\n|---|---|---|---|---|")
+    print("| data | copies | a column | neighbours |\n|---|---|---|---|")
     for name, (design, validation) in WARNED.items():
         found = []
         for seed in range(draws):
-            own = Simulation(seed, is_binary=seed % 2 == 1, signal=seed % 4 > 1)
-            config, dataset = read(design(own), own.settings(**validation))
+            simulation = Simulation(seed, is_binary=seed % 2 == 1, signal=seed % 4 > 1)
+            config, dataset = read(design(simulation), simulation.settings(**validation))
             procedure = Procedure(dataset, Settings.of(config))
             said = " ".join(caution.message for caution in undeclared_dependence(procedure))
-            performance = pd.DataFrame([_NO_SIGNAL | {"study": s.name} for s in dataset.studies])
-            confounders = list(confounder_cautions(procedure, performance))
-            signs = dataset.copies, "the column" in said, "most similar" in said, confounders
+            signs = dataset.copies, "the column" in said, "most similar" in said
             found.append(list(map(bool, signs)))
         print("", name, *np.sum(found, axis=0), "", sep=" | ", flush=True)
 

@@ -60,16 +60,18 @@ class Simulation:
         return {"classes": classes, "validation": validation}
 
 
-def independent(own: Simulation, samples: int = 40) -> Studies:
-    drawn = {name: own.specimens(samples) for name in "ab"}
-    return {name: own.study(name, own.reads(logs), y) for name, (logs, y) in drawn.items()}
-
-
-def same_subjects(own: Simulation) -> Studies:
-    subjects, labels = own.specimens(40), [f"m{number}" for number in range(40)]
-    drawn = {name: own.again(*subjects) for name in "ab"}
+def independent(simulation: Simulation, samples: int = 40) -> Studies:
+    drawn = {name: simulation.specimens(samples) for name in "ab"}
     return {
-        name: own.study(name, own.reads(logs), y, subject=labels)
+        name: simulation.study(name, simulation.reads(logs), y) for name, (logs, y) in drawn.items()
+    }
+
+
+def same_subjects(simulation: Simulation) -> Studies:
+    subjects, labels = simulation.specimens(40), [f"m{number}" for number in range(40)]
+    drawn = {name: simulation.again(*subjects) for name in "ab"}
+    return {
+        name: simulation.study(name, simulation.reads(logs), y, subject=labels)
         for name, (logs, y) in drawn.items()
     }
 
@@ -77,30 +79,32 @@ def same_subjects(own: Simulation) -> Studies:
 def same_samples(change: Callable[[Simulation, np.ndarray], np.ndarray]) -> Callable:
     """The second table has all but four of the first one's samples, under other ids."""
 
-    def design(own: Simulation) -> Studies:
-        logs, y = own.specimens(40)
-        table, kept = own.reads(logs), own.rng.permutation(40)[4:]
+    def design(simulation: Simulation) -> Studies:
+        logs, y = simulation.specimens(40)
+        table, kept = simulation.reads(logs), simulation.rng.permutation(40)[4:]
         return {
-            "a": own.study("a", table, y),
-            "b": own.study("b", change(own, table[kept]), y[kept]),
+            "a": simulation.study("a", table, y),
+            "b": simulation.study("b", change(simulation, table[kept]), y[kept]),
         }
 
     return design
 
 
-def rarefied(own: Simulation, table: np.ndarray) -> np.ndarray:
-    return np.array([own.rng.multivariate_hypergeometric(row, 1000) for row in table])
+def rarefied(simulation: Simulation, table: np.ndarray) -> np.ndarray:
+    return np.array([simulation.rng.multivariate_hypergeometric(row, 1000) for row in table])
 
 
 def as_proportions(_: Simulation, table: np.ndarray) -> np.ndarray:
     return table / table.sum(axis=1, keepdims=True)
 
 
-def repeated_subjects(own: Simulation, has_column: bool = True) -> Studies:
+def repeated_subjects(simulation: Simulation, has_column: bool = True) -> Studies:
     """30 subjects with three samples each."""
-    logs, y = own.again(*(np.repeat(values, 3, axis=0) for values in own.specimens(30)))
+    logs, y = simulation.again(
+        *(np.repeat(values, 3, axis=0) for values in simulation.specimens(30))
+    )
     columns = {"subject": np.arange(90) // 3} if has_column else {}
-    return {"a": own.study("a", own.reads(logs), y, **columns)}
+    return {"a": simulation.study("a", simulation.reads(logs), y, **columns)}
 
 
 def read(studies: Studies, settings: dict[str, Any]) -> tuple[Config, Dataset]:

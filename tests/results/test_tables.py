@@ -29,11 +29,11 @@ def of(table, **wanted):
 def test_performance_follows_from_the_predictions(result):
     assert list(result.performance["method"].unique()) == ["joint", "lasso", "mean"]
     for row in result.performance.itertuples():
-        own = of(result.predictions, method=row.method, study=row.study, response=row.response)
+        rows = of(result.predictions, method=row.method, study=row.study, response=row.response)
         scores = [
-            r2_score(part["observed"], part["predicted"]) for _, part in own.groupby("repeat")
+            r2_score(part["observed"], part["predicted"]) for _, part in rows.groupby("repeat")
         ]
-        assert (row.n * 2, row.r2) == (len(own), pytest.approx(np.mean(scores)))
+        assert (row.n * 2, row.r2) == (len(rows), pytest.approx(np.mean(scores)))
         assert row.r2_low < row.r2 < row.r2_high or row.method == "mean"
     assert of(result.performance, method="joint", study="a")["n"].tolist() == [28, 29]
 
@@ -106,8 +106,8 @@ def test_everything_dropped_has_a_reason(result):
 
 
 def test_tuning_marks_the_smallest_error(result):
-    for _, own in result.tuning.groupby(["method", "study", "response"]):
-        assert own.loc[own["chosen"], "cv_error"].item() == pytest.approx(own["cv_error"].min())
+    for _, grid in result.tuning.groupby(["method", "study", "response"]):
+        assert grid.loc[grid["chosen"], "cv_error"].item() == pytest.approx(grid["cv_error"].min())
     assert set(of(result.tuning, method="joint")["study"]) == {""}
 
 

@@ -21,14 +21,14 @@ def with_labels(kind, first, second, link="one table"):
     dataset = DATASET
     for index, labels in enumerate([first, second]):
         labels = tuple(map(str, labels)) if kind == "groups" else np.array(labels, dtype=float)
-        dataset = changed(dataset, index, **{kind: labels}, link=link or f"own {index}")
+        dataset = changed(dataset, index, **{kind: labels}, link=link or f"table {index}")
     return dataset
 
 
 def test_random_folds_are_balanced_within_each_study_and_differ_by_repeat():
     procedure = make_procedure(DATASET, folds=5)
     first, second = procedure.outer_folds(0), procedure.outer_folds(1)
-    assert [sorted(np.bincount(own)) for own in first.of_rows] == [[4, 5, 5, 5, 5], [4] * 5]
+    assert [sorted(np.bincount(folds)) for folds in first.of_rows] == [[4, 5, 5, 5, 5], [4] * 5]
     assert not np.array_equal(first.of_rows[0], second.of_rows[0])
 
 
@@ -48,7 +48,9 @@ def test_a_shared_label_is_never_split_in_outer_or_inner_folds(kind, labels, cou
     by_study = [np.array(labels[:24]), np.array(labels[24:])]
 
     def seen(rows):
-        return {label for own, chosen in zip(by_study, rows, strict=True) for label in own[chosen]}
+        return {
+            label for labels, chosen in zip(by_study, rows, strict=True) for label in labels[chosen]
+        }
 
     outer = folds_of(dataset, count)
     inner = make_folds(dataset, outer.split(0)[0], count, np.random.default_rng(1))
@@ -106,9 +108,9 @@ def test_impossible_designs_are_refused(dataset, folds, message):
 def class_counts(dataset, folds, study, response=0):
     """Folds × the two classes."""
     labels = dataset.studies[study].responses[:, response]
-    own = folds.of_rows[study]
+    fold_of_row = folds.of_rows[study]
     return np.array(
-        [np.bincount(own[labels == label], minlength=folds.count) for label in (0, 1)]
+        [np.bincount(fold_of_row[labels == label], minlength=folds.count) for label in (0, 1)]
     ).T
 
 

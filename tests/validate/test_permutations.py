@@ -82,6 +82,6 @@ def test_adjusted_p_holds_the_family_wise_level():
     rng = np.random.default_rng(0)
     scales = np.geomspace(0.1, 10, 12).reshape(3, 4)
     draws = rng.normal(size=(1500, 20, 3, 4)) * scales
-    found = [p_values(own[0], own[1:], np.full((3, 4), 0.05)) for own in draws]
+    found = [p_values(draw[0], draw[1:], np.full((3, 4), 0.05)) for draw in draws]
     assert np.mean([p["p_value"].min() <= 0.05 for p in found]) > 0.35
     assert np.mean([p["p_adjusted"].min() <= 0.05 for p in found]) == pytest.approx(0.05, abs=0.015)

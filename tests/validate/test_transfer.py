@@ -126,14 +126,13 @@ def test_transfer_folds_train_on_fewer_studies_and_score_them_all():
     assert result.transfer["study"].tolist() == list("aabbccdd")
 
 
-def test_with_all_studies_linked_the_table_says_why_it_is_empty():
+def test_with_all_studies_linked_each_is_left_out_alone_as_a_weaker_test():
     studies = make_studies("ab", 16)
     for study in studies.values():
         study.metadata["subject"] = range(16)
     result = analyse(studies, ["consensus"], QUICK | {"group": "subject", "linked": [["a", "b"]]})
-    assert result.transfer_by_method["r2"].isna().all()
-    assert result.transfer_by_method["note"].str.contains("leaves none to train on").all()
-    assert result.transfer_summary.empty
+    assert result.transfer_by_method["r2"].tolist() == pytest.approx(result.transfer["r2"].tolist())
+    assert result.transfer_by_method["note"].str.contains("weaker test").all()
     assert (result.transfer["r2"] > 0).all()
 
 

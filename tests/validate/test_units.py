@@ -22,13 +22,13 @@ MICE = [f"mouse{number}" for number in range(24)]
 
 
 def folds_of(dataset, folds=4, rows=None):
-    rows = rows or [np.arange(len(own.samples)) for own in dataset.studies]
+    rows = rows or [np.arange(len(data.samples)) for data in dataset.studies]
     return make_folds(dataset, rows, folds, np.random.default_rng(0))
 
 
 def with_labels(labels, **validation):
     rng = np.random.default_rng(0)
-    studies = {name: study(name, unrelated(rng), subject=own) for name, own in labels.items()}
+    studies = {name: study(name, unrelated(rng), subject=labels[name]) for name in labels}
     return procedure_of(studies, {"group": "subject"} | validation).dataset
 
 
@@ -42,9 +42,9 @@ def test_neither_a_tie_nor_a_declared_unit_is_ever_split(fields, labels, tied, c
     ties = np.array([tied.get(sample, -1) for sample in range(36)]).reshape(3, 12)
     labels, dataset = np.reshape(labels, (3, 12)), DATASET
     for index, field in enumerate(fields):
-        own = tuple(map(str, labels[index])) if field == "groups" else labels[index] * 1.0
+        values = tuple(map(str, labels[index])) if field == "groups" else labels[index] * 1.0
         dataset = changed(
-            dataset, index, dependence_ids=ties[index], **({field: own} if field else {})
+            dataset, index, dependence_ids=ties[index], **({field: values} if field else {})
         )
     outer = folds_of(dataset, count)
     inner = folds_of(dataset, count, outer.split(0)[0])
@@ -113,12 +113,12 @@ def test_with_rows_keeps_every_field_in_step():
     studies = {name: study(name, table, subject=MICE, age=range(24)) for name in "ab"}
     whole = procedure_of(studies, {"group": "subject"}).dataset
     cut = whole.with_rows([rows, rows[:0]])
-    first, own = cut.studies[0], cut.studies[0].abundances
+    first, table = cut.studies[0], cut.studies[0].abundances
     assert first.groups == ("mouse3", "mouse4", "mouse20")
     assert (first.dependence_ids.tolist(), cut.studies[1].samples) == (rows.tolist(), ())
     assert cut.metadata["a"].values[:, cut.metadata["a"].names.index("age")].tolist() == [3, 4, 20]
     expected = whole.studies[0].abundances.toarray()[rows]
-    np.testing.assert_array_equal(csr_array(own[:3], shape=own.shape).toarray(), expected)
+    np.testing.assert_array_equal(csr_array(table[:3], shape=table.shape).toarray(), expected)
 
 
 def test_equal_labels_are_held_out_together_unless_the_studies_are_separate():
@@ -193,8 +193,8 @@ def test_a_label_is_the_same_in_another_spelling(spelling, linked):
 
 
 def test_labels_with_other_numbers_stay_apart():
-    labels = {"a": [f"1-1{one}" for one in range(24)], "b": [f"11-{one}" for one in range(24)]}
-    assert all(own.dependence_ids is None for own in with_labels(labels).studies)
+    labels = {"a": [f"1-1{at}" for at in range(24)], "b": [f"11-{at}" for at in range(24)]}
+    assert all(data.dependence_ids is None for data in with_labels(labels).studies)
 
 
 @pytest.mark.parametrize("endings", [("+", "-"), (".1", ".01"), ("a", "A")])

@@ -18,6 +18,8 @@ TABLES = {
     "taxa": "inputs",
     "samples": "inputs",
     "warnings": "cautions",
+    "verdicts": "verdicts",
+    "response_summary": "response_summary",
     "importance": "importance",
     "transfer_by_method": "transfer",
     "transfer_summary": "transfer",

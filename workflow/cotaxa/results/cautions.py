@@ -1,4 +1,4 @@
-"""Warns of the known traps, where the data show them."""
+"""Gathers the warnings, with the strongest doubt first."""
 
 from collections.abc import Iterator
 
@@ -6,51 +6,65 @@ import numpy as np
 import pandas as pd
 
 from cotaxa import methods
-from cotaxa.arrays import Floats
 from cotaxa.data.caution import Caution
 from cotaxa.errors import examples
-from cotaxa.methods import BASELINES
-from cotaxa.results.confounders import confounder_cautions
+from cotaxa.intake.plausibility import unit_warnings
+from cotaxa.kinds import KINDS
+from cotaxa.results.doubts import absurd_scores, explanations, unknown_depth
 from cotaxa.results.outcomes import Outcomes
-from cotaxa.validate.dependence import undeclared_dependence
+from cotaxa.results.trials import dependence
 from cotaxa.validate.design import design_cautions
-from cotaxa.validate.left_out import experiments
-from cotaxa.validate.nested import study_slices
+from cotaxa.validate.left_out import experiments, is_within_experiment
 from cotaxa.validate.permutations import unswappable
-from cotaxa.validate.scores import correlation, mean_of_known
+from cotaxa.validate.resemblance import standard_ranks
+from cotaxa.validate.scores import correlation
+from cotaxa.validate.thresholds import VERDICT_LEVEL
 
-CLOCK = 0.8  # correlation of the taxa's first principal component with time
-NOTABLE = 0.5  # rank correlation with time or depth
-_CHANCE = 3.0  # and at least this many standard errors from zero
+# Rules of thumb.
+TREND = 0.5  # a response's rank correlation with time, if it is also three standard errors from 0
+SMALL_CLASS = 10
+MOSTLY_UNNAMED = 0.5
 
 
 def warnings_table(outcomes: Outcomes) -> pd.DataFrame:
+    """List the warnings by how much they threaten an answer. One with no summary is no threat."""
     found = [
+        *outcomes.once(dependence),
         *_uncertified(outcomes),
-        *(Caution("input", "", "", text) for text in outcomes.intake.warnings),
+        *explanations(outcomes),
+        *absurd_scores(outcomes),
+        *_unlike_units(outcomes),
         *design_cautions(outcomes.procedure),
-        *undeclared_dependence(outcomes.procedure),
-        *confounder_cautions(outcomes.procedure, outcomes.table("performance")),
         *_one_experiment(outcomes),
-        *_clock(outcomes),
-        *_trend(outcomes),
-        *_unswappable(outcomes),
-        *_depth(outcomes),
+        *(_permutations(outcomes) if outcomes.nulls else ()),
+        *_small_classes(outcomes),
+        *_unnamed_reads(outcomes),
+        *unknown_depth(outcomes),
+        *(Caution("input", "", "", text) for text in outcomes.intake.warnings),
         *_transfer(outcomes),
         *_specific(outcomes.table("coefficients"), outcomes.table("taxa")),
         *_grid_edge(outcomes.table("tuning")),
     ]
+    found.sort(key=lambda caution: not caution.summary)
     return pd.DataFrame(found, columns=Caution._fields)
 
 
 def _uncertified(outcomes: Outcomes) -> Iterator[Caution]:
-    for method, own in sorted(outcomes.certificates.items()):
-        if own.missed:
-            yield Caution("gap", "", "", own.complaint(method, methods.get(method).is_certified))
+    for method, certificate in sorted(outcomes.certificates.items()):
+        if certificate.missed:
+            message = certificate.complaint(method, methods.get(method).is_certified)
+            summary = "Some fits did not converge, so their results may be off."
+            yield Caution("gap", "", "", message, summary)
+
+
+def _unlike_units(outcomes: Outcomes) -> Iterator[Caution]:
+    for message in unit_warnings(outcomes.dataset, outcomes.config["same_units"]):
+        summary = "A response that is predicted in its own units seems to be in different units."
+        yield Caution("input", "", "", message, summary)
 
 
 def _linked_sets(outcomes: Outcomes) -> list[list[str]]:
-    """The sets of studies that read one table or are linked."""
+    """Return the sets of studies that read one table or are linked."""
     by_link: dict[str, list[str]] = {}
     for study in outcomes.dataset.studies:
         by_link.setdefault(study.link, []).append(study.name)
@@ -59,91 +73,70 @@ def _linked_sets(outcomes: Outcomes) -> list[list[str]]:
 
 def _one_experiment(outcomes: Outcomes) -> Iterator[Caution]:
     validation = outcomes.config["validation"]
+    advice = (
+        "If they share subjects or sampling days, these folds flatter the joint methods: set "
+        "validation.group or validation.time."
+    ) * (not (validation["group"] or validation["time"]))
     for names in _linked_sets(outcomes):
         message = (
             f"The studies {examples(names)} read one table or are linked, so they may be one "
-            "experiment. Agreement between them is then not replication."
+            f"experiment. Agreement between them is then not replication. {advice}"
         )
-        if not (validation["group"] or validation["time"]):
-            message += (
-                " If they share subjects or sampling days, these folds flatter the joint methods: "
-                "set validation.group or validation.time."
-            )
-        yield Caution("one experiment", "", "", message)
+        summary = "Some studies may be one experiment, so their agreement is not replication."
+        yield Caution("one experiment", "", "", message.strip(), summary, advice, "one experiment")
 
 
-def _clock(outcomes: Outcomes) -> Iterator[Caution]:
-    for m, study in enumerate(outcomes.dataset.studies):
-        if study.times is not None:
-            columns = outcomes.kept_columns(m)
-            first_component = np.linalg.svd(columns, full_matrices=False)[0][:, 0]
-            r = abs(correlation(first_component, study.times))
-            if r >= CLOCK:
+def _permutations(outcomes: Outcomes) -> Iterator[Caution]:
+    """Warn where the permutation test is too lax, or cannot pass."""
+    dataset = outcomes.dataset
+    for m, study in enumerate(dataset.studies):
+        for k in outcomes.measured(m) if study.is_time_series else ():
+            pairs = np.column_stack([study.responses[:, k], np.asarray(study.times)])
+            pairs, response = pairs[np.isfinite(pairs[:, 0])], dataset.responses[k]
+            r = correlation(*standard_ranks(pairs).T)
+            if abs(r) >= max(TREND, 3 / np.sqrt(len(pairs) + 7)):
                 message = (
-                    f"In {study.name!r} the taxa act as a clock: their first principal component "
-                    f"correlates {r:.2f} with time. A model may only be reading the date; "
-                    "compare with the baseline 'time'."
+                    f"{response!r} has a trend in {study.name!r} (rank correlation {r:.2f} with "
+                    "time). Cyclic shifts assume none, so its p-value may be too small."
                 )
-                yield Caution("clock", study.name, "", message)
-
-
-def _notable(first: Floats, second: Floats) -> float | None:
-    """Spearman's correlation, if it is both large and beyond chance."""
-    ranks = pd.DataFrame({"first": first, "second": second}).dropna().rank().to_numpy()
-    r = correlation(ranks[:, 0], ranks[:, 1])
-    return (
-        r if len(ranks) > 1 and abs(r) >= max(NOTABLE, _CHANCE / np.sqrt(len(ranks) + 7)) else None
-    )
-
-
-def _trend(outcomes: Outcomes) -> Iterator[Caution]:
-    for m, study in enumerate(outcomes.dataset.studies):
-        if outcomes.nulls and study.times is not None:
-            for k in outcomes.measured(m):
-                if r := _notable(study.responses[:, k], study.times):
-                    response = outcomes.dataset.responses[k]
-                    message = (
-                        f"{response!r} has a trend in {study.name!r} (rank correlation {r:.2f} "
-                        "with time). Cyclic shifts assume none, so its p-value may be too small."
-                    )
-                    yield Caution("trend", study.name, response, message)
-
-
-def _unswappable(outcomes: Outcomes) -> Iterator[Caution]:
-    for m in unswappable(outcomes.dataset) if outcomes.nulls else ():
-        name = outcomes.dataset.studies[m].name
+                yield Caution("trend", study.name, response, message)
+    for m in unswappable(dataset):
+        name = dataset.studies[m].name
         message = (
             f"Only groups of equal size are swapped, and most samples of {name!r} are in a group "
             "with no equal. Its p-values can miss a signal that lies between groups."
         )
         yield Caution("permutations", name, "", message)
+    if (smallest := outcomes.table("performance")["p_smallest"].max()) > VERDICT_LEVEL:
+        message = (
+            f"In at least one study no p-value can fall below {smallest:.2g}: the design or "
+            "`validation.permutations` allows too few permutations. The verdicts ignore them there."
+        )
+        yield Caution("permutations", "", "", message)
 
 
-def _depth(outcomes: Outcomes) -> Iterator[Caution]:
-    dataset = outcomes.dataset
-    # What the taxa add: fold means and covariates can follow depth by themselves.
-    baseline = outcomes.pooled.get("covariates", outcomes.pooled["mean"])
-    added = {
-        method: mean_of_known(outcomes.pooled[method] - baseline, axis=0)
-        for method in outcomes.methods
-        if method not in BASELINES
-    }
-    for m, (study, part) in enumerate(zip(dataset.studies, study_slices(dataset), strict=True)):
-        for k in outcomes.measured(m):
-            found = {
-                method: r
-                for method, values in added.items()
-                if (r := _notable(values[part, k].round(9), study.depths))
-            }
-            if found:
-                method = max(found, key=lambda name: abs(found[name]))
-                message = (
-                    f"Predictions of {dataset.responses[k]!r} in {study.name!r} follow read depth "
-                    f"(rank correlation {found[method]:.2f} for {method}). The model may be "
-                    "reading sequencing effort. Raise taxa.min_prevalence, or add depth as a "
-                    "covariate."
-                )
-                yield Caution("depth", study.name, dataset.responses[k], message)
+def _small_classes(outcomes: Outcomes) -> Iterator[Caution]:
+    dataset, names = outcomes.dataset, []
+    has_classes = [KINDS[kind].has_classes for kind in dataset.kinds]
+    for study in dataset.studies:
+        labels = study.responses[:, has_classes]
+        counts = np.array([np.sum(labels == label, axis=0) for label in (0, 1)])
+        if (counts.min(axis=0)[counts.any(axis=0)] < SMALL_CLASS).any():
+            names.append(study.name)
+    if names:
+        where = examples(names, 3)
+        message = f"A class has under {SMALL_CLASS} samples in {where}, so scores there are rough."
+        yield Caution("small class", names[0] * (len(names) == 1), "", message, message)
+
+
+def _unnamed_reads(outcomes: Outcomes) -> Iterator[Caution]:
+    shares = outcomes.intake.unnamed_reads
+    if names := [study for study, share in shares.items() if share >= MOSTLY_UNNAMED]:
+        message = (
+            f"In {examples(names, 3)}, up to {max(shares.values()):.0%} of the reads have no name "
+            "at the rank where taxa are matched."
+        )
+        yield Caution("unnamed", names[0] * (len(names) == 1), "", message, message)
 
 
 def _transfer(outcomes: Outcomes) -> Iterator[Caution]:
@@ -162,7 +155,7 @@ def _transfer(outcomes: Outcomes) -> Iterator[Caution]:
             "transfer shows little about another plant or cohort."
         )
         names = experiments(outcomes.dataset)
-        if len(set(names)) < len(names):
+        if len(set(names)) < len(names) and not is_within_experiment(outcomes.dataset):
             message += (
                 " That applies to transfer.tsv. The other tables leave studies that share subjects "
                 "or a calendar out together."

@@ -9,7 +9,8 @@ from cotaxa.arrays import Floats
 from cotaxa.kinds import KINDS, by_kind
 from cotaxa.methods import BASELINES
 from cotaxa.results.outcomes import Outcomes
-from cotaxa.validate.intervals import bootstrap_draws, informative_draws, interval, units_of_samples
+from cotaxa.results.trials import bootstrap, unjudged_scores
+from cotaxa.validate.intervals import estimate
 from cotaxa.validate.nested import folds_of_samples, pool, study_slices
 from cotaxa.validate.permutations import p_values, smallest_p, statistic
 from cotaxa.validate.scores import Squares, mean_of_known, scores_of_kinds
@@ -19,7 +20,7 @@ _ENDS = ("", "_low", "_high")
 _P_VALUES = ("p_value", "p_adjusted", "p_smallest")
 
 
-Scores = dict[str, dict[str, Floats]]  # by method and column: draws × studies × responses
+Scores = dict[str, dict[str, Floats]]  # by method and column: resampled × studies × responses
 
 
 def performance_table(outcomes: Outcomes) -> pd.DataFrame:
@@ -35,65 +36,60 @@ def r2_by_method_table(outcomes: Outcomes) -> pd.DataFrame:
 
 
 def _bootstrapped_tables(outcomes: Outcomes) -> tuple[pd.DataFrame, pd.DataFrame]:
-    draws, units = bootstrap_draws(outcomes.procedure)
-    found, drawn = _scores(outcomes), _scores(outcomes, draws)
-    comparisons = _comparisons(outcomes, found, drawn, units.max(axis=1).min())
-    is_informative = informative_draws(outcomes.procedure, draws)
-    for scores in drawn.values():
-        for values in scores.values():
-            values[~is_informative] = np.nan
-    return _performance(outcomes, found, drawn, units), comparisons
+    scores = _resampled_scores(outcomes)
+    comparisons = _comparisons(outcomes, scores)
+    is_uninformative = ~outcomes.once(bootstrap).is_informative()
+    is_uninformative[0] = False  # the samples as they are
+    for by_column in scores.values():
+        for values in by_column.values():
+            values[is_uninformative] = np.nan
+    return _performance(outcomes, scores), comparisons
 
 
-def _scores(outcomes: Outcomes, draws: list[Floats] | None = None) -> Scores:
-    dataset, pooled, whole = outcomes.dataset, outcomes.pooled, outcomes.squares
-    squares = whole if draws is None else Squares.of(dataset, pooled, draws)
-    paired = {method: squares.r2_in_variance_of(whole, method) for method in pooled}
-    scores = scores_of_kinds(dataset, pooled, draws, folds_of_samples(dataset, outcomes.folds))
-    for method, own in scores.items():
-        own["r2"], own["r2_paired"] = squares.r2(method), paired[method]
-        own["r2_minus_lasso"] = paired[method] - paired.get(REFERENCE, np.nan)
+def _resampled_scores(outcomes: Outcomes) -> Scores:
+    dataset, pooled, weights = outcomes.dataset, outcomes.pooled, outcomes.once(bootstrap).weights
+    squares = Squares.of(dataset, pooled, weights)
+    paired = {method: squares.r2_in_variance_of(outcomes.squares, method) for method in pooled}
+    scores = scores_of_kinds(dataset, pooled, weights, folds_of_samples(dataset, outcomes.folds))
+    for method, columns in scores.items():
+        columns["r2"], columns["r2_paired"] = squares.r2(method), paired[method]
+        columns["r2_minus_lasso"] = paired[method] - paired.get(REFERENCE, np.nan)
         for name in pooled.keys() & BASELINES:
-            own[f"r2_vs_{name}"] = squares.r2_against(method, name)
+            columns[f"r2_vs_{name}"] = squares.r2_against(method, name)
         for score, other in _contrasts(outcomes):
             if other in scores:
-                own[f"{score}_minus_{other}"] = own[score] - scores[other][score]
+                columns[f"{score}_minus_{other}"] = columns[score] - scores[other][score]
     return scores
 
 
 def _contrasts(outcomes: Outcomes) -> list[tuple[str, str]]:
-    """Each leading score but R², with each method from which its difference is given."""
+    """Pair each leading score but R² with each method from which its difference is given."""
     others = [REFERENCE, *(name for name in BASELINES[1:] if name in outcomes.methods)]
     leading = (kind.words.score for kind, _ in by_kind(outcomes.dataset.kinds))
     return [(score, other) for score in leading if score != "r2" for other in others]
 
 
-def _performance(outcomes: Outcomes, found: Scores, drawn: Scores, units: Floats) -> pd.DataFrame:
+def _performance(outcomes: Outcomes, scores: Scores) -> pd.DataFrame:
     dataset, squares, order = outcomes.dataset, outcomes.squares, _columns(outcomes)
-    counts, optimistic = squares.n()[0], _optimistic(outcomes)
-    sample_units = units_of_samples(outcomes.procedure)
+    counts, optimistic, draws = squares.n()[0], _optimistic(outcomes), outcomes.once(bootstrap)
     rows = []
     for method in outcomes.methods:
-        columns = {name: values[0] for name, values in found[method].items()}
+        columns = {name: values[0] for name, values in scores[method].items()}
         columns["rmse"] = squares.rmse(method)[0]
         columns |= _significance(outcomes, method) | optimistic.get(method, {})
-        resampled = {name: own for name, own in drawn[method].items() if f"{name}_low" in order}
+        with_interval = [name for name in scores[method] if f"{name}_low" in order]
         for m, (study, part) in enumerate(zip(dataset.studies, study_slices(dataset), strict=True)):
             for k in outcomes.measured(m):
-                kind, row = KINDS[dataset.kinds[k]], {n: own[m, k] for n, own in columns.items()}
-                for name, values in resampled.items():
-                    bounds = interval(values[:, m, k], units[m, k])
-                    row[f"{name}_low"], row[f"{name}_high"] = map(float, bounds)
-                is_scored = np.isfinite(outcomes.pooled[method][:, part, k]).any(axis=0)
-                scored, lead = study.responses[is_scored, k], kind.words.score
-                least = kind.least_interval(row[lead], scored, sample_units[m][is_scored])
-                if least is not None:
-                    row[f"{lead}_low"] = np.minimum(row[f"{lead}_low"], least[0])
-                    row[f"{lead}_high"] = np.maximum(row[f"{lead}_high"], least[1])
-                place = {"method": method, "study": study.name, "response": dataset.responses[k]}
-                rows.append(
-                    place | {"n": counts[m, k], "kind": kind.name} | kind.counts(scored) | row
-                )
+                kind = KINDS[dataset.kinds[k]]
+                is_predicted = np.isfinite(outcomes.pooled[method][:, part, k]).any(axis=0)
+                row = {name: values[m, k] for name, values in columns.items()}
+                for name in with_interval:
+                    scored = is_predicted if name == kind.words.score else None
+                    found = draws.estimate(scores[method][name][:, m, k], m, k, scored)
+                    row[f"{name}_low"], row[f"{name}_high"] = found.low, found.high
+                row |= {"method": method, "study": study.name, "response": dataset.responses[k]}
+                row |= {"n": counts[m, k], "kind": kind.name}
+                rows.append(row | kind.counts(study.responses[is_predicted, k]))
     return pd.DataFrame(rows).reindex(columns=order)
 
 
@@ -107,7 +103,7 @@ def _columns(outcomes: Outcomes) -> list[str]:
         *(f"r2_vs_{name}{end}" for name in others for end in _ENDS),
         *(["r2_optimistic"] if outcomes.optimistic else []),
         *(["kind", *added] if added else []),
-        *(f"{one}_minus_{other}{end}" for one, other in _contrasts(outcomes) for end in _ENDS),
+        *(f"{score}_minus_{other}{end}" for score, other in _contrasts(outcomes) for end in _ENDS),
     ]
 
 
@@ -126,28 +122,29 @@ def _optimistic(outcomes: Outcomes) -> dict[str, dict[str, Floats]]:
     return {method: {"r2_optimistic": squares.r2(method)[0]} for method in outcomes.models}
 
 
-def _comparisons(outcomes: Outcomes, found: Scores, drawn: Scores, units: float) -> pd.DataFrame:
-    """Each pair of methods, on each kind's leading score averaged over studies and responses."""
-    pairs = list(permutations(outcomes.methods, 2))
-    leading = {kind.words.score: own for kind, own in by_kind(outcomes.dataset.kinds)}
+def _comparisons(outcomes: Outcomes, scores: Scores) -> pd.DataFrame:
+    """Compare each pair of methods on each kind's leading score, averaged where it is judged."""
+    pairs, units = list(permutations(outcomes.methods, 2)), outcomes.once(bootstrap).units
+    is_judged = units > 0
+    for place in outcomes.once(unjudged_scores):
+        is_judged[place] = False
+    units_by_study = (units * is_judged).max(axis=1)
+    fewest_units = min(units_by_study[units_by_study > 0], default=0)
+    leading = {kind.words.score: at for kind, at in by_kind(outcomes.dataset.kinds)}
     table = pd.DataFrame(pairs, columns=["method", "reference"])
-    for score, responses in ({"r2": np.arange(len(outcomes.dataset.kinds))} | leading).items():
+    for score, responses in ({"r2": np.arange(units.shape[1])} | leading).items():
         source, prefix = ("r2_paired", "") if score == "r2" else (score, f"{score}_")
-        whole, resampled = (
-            {name: mean_of_known(own[source][..., responses], (1, 2)) for name, own in by.items()}
-            for by in (found, drawn)
-        )
-        bounds = [interval(resampled[one] - resampled[other], units) for one, other in pairs]
-        table[score] = [whole[one][0] for one, _ in pairs]
-        table[f"reference_{score}"] = [whole[other][0] for _, other in pairs]
-        table[f"{prefix}difference"] = table[score] - table[f"reference_{score}"]
-        table[f"{prefix}difference_low"] = [float(low) for low, _ in bounds]
-        table[f"{prefix}difference_high"] = [float(high) for _, high in bounds]
+        is_included = is_judged & np.isin(np.arange(units.shape[1]), responses)
+        means = {name: mean_of_known(scores[name][source][:, is_included], 1) for name in scores}
+        table[score] = [means[method][0] for method, _ in pairs]
+        table[f"reference_{score}"] = [means[reference][0] for _, reference in pairs]
+        found = [estimate(means[method] - means[other], fewest_units) for method, other in pairs]
+        table[[f"{prefix}difference{end}" for end in _ENDS]] = np.reshape(found, (-1, 3))
     return table
 
 
 def _side_by_side(performance: pd.DataFrame) -> pd.DataFrame:
-    """One column per method, as papers print it."""
+    """Give each method a column, as papers print it."""
     parts = [
         performance.pivot_table(column, ["study", "response"], "method", sort=False)
         .reindex(pd.MultiIndex.from_frame(performance[["study", "response"]].drop_duplicates()))
@@ -180,11 +177,11 @@ def predictions_table(outcomes: Outcomes) -> pd.DataFrame:
             "observed": observed[row, response],
             "predicted": predicted[repeat, row, response],
         }
-        for kind, own in by_kind(dataset.kinds):
-            means = outcomes.pooled["mean"][..., own]
-            for name, values in kind.prediction_columns(predicted[..., own], means).items():
+        for kind, of_kind in by_kind(dataset.kinds):
+            means = outcomes.pooled["mean"][..., of_kind]
+            for name, values in kind.prediction_columns(predicted[..., of_kind], means).items():
                 among_all = np.full_like(predicted, np.nan)
-                among_all[..., own] = values
+                among_all[..., of_kind] = values
                 columns[name] = among_all[repeat, row, response]
         parts.append(pd.DataFrame(columns))
     return pd.concat(parts, ignore_index=True)

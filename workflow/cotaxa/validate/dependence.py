@@ -55,8 +55,8 @@ def _warning(
         "dependence",
         names[0] if len(names) == len(places) == 1 else "",
         "",
-        f"{where}, {finding}. The scores may be too high, and taxa are not tested one by one "
-        f"there. {advice}",
+        f"{where}, {finding}. The scores may be too high, and taxa are not tested one by one in "
+        f"studies of this design. {advice}",
         f"Samples with {shared} were treated as independent, so the scores may be too high.",
         advice,
         "dependence",
@@ -68,7 +68,7 @@ def _of_column(
     procedure: Procedure, found: Sequence[tuple[Cohort, UnitColumn]]
 ) -> tuple[Caution, set[int]]:
     places, columns = zip(*found, strict=True)
-    column = min(columns, key=lambda column: len(column.distinct))
+    cohort, column = min(found, key=lambda pair: len(pair[1].distinct))
     other_names = {study: name for each in columns for study, name in each.other_names.items()}
     column = column._replace(other_names=other_names)
     relation = "are close in" if column.is_time else "share a value of"
@@ -76,18 +76,25 @@ def _of_column(
         f"samples that {relation} the column {column.name!r} are alike in both taxa and response, "
         "but folds split them"
     )
-    return _warning(
-        procedure.dataset, places, finding, _advice(procedure, column, places[-1]), column.name
-    )
+    is_across = any(len(place.studies) > 1 for place in places)
+    dataset, advice = procedure.dataset, _advice(procedure, cohort, column, is_across)
+    caution, studies = _warning(dataset, places, finding, advice, column.name)
+    # The same design is likely wherever else the column can tie samples, even if it did not show.
+    for index, study in enumerate(dataset.studies):
+        names, _, values = dataset.metadata[study.name]
+        if column.name in names:
+            distinct = np.unique(values[:, names.index(column.name)])
+            studies |= {index} if column.is_time or len(distinct) < len(values) else set()
+    return caution, studies
 
 
-def _advice(procedure: Procedure, column: UnitColumn, widest: Cohort) -> str:
+def _advice(procedure: Procedure, cohort: Cohort, column: UnitColumn, is_across: bool) -> str:
     """Say which line of config would hold the related samples out together."""
     dataset, name, folds = procedure.dataset, as_yaml(column.name), procedure.settings.folds
     holders = [s for s in dataset.studies if column.name in dataset.metadata[s.name].names]
     is_series = any(study.is_time_series for study in dataset.studies)
     is_grouped = any(study.groups is not None for study in dataset.studies)
-    is_unlinked = len(widest.studies) > 1 and len({study.link for study in holders}) > 1
+    is_unlinked = is_across and len({study.link for study in holders}) > 1
     linked = f"`linked: [[{', '.join(as_yaml(study.name) for study in holders)}]]`"
     is_number = column.kind == "number" and not column.role
     if is_number and (is_series or is_unlinked or (column.distinct % 1).any()):
@@ -108,7 +115,7 @@ def _advice(procedure: Procedure, column: UnitColumn, widest: Cohort) -> str:
         return f"Add {lines} under `validation`.{lacking}"
     # A new group replaces the present units, so it must not split them unless it is the subject.
     is_known = np.isfinite(column.values)
-    combinations = np.unique([widest.declared[is_known], column.values[is_known]], axis=1)
+    combinations = np.unique([cohort.declared[is_known], column.values[is_known]], axis=1)
     if column.role != "subject" and len(np.unique(combinations[0])) < combinations.shape[1]:
         return f"Add `categorical: [{name}]`.{lacking}"
     instead = ", in place of the present `group`" * is_grouped

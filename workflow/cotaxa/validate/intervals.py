@@ -1,68 +1,125 @@
 """Bootstrap intervals for scores. They resample the predictions, and refit nothing."""
 
-import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from cotaxa.arrays import Bools, Floats, Ints
+from cotaxa.kinds import KINDS
 from cotaxa.validate.procedure import Procedure, Stream
-from cotaxa.validate.units import resampling_units
+from cotaxa.validate.thresholds import FEWEST_OF_A_CLASS, FEWEST_UNITS
+from cotaxa.validate.units import resampling_units, unit_numbers
 
 DRAWS = 2000
 LEVEL = 0.95
-MIN_UNITS = 5
+STANDARD_ERRORS = float(special.ndtri((1 + LEVEL) / 2))  # in half an interval
+# Each held-out part trains the models that predict the others. A chance likeness between two parts
+# therefore raises the scores of both, but resampling sees it once. Without signal this doubles the
+# variance of a mean over the parts, and with signal it adds less.
+MUTUAL_TRAINING = np.sqrt(2)
 
 
-def bootstrap_draws(procedure: Procedure) -> tuple[list[Floats], Floats]:
-    """Per study: how often each draw takes each sample, and how many units hold each response.
+class Estimate(NamedTuple):
+    value: float = np.nan
+    low: float = np.nan
+    high: float = np.nan
 
-    Linked studies share their draws, as do all methods, which pairs the differences.
+
+class Bootstrap:
+    """The draws of a run. Linked studies and all methods share them, which pairs differences.
+
+    A *resampled* score is an array: its value on the samples as they are, and then on each draw.
     """
-    rng = procedure.settings.rng(Stream.BOOTSTRAP)
-    dataset = procedure.dataset
-    draws, counts = {}, np.zeros((len(dataset.studies), len(dataset.responses)))
-    for units in resampling_units(dataset, procedure.preparer.all_rows()):
-        taken = rng.multinomial(units.count, np.full(units.count, 1 / units.count), size=DRAWS)
-        for study, own in units.of_rows.items():
-            draws[study] = taken[:, own].astype(float)
-            observed = np.isfinite(dataset.studies[study].responses)
-            counts[study] = [len(np.unique(own[rows])) for rows in observed.T]
-    return [draws[study] for study in range(len(draws))], counts
+
+    def __init__(self, procedure: Procedure) -> None:
+        self._dataset, rng = procedure.dataset, procedure.settings.rng(Stream.BOOTSTRAP)
+        studies, weights = self._dataset.studies, {}
+        all_units = list(resampling_units(self._dataset, procedure.preparer.all_rows()))
+        for units in all_units:
+            taken = rng.multinomial(units.count, np.full(units.count, 1 / units.count), size=DRAWS)
+            taken = np.vstack([np.ones(units.count), taken])
+            weights |= {study: taken[:, unit] for study, unit in units.of_rows.items()}
+        # Per study: how often each sample is counted as it is, and then in each draw.
+        self.weights: list[Floats] = [weights[study] for study in range(len(studies))]
+        self.unit_of_sample = unit_numbers(all_units)
+        # Studies × responses: how many units hold a value.
+        self.units: Ints = np.array(
+            [
+                [len(np.unique(unit[is_known])) for is_known in np.isfinite(study.responses).T]
+                for study, unit in zip(studies, self.unit_of_sample, strict=True)
+            ]
+        )
+
+    def is_informative(self) -> Bools:
+        """Return resampled × studies × responses: whether two units or more hold the response.
+
+        A lone unit may be a single sample that was predicted exactly, which scores an R² of 1.
+        """
+        by_study = []
+        for study, weights, units in zip(
+            self._dataset.studies, self.weights, self.unit_of_sample, strict=True
+        ):
+            _, first, unit = np.unique(units, return_index=True, return_inverse=True)
+            holds = np.zeros((len(first), study.responses.shape[1]))
+            np.maximum.at(holds, unit, np.isfinite(study.responses))
+            by_study.append((weights[:, first] > 0) @ holds >= 2)
+        return np.stack(by_study, axis=1)
+
+    def estimate(
+        self, resampled: Floats, study: int, response: int, scored: Bools | None = None
+    ) -> Estimate:
+        """Return a score with its interval.
+
+        For the kind's leading score, pass the `scored` samples. The interval then also holds the
+        least one that the kind allows for so many units.
+        """
+        found = estimate(resampled, self.units[study, response])
+        if scored is None:
+            return found
+        observed = self._dataset.studies[study].responses[scored, response]
+        kind, units = KINDS[self._dataset.kinds[response]], self.unit_of_sample[study][scored]
+        low, high = kind.least_interval(found.value, observed, units) or found[1:]
+        return Estimate(found.value, np.minimum(found.low, low), np.maximum(found.high, high))
+
+    def why_unjudged(self, study: int, response: int) -> str:
+        """Say why these data are too few to judge any score by, or return ""."""
+        if self.units[study, response] < FEWEST_UNITS:
+            return f"There are under {FEWEST_UNITS} independent samples, too few to judge."
+        labels = self._dataset.studies[study].responses[:, response]
+        smaller_class = min(np.sum(labels == 0), np.sum(labels == 1))
+        if KINDS[self._dataset.kinds[response]].has_classes and smaller_class < FEWEST_OF_A_CLASS:
+            return f"One class has under {FEWEST_OF_A_CLASS} samples, too few to judge."
+        return ""
 
 
 def units_of_samples(procedure: Procedure) -> list[Ints]:
-    """Per study, the unit with which each sample is drawn."""
-    every = resampling_units(procedure.dataset, procedure.preparer.all_rows())
-    by_study = {study: own for units in every for study, own in units.of_rows.items()}
+    """Return for each study the unit with which each sample is drawn."""
+    all_units = resampling_units(procedure.dataset, procedure.preparer.all_rows())
+    by_study = {study: unit for units in all_units for study, unit in units.of_rows.items()}
     return [by_study[study] for study in range(len(by_study))]
 
 
-def informative_draws(procedure: Procedure, draws: list[Floats]) -> Bools:
-    """Draws × studies × responses: whether a draw holds the response in two units or more.
-
-    One unit may be a single sample that was predicted exactly, which would score an R² of 1.
-    """
-    by_study = []
-    for study, weights, units in zip(
-        procedure.dataset.studies, draws, units_of_samples(procedure), strict=True
-    ):
-        _, first, unit = np.unique(units, return_index=True, return_inverse=True)
-        holds = np.zeros((len(first), study.responses.shape[1]))
-        np.maximum.at(holds, unit, np.isfinite(study.responses))
-        by_study.append((weights[:, first] > 0) @ holds >= 2)
-    return np.stack(by_study, axis=1)
-
-
-def interval(resampled: Floats, units: float) -> tuple[Floats, Floats]:
-    """Hesterberg's expanded percentile interval over the first axis; NaN with too few units.
+def estimate(resampled: Floats, units: float) -> Estimate:
+    """Return a score with Hesterberg's expanded percentile interval; NaN with too few units.
 
     The plain percentile interval is too narrow when there are few units.
     """
-    if units < MIN_UNITS:
-        return np.full(resampled.shape[1:], np.nan), np.full(resampled.shape[1:], np.nan)
+    value, draws = float(resampled[0]), resampled[1:][~np.isnan(resampled[1:])]
+    if units < FEWEST_UNITS or np.isnan(value) or not len(draws):
+        return Estimate(value)
     student = special.stdtrit(units - 1, (1 - LEVEL) / 2)
     tail = special.ndtr(np.sqrt(units / (units - 1)) * student)
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        low, high = np.nanquantile(resampled, [tail, 1 - tail], axis=0)
-    return low, high
+    return Estimate(value, *map(float, np.quantile(draws, [tail, 1 - tail])))
+
+
+def mean_over_studies(resampled: Sequence[Floats], units: float, left_out: bool) -> Estimate:
+    """Return the mean of several studies' scores, widened if they were `left_out` in turn."""
+    if not resampled:
+        return Estimate()
+    mean = np.mean([np.where(np.isnan(score), score[0], score) for score in resampled], axis=0)
+    widening = MUTUAL_TRAINING if left_out and len(resampled) > 1 else 1.0
+    value, low, high = estimate(mean, units)
+    low, high = value + widening * (np.array([low, high]) - value)
+    return Estimate(value, float(low), float(high))

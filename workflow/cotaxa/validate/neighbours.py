@@ -33,11 +33,15 @@ def _agree_on(cohort: Cohort, rows: Ints, values: Floats) -> bool:
     closest = [count for count in (pairs.shape[1] // share for share in (1, 2, 4)) if count >= 8]
     if not any(agreement(*values[pairs[:, :count]])[0] >= CLOSE_NEIGHBOURS[0] for count in closest):
         return False
-    errors = _errors(cohort.taxa[rows], values[rows], np.searchsorted(rows, around))
     similarities = np.array(
         [cohort.similarities(np.array([pairs[0], near])) for near in around.T[1:]]
     )
     leads = similarities[0] - similarities[1:].mean(axis=0)
+    # If every sample has a close neighbour there may be few subjects, and centring then gives a
+    # hidden one away, as minus the sum of the rest. An intercept stops that. Elsewhere it would
+    # raise false alarms, since hiding a dozen samples of one class moves it.
+    has_intercept = bool(leads.mean() >= NEIGHBOUR_LEAD)
+    errors = _errors(cohort.taxa[rows], values[rows], np.searchsorted(rows, around), has_intercept)
     for count in closest:
         are_close = leads[:count].mean() >= NEIGHBOUR_LEAD
         least, least_shared = CLOSE_NEIGHBOURS if are_close else OTHER_NEIGHBOURS
@@ -72,13 +76,12 @@ def _neighbourhoods(cohort: Cohort, rows: Ints) -> tuple[Pairs, Ints]:
     return pairs, np.hstack([pairs.T, rows[np.argpartition(-to_first, size, axis=1)[:, :size]]])
 
 
-def _errors(taxa: Floats, values: Floats, around: Ints) -> Floats:
+def _errors(taxa: Floats, values: Floats, around: Ints, has_intercept: bool) -> Floats:
     """Return the errors on each neighbourhood of a ridge fitted without it, at the best penalty."""
     taxa = taxa - taxa.mean(axis=0)
     strengths, axes = np.linalg.eigh(taxa.T @ taxa)
     scores = taxa @ axes
-    # With no intercept, centring would give the hidden samples away, as minus the sum of the rest.
-    intercept, candidates = np.full((len(values), 1), len(values) ** -0.5), []
+    intercept, candidates = np.full((len(values), 1), has_intercept / len(values) ** 0.5), []
     for penalty in _PENALTIES:
         scaled = scores / np.sqrt(np.maximum(strengths, 0) + penalty * taxa.shape[1])
         scaled = np.hstack([intercept, scaled])

@@ -1,0 +1,60 @@
+"""Which responses are predicted: each method's score for each, pooled over the studies."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from cotaxa.associations.pooling import pool, q_values
+from cotaxa.kinds import KINDS
+from cotaxa.methods import BASELINES
+from cotaxa.results.outcomes import Outcomes
+from cotaxa.results.trials import unjudged_scores
+from cotaxa.validate.intervals import MUTUAL_TRAINING, STANDARD_ERRORS
+from cotaxa.validate.left_out import experiments
+
+COLUMNS = (
+    *("method", "response", "n_studies", "score", "score_low", "score_high"),
+    *("i2", "p", "q", "metric"),
+)
+
+
+def response_summary_table(outcomes: Outcomes) -> pd.DataFrame:
+    names = [name for name in outcomes.methods if name not in BASELINES]
+    parts = [_pooled(outcomes, method) for method in names]
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS)
+
+
+def _pooled(outcomes: Outcomes, method: str) -> pd.DataFrame:
+    """Pool the judged scores with random effects, and test each response against chance."""
+    dataset, performance = outcomes.dataset, outcomes.table("performance")
+    rows = performance[performance["method"] == method].set_index(["study", "response"])
+    rows, unjudged = rows.to_dict("index"), outcomes.once(unjudged_scores)
+    words, experiment = [KINDS[kind].words for kind in dataset.kinds], experiments(dataset)
+    shape = len(dataset.studies), len(dataset.responses)
+    scores, variances = np.zeros(shape), np.full(shape, np.inf)
+    for k, response in enumerate(dataset.responses):
+        judged = [
+            m
+            for m, study in enumerate(dataset.studies)
+            if (study.name, response) in rows and (m, k) not in unjudged
+        ]
+        sizes = Counter(experiment[m] for m in judged)
+        for m in judged:
+            row, score = rows[dataset.studies[m].name, response], words[k].score
+            error = (row[f"{score}_high"] - row[f"{score}_low"]) / (2 * STANDARD_ERRORS)
+            # The studies of one experiment together count as much as a single one.
+            scores[m, k], variances[m, k] = row[score], max(error**2, 1e-12) * sizes[experiment[m]]
+    pooled = pool(scores, variances)
+    with np.errstate(divide="ignore"):
+        sampling_variance = 1 / (1 / variances).sum(axis=0)
+    error = np.sqrt(pooled.se**2 + (MUTUAL_TRAINING**2 - 1) * sampling_variance)
+    p = ndtr((np.array([of_kind.chance for of_kind in words]) - pooled.effect) / error)
+    low, high = pooled.effect - STANDARD_ERRORS * error, pooled.effect + STANDARD_ERRORS * error
+    columns = (
+        *(method, dataset.responses, np.isfinite(variances).sum(axis=0)),
+        *(pooled.effect, low, np.minimum(high, 1), pooled.i2, p, q_values(p)),
+        [of_kind.score for of_kind in words],
+    )
+    return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
