@@ -22,6 +22,7 @@ MIN_TRAINING_VALUES = 3
 class StudyRecipe:
     """What was learned from one study's training samples to turn any sample into a matrix row."""
 
+    rows: Ints  # the training samples
     kept: Ints  # the columns of the study's abundances that passed the filter
     taxa: Ints  # the same taxa, as positions in Dataset.taxa
     is_common: Bools  # per kept taxon
@@ -142,14 +143,15 @@ class Preparer:
             self.settings.transform, table.dense(rows, kept), table.totals[rows]
         )
         covariates = _useful_covariates(study, rows)
-        responses = Scaling.learn(study.responses[rows])
-        counts = np.isfinite(study.responses[rows]).sum(axis=0)
+        known = study.responses_known_from(rows)[rows]
+        responses, counts = Scaling.learn(known), np.isfinite(known).sum(axis=0)
         spreads = responses.spreads * self.settings.scale_responses
         means, origins, units = np.empty((3, len(counts)))
         for kind, k in by_kind(self.dataset.kinds):
             means[k] = kind.reference(responses.means[k], counts[k])
             origins[k], units[k] = kind.origin_and_unit(means[k], spreads[k])
         recipe = StudyRecipe(
+            rows=rows,
             kept=kept,
             taxa=study.taxa[kept],
             is_common=is_common[study.taxa[kept]],
@@ -169,11 +171,12 @@ class Preparer:
         study, learned = self.dataset.studies[index], recipe.studies[index]
         common = np.zeros((len(rows), len(recipe.common)))
         common[:, recipe.common_columns(index)] = columns[:, learned.is_common]
+        responses = study.responses_known_from(learned.rows)[rows]
         return Block(
             X=common,
             Z=columns[:, ~learned.is_common],
             W=learned.covariate_scaling.apply(study.covariates[rows][:, learned.covariates]),
-            Y=(study.responses[rows] - learned.response_origins) / learned.response_units,
+            Y=(responses - learned.response_origins) / learned.response_units,
             times=None if study.times is None else study.times[rows],
         )
 

@@ -57,13 +57,16 @@ def as_one_study(procedure: Procedure, responses: Sequence[str], training: Rows)
         for name, study in zip(names, studies, strict=True)
         for label in study.declared_units()[1]
     ]
+    known = [
+        study.responses_known_from(rows) for study, rows in zip(studies, training, strict=True)
+    ]
     merged = StudyData(
         name=STUDY,
         samples=tuple(sample for study in studies for sample in study.samples),
         taxa=np.arange(len(dataset.shareable)),
         abundances=_stacked(dataset),
         depths=np.concatenate([study.depths for study in studies]),
-        responses=np.vstack([study.responses[:, columns] for study in studies]),
+        responses=np.vstack(known)[:, columns],
         response_transforms=tuple(_transform(dataset, k) for k in columns),
         covariate_columns=(),
         covariates=np.empty((len(groups), 0)),
