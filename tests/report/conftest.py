@@ -5,5 +5,5 @@ from report.folders import hostile
 
 @pytest.fixture(scope="session")
 def full_report(tmp_path_factory):
-    """One report with every figure, for all tests that need the figures' files."""
+    """One report serves all tests that need the figures' files."""
     return hostile().report(tmp_path_factory.mktemp("report"))

@@ -83,6 +83,13 @@ def test_n_is_the_samples_scored(visit):
     assert "23 samples scored" in page.inner_text(".kicker")
 
 
+def test_a_tile_leads_to_the_reason_for_its_verdict(visit):
+    page = visit(Folder().judge("predicts", "doubtful", "nitrate", "south", reason="Age does it."))
+    page.click(".tiles .doubtful a")
+    page.wait_for_selector("#verdicts tbody")
+    assert page.locator("#verdicts .reason").all_inner_texts() == ["Age does it."]
+
+
 def test_counts_of_taxa_have_one_definition(visit):
     folder = Folder().select("a", 0.5).select("a", 0.4, response="nitrate")
     folder.select("b", 0.3, frequency=0.1).select("c", 0.2, ["north"], role="specific")
@@ -225,12 +232,11 @@ def test_n_more_leads_to_the_matching_rows_and_turning_a_page_keeps_the_place(vi
 
 def test_what_where_left_out_links_to_its_rows(visit):
     folder = Folder()
-    why = "not selected by `where`: site is {!r}".format
-    folder.samples += [("north", "theirs", False, why("south")), ("south", "theirs", True, "")]
-    folder.samples += [("north", "blank", False, why("lab")), ("north", "thin", False, "no reads")]
+    folder.sample("north", "theirs", "not selected by `where`", belongs=False)
+    folder.sample("north", "blank", "not selected by `where`").sample("north", "thin", "no reads")
     page = visit(folder)
     assert page.locator("#intake tbody tr").first.locator("td").nth(1).inner_text().strip() == "2"
-    page.locator("#samples-reasons tr", has_text="site is 'lab'").locator("a").click()
+    page.locator(".reasons tr", has_text="not selected").locator("a").click()
     page.wait_for_selector("#dropped-samples tbody code")
     assert names(page, "dropped-samples") == ["blank"]
     assert "`" not in page.inner_text("main")
@@ -238,7 +244,7 @@ def test_what_where_left_out_links_to_its_rows(visit):
 
 def test_a_report_sent_alone_still_gives_every_figure_and_its_data(visit, full_report):
     page = visit(full_report.report)
-    for name in DRAWINGS:
+    for name in set(DRAWINGS) - {"class_contrasts"}:
         assert page.locator(f"#figure-{name} a[download]").count() == 4
     for link in page.locator("#figure-forest a[download]").all():
         with page.expect_download() as download:
@@ -258,7 +264,7 @@ def test_names_stay_text_and_labels_stay_inside_their_figures(visit, full_report
     assert "<b>x</b>" in page.locator("#figure-performance text").all_text_contents()
     page.select_option("#coefficients [name=study]", HOSTILE[1])
     assert names(page, "coefficients") == list(HOSTILE)
-    page.locator("#firm .finding", has_text="螺旋").click()
+    page.locator("#firm [data-finding]", has_text="螺旋").click()
     assert page.inner_text("#forest h2").startswith(HOSTILE[4])
     assert page.locator("#forest th").all_text_contents()[:2] == list(HOSTILE[:2])
 
@@ -290,10 +296,10 @@ def test_the_answers_stay_on_the_first_screen(visit, studies, responses):
     assert page.locator("#summary").bounding_box()["height"] < 1400
     if responses > 1:
         assert (
-            page.locator("#responses [data-title='Predicted in']").all_inner_texts() == ["2"] * 12
+            page.locator("#responses [data-title='Predicted?']").all_inner_texts() == ["yes"] * 12
         )
         page.fill("#responses [name=search]", "metabolite 300")
         assert names(page, "responses") == ["metabolite 300"]
     else:
-        assert len(re.findall("treatment plant", page.inner_text("#verdicts"))) == studies
+        assert len(re.findall("treatment plant", page.inner_text("#tiles"))) == studies
         assert page.locator(".place .name").evaluate_all(OVERFLOWING) == []

@@ -9,7 +9,16 @@ from matplotlib.text import Text
 from cotaxa.report.charts import DRAWINGS, heat
 from cotaxa.report.charts.panels import ONE_COLUMN
 from cotaxa.report.charts.style import BLUE, fitted, journal_style, text_width
-from report.folders import NAN, SAMPLES, SCORE, UNCLEAR, Folder, case_control, with_taxa
+from report.folders import (
+    NAN,
+    SAMPLES,
+    SCORE,
+    Folder,
+    case_control,
+    over_time,
+    three_classes,
+    with_taxa,
+)
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
@@ -76,8 +85,8 @@ def test_comparisons_are_of_joining_and_of_the_lead(draw):
     drawing = draw("comparisons", Folder().differ("consensus", "mean", 0.5, 0.4, 0.6))
     assert drawing.data.iloc[:, :5].to_numpy().tolist() == [
         ["joint", "lasso", 0, -0.1, 0.1],
-        ["consensus", "lasso", 0, -0.1, 0.1],
         ["consensus", "joint", 0, -0.1, 0.1],
+        ["consensus", "lasso", 0, -0.1, 0.1],
         ["consensus", "mean", 0.5, 0.4, 0.6],
     ]
     [axes] = drawing.figure.axes
@@ -199,11 +208,60 @@ def test_red_is_positive(draw, coefficient, colour):
 
 def test_a_figure_of_taxa_says_when_they_predict_nothing(draw):
     folder = with_taxa(1).select("b", 1, response="nitrate")
-    figure = draw("common_taxa", folder.score("consensus", response="nitrate", **UNCLEAR)).figure
+    figure = draw("common_taxa", folder.judge("predicts", "doubtful", "nitrate")).figure
     assert [texts(axes)[2] for axes in figure.axes] == [
         "ammonia",
         "nitrate (not clearly predicted)",
     ]
+
+
+def test_a_series_is_drawn_against_time_with_its_forecasts_when_they_were_due(draw):
+    drawing = draw("time_series", over_time(14, 56))
+    soon, late, measured = drawing.figure.axes[0].lines
+    assert measured.get_xdata()[0] == np.datetime64("2020-02-01") == late.get_xdata()[0]
+    assert [line.get_ydata()[0] for line in (measured, soon, late)] == [1, 1.14, 1.56]
+    assert key(drawing)[1:] == [
+        "forecast 14 days ahead",
+        "forecast 56 days ahead",
+        "90% interval of the first",
+    ]
+
+
+def test_without_forecasts_the_figure_against_time_says_so(draw):
+    drawing = draw("time_series", over_time())
+    assert "These are not forecasts" in texts(drawing.figure)[0]
+    assert drawing.figure.axes[0].lines[1].get_ydata().tolist() == list(range(SAMPLES))
+
+
+def test_skill_is_drawn_against_the_horizon(draw):
+    axes = draw("forecast_skill", over_time(10, 50)).figure.axes[0]
+    np.testing.assert_allclose(marks(axes, "o", BLUE), [[10, 0.2], [50, 0.6]])
+    np.testing.assert_allclose(marks(axes, "x"), [[10, 0.1], [50, 0.5]])
+
+
+def test_taxa_are_said_to_lead_only_where_they_improve_the_forecast(draw):
+    [axes] = draw("leading_taxa", over_time(10, 50).judge("forecasts", "no", "ammonia")).figure.axes
+    assert row_names(axes) == ["leads by 50"] and texts(axes) == ["nitrate", "50 days ahead"]
+    assert draw("leading_taxa", over_time(10).judge("forecasts", "no")).is_empty
+
+
+def test_the_taxonomy_has_firm_taxa_under_their_clades(draw):
+    folder = Folder().clade("order", "o__O", 0.1, 0.5).clade("family", "o__O;f__F", -0.4)
+    folder.clade("family", "o__O;f__F2", 0.1, 0.5).clade("guild", "nitrifiers", 0.2, 0.3)
+    folder.keep("G", "south", lineage="o__O;f__F;g__G")
+    [axes] = draw("taxonomy", folder.associate("G", 0.6)).figure.axes
+    names = [name.replace("\u00a0" * 3, ">") for name in texts(axes, "row")]
+    assert names == ["nitrifiers (guild)", "O (order)", ">F (family)", ">>G"]
+    assert by_row(axes, marks(axes, "s")) == {"G": 0.6, "F (family)": -0.4}
+
+
+def test_contrasts_show_each_class_against_the_reference(draw):
+    folder = three_classes().contrast("both", "shared", (0.5, 0.4), (0.01, 0.01))
+    folder.contrast("colitis", "specific", (-0.6, 0.0), (0.01, 0.9), "UC")
+    [axes] = draw("class_contrasts", folder.contrast("x", "unclear", (0, 0), (1, 1))).figure.axes
+    assert row_names(axes) == ["both", "colitis"] and texts(axes)[:2] == ["UC", "CD"]
+    assert texts(axes, "remark") == ["shared", "specific to UC"]
+    assert marks(axes, "o").tolist() == [[0, 0], [1, 0], [0, 1]]
 
 
 def test_overlap_counts_each_kept_taxon_once(draw):

@@ -8,7 +8,7 @@ from cotaxa import methods
 from cotaxa.methods.pooled import columns
 from cotaxa.report.manuscript import methods_paragraphs
 from cotaxa.report.references import CITE, cited_in
-from report.folders import Folder, case_control
+from report.folders import Folder, case_control, over_time, three_classes
 
 
 def text_of(folder, output):
@@ -41,6 +41,9 @@ def plain(tmp_path_factory):
         ({"validation": {"repeats": 3}}, "repeated 3 times"),
         ({"validation": {"group": "subject"}}, "holding out whole “subject” groups"),
         ({"validation": {"linked": [["a", "b"]], "time": "day"}}, "a and b were treated as"),
+        ({"validation": {"time": "day"}}, "these scores are not forecasts"),
+        (over_time(14, 56).settings, "Forecasts for 14 and 56 days ahead"),
+        ({"response_transform": "log-lod"}, "set to half of the limit"),
         ({"validation": {"rule": "one-standard-error"}}, "one-standard-error rule"),
         ({"validation": {"permutations": 99}}, "99 permutations of the responses"),
         ({"validation": {"permutations": 9, "time": "day"}}, "9 cyclic shifts"),
@@ -121,6 +124,13 @@ def test_the_tests_of_single_taxa_are_described_as_they_ran(tmp_path, plain):
     assert "for ph and a trend in time, with standard errors that allow for serial" in text
     assert "DerSimonian" in text and "tested alone" not in plain
     assert "DerSimonian" not in text_of(Folder(("north",)).associate("a", 0.5), tmp_path)
+
+
+def test_replication_guilds_and_three_classes_are_described(tmp_path):
+    folder = three_classes().associate("a", 0.5).clade("guild", "nitrifiers", 0.2)
+    text = text_of(folder, tmp_path)
+    assert "We modelled diagnosis from" in text and "probabilities that sum to one" in text
+    assert "at least 2 independent studies tested." in text and "also tested the guilds" in text
 
 
 def test_only_what_was_used_is_cited(tmp_path):

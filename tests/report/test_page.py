@@ -18,7 +18,16 @@ from cotaxa.report.charts import DRAWINGS
 from cotaxa.report.page import render
 from cotaxa.report.tables import packing
 from cotaxa.report.tables.of_taxa import evidence_table, taxon_table
-from report.folders import HOSTILE, NAN, SCORE, UNCLEAR, Folder, case_control, with_taxa
+from report.folders import (
+    HOSTILE,
+    NAN,
+    SCORE,
+    Folder,
+    case_control,
+    over_time,
+    three_classes,
+    with_taxa,
+)
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 REDRAW = """
@@ -44,8 +53,9 @@ def words(page, start='<div id="summary">', end="<nav"):
 
 def test_every_figure_is_written_in_every_format_at_a_journals_width(full_report):
     files = {path.name for path in (full_report.output / "figures").iterdir()}
-    assert files == {f"{name}.{suffix}" for name in DRAWINGS for suffix in (*FIGURE_FORMATS, "tsv")}
-    for name in DRAWINGS:
+    names = set(DRAWINGS) - {"class_contrasts"}
+    assert files == {f"{name}.{suffix}" for name in names for suffix in (*FIGURE_FORMATS, "tsv")}
+    for name in names:
         with Image.open(full_report.figure(name, "png")) as image:
             assert round(image.width / 300 * 25.4) in (89, 183) and image.height / 300 * 25.4 < 247
             assert image.convert("RGB").getpixel((0, 0)) == (255, 255, 255)
@@ -86,30 +96,33 @@ def test_names_stay_text_in_figure_files(full_report):
 def test_the_first_screen_has_no_method_names_or_greek(tmp_path):
     folder = case_control("age", covariates=["sex"]).associate("Fusobacterium", 0.5)
     folder.warn("grid edge", "joint chose the largest γ/λ").warn("gap", "lasso missed its gap")
-    folder.warn("depth", "Predictions follow depth for consensus")
+    folder.warn("depth", "Predictions follow depth for consensus", "Depth may explain it.")
     text = words(folder.page(tmp_path))
-    assert text.count("?") == 4
+    assert text.count("?") == 5 and "Did joining the studies help? Not clearly." in text
+    assert "AUC, cancer vs control" in text and "24 samples scored, none left out" in text
     assert not re.search("[α-ω]", text)
     names = set(methods.names()) - set(methods.BASELINES)
     assert not names & set(re.findall(r"[\w-]+", text))
 
 
-def test_dependence_stands_before_any_verdict_and_qualifies_each(tmp_path):
-    folder = Folder().associate("a", 0.5).warn("dependence", "Add `group: subject`.")
-    page = folder.page(tmp_path)
+def test_dependence_stands_before_any_verdict(tmp_path):
+    folder = Folder().associate("a", 0.5)
+    page = folder.warn("dependence", "Rows repeat.", "Subjects recur.", "Add `group: x`.").page(
+        tmp_path
+    )
     text = words(page)
-    assert text.index("Add group: subject.") < text.index("Does it predict?")
-    assert "If the samples are independent, the taxa predict" in text
-    assert re.findall(r"predicted well.{0,8}", text) == ["predicted well, if the"] * 4
-    assert "Yes, if the samples" in text and "tested, if the samples" in text
-    assert "<code>group: subject</code>" in page
+    assert text.index("Subjects recur.") < text.index("Does it predict?")
+    assert "if the samples are independent" in text and "group: x" not in text
+    assert '<p>Rows repeat.</p><p class="advice">Add <code>group: x</code>.</p>' in page
 
 
-def test_a_confounder_is_named_among_the_doubts_and_marks_its_score(tmp_path):
-    text = words(Folder().warn("confounder", "Age predicts it.", "south", "nitrate").page(tmp_path))
-    assert "doubt this? Age predicts it." in text
-    assert text.count("something else predicts") == 1
-    assert text.index("something else predicts") > text.rindex("south")
+def test_the_strongest_doubts_stand_whole_and_in_order(tmp_path):
+    folder, long = Folder().warn("input", "No threat."), "Age " + "really " * 50 + "predicts it."
+    for summary in (long, "Sex predicts it.", "Depth predicts it.", "A class is small."):
+        folder.warn("confounder", "Details.", summary, "Add `covariates`.")
+    text = words(folder.page(tmp_path))
+    assert f"doubt this? {long} Sex predicts it. Depth predicts it. 1 weaker doubt" in text
+    assert "covariates" not in text
 
 
 @pytest.mark.parametrize(
@@ -127,7 +140,7 @@ def test_a_label_does_not_say_its_name_twice(tmp_path, label, shown):
 
 
 def test_where_nothing_predicts_it_advises_and_the_coefficients_are_flagged(tmp_path):
-    page = with_taxa(1).score("consensus", **UNCLEAR).page(tmp_path)
+    page = with_taxa(1).judge("predicts", "no").page(tmp_path)
     assert "What to try" in words(page)
     assert "may be chance correlates" in words(page, "<h3>Coefficients", "<form")
     assert "What to try" not in (page := with_taxa(1).page(tmp_path))
@@ -153,10 +166,10 @@ def test_the_overview_gives_the_unnamed_reads(tmp_path):
 
 
 def test_a_page_is_written_when_nothing_could_be_scored(tmp_path):
-    folder = Folder(settings={"methods": ["mean"]})
+    folder = Folder(settings={"methods": ["mean"]}).judge("predicts", "unjudged")
     folder.score("mean", **dict.fromkeys(SCORE, NAN) | {"n": 0})
     page = folder.page(tmp_path, predictions=folder.tables()["predictions"].iloc[:0])
-    assert words(page).count("not scored") == 4
+    assert words(page).count("cannot be judged") == 5
 
 
 def test_a_response_may_be_missing_from_a_study(tmp_path):
@@ -164,7 +177,7 @@ def test_a_response_may_be_missing_from_a_study(tmp_path):
     folder.places = [place for place in folder.places if place[1:] != ("south", "nitrate")]
     folder.scores = {place: folder.scores[place] for place in folder.places}
     text = words(folder.page(tmp_path))
-    assert "both responses in every study that measured them." in text
+    assert "both responses in every study that has the data." in text
     assert text.count("south not measured") == 1
 
 
@@ -203,11 +216,46 @@ def test_with_no_firm_taxon_there_is_nothing_to_report(tmp_path):
 
 
 def test_the_filter_is_not_said_to_bind_the_ensemble(tmp_path):
-    folder = Folder(settings={"methods": ["ensemble", "joint"]}).score("ensemble", **UNCLEAR)
+    folder = Folder(settings={"methods": ["ensemble", "joint"]}).judge("predicts", "no")
     page = folder.associate("rare", 0.5, selection="filtered").page(tmp_path)
     assert "too rare for joint, though a wider filter applies to ensemble" in page
     assert "ensemble leans on it, in place 1" in page
     assert "What to try" in page and "min_prevalence" not in words(page)
+
+
+def test_responses_are_ranked_by_their_pooled_score(tmp_path):
+    text = words(
+        Folder().score("consensus", response="nitrate", r2=0.9).page(tmp_path), 'id="tiles"'
+    )
+    assert text.index("nitrate") < text.index("ammonia")
+
+
+def test_time_without_forecasts_says_that_its_scores_are_none(tmp_path):
+    page = over_time().page(tmp_path)
+    assert "These scores are not forecasts" in words(page) and "warn of what comes?" not in page
+    text = words(over_time(14).judge("predicts", "no").page(tmp_path))
+    assert text.index("warn of what comes? Yes.") < text.index("Does it predict? Not clearly.")
+    assert "What to try" not in text
+
+
+def test_three_classes_get_a_confusion_matrix_and_each_pairs_auc(tmp_path):
+    page = three_classes().page(tmp_path)
+    matrix = words(page.replace("<td", " <td"), '<table class="plain confusion"', "</table>")
+    assert matrix.endswith("control 0 0 0 CD 0 10 0 UC 0 4 0")
+    assert "1 response" in words(page) and "diagnosis: UC vs CD AUC" in words(page)
+
+
+def test_a_guild_names_its_members_and_says_what_its_evidence_rests_on(tmp_path):
+    members = {"members_found": "Microthrix; Gordonia", "members_missing": "Thiothrix"}
+    leader = {"leading_member": "Microthrix", "beyond_leader": False}
+    page = (
+        Folder()
+        .clade("guild", "filaments", 0.3, q_replicated=0.9, **members, **leader)
+        .page(tmp_path)
+    )
+    assert "Guilds and clades ↑ filaments" in words(page)
+    for text in ("Found: Microthrix; Gordonia", "Not found: Thiothrix", "May rest on Microthrix"):
+        assert text in page
 
 
 def test_a_function_is_not_called_a_taxon(tmp_path):
@@ -220,24 +268,24 @@ def test_a_function_is_not_called_a_taxon(tmp_path):
 
 def test_what_was_dropped_is_counted_by_reason(tmp_path):
     folder = Folder()
-    folder.samples += [("north", f"x{i}", False, f"under 100 reads: {i}") for i in range(20)]
+    for index in range(20):
+        folder.sample("north", f"x{index}", f"under 100 reads: {index}")
+    folder.sample("south", "x0", "not in the table", belongs=False)
     for index in range(1010):
         folder.keep(f"t{index}", "south", "dropped", "rare" if index < 1000 else f"why {index}")
     analysis = folder.analysis(tmp_path)
     samples = dropped.dropped_samples(analysis)
-    counts = [own[:-1] for own in dropped.study_counts(analysis, samples)]
+    counts = [row[:-1] for row in dropped.study_counts(analysis, samples)]
     assert counts == [("north", 12, 20, 1, 0, 0), ("south", 12, 0, 1, 0, 1010)]
     assert dropped.reasons(samples) == [("under 100 reads", {"north": 20})]
     found = dropped.reasons(dropped.dropped_taxa(analysis))
-    reasons = [(own.cause, own.by_study["south"]) for own in found]
+    reasons = [(row.cause, row.by_study["south"]) for row in found]
     assert (reasons[0], reasons[-1]) == (("rare", 1000), ("other reasons", 3))
     assert sum(total for _, total in reasons) == 1010
 
 
-@pytest.mark.parametrize(("shares_files", "count"), [(True, 0), (False, 1)])
-def test_a_sample_of_another_study_is_one_from_a_shared_file(tmp_path, shares_files, count):
-    folder = Folder()
-    folder.samples += [("north", "x", False, "not in the table a.tsv"), ("south", "x", True, "")]
-    if not shares_files:
-        folder.config["studies"]["south"] |= {"table": "other", "metadata": ["other"]}
-    assert len(dropped.dropped_samples(folder.analysis(tmp_path))) == count
+def test_losses_for_one_response_are_counted_apart(tmp_path):
+    folder = Folder().sample("north", "x", missing='["nitrate"]').sample("north", "y", "no reads")
+    page = folder.page(tmp_path)
+    assert "1 left out" in words(page)
+    assert "no value or class of nitrate north: 1" in words(page, 'id="dropped"', "<details")

@@ -26,7 +26,7 @@ QUICK = {"folds": 3, "inner_folds": 3, "subsamples": 10}
 
 
 def reported(output, studies, validation=None, **settings):
-    """The analysis, its drawings, and the page without them."""
+    """Return the analysis, its drawings, and the page without them."""
     entries = {name: {"table": name, "metadata": name} for name in studies}
     settings |= {"studies": entries, "responses": ["y1", "y2"]}
     config = resolve_config(settings | {"validation": QUICK | (validation or {})}, ".", "a test")
@@ -70,7 +70,7 @@ def test_one_study_with_the_other_options(tmp_path):
     validation = {"permutations": 2, "optimistic": True, "repeats": 2, "subsamples": 0}
     studies, settings = make_studies("a"), {"methods": ["lasso"], "scale_responses": False}
     *_, page = reported(tmp_path, studies, validation, **settings)
-    assert "p = 0.33" in page and "no p-value can fall below 0.33" in page
+    assert "p = 0.33" in page
     assert "Optimistic R²" in page and "units of the response" in page
     assert "Set <code>validation.subsamples</code> above 0" in page
     assert "That takes a second study." in page

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from cotaxa.data.declared import declared_levels
+
 FIGURE_FORMATS: tuple[str, ...] = ("svg", "pdf", "png")
 _ALWAYS = (
     *("ordination", "variation", "performance", "comparisons", "predictions", "transfer"),
@@ -11,13 +13,9 @@ _ALWAYS = (
 
 
 def figure_names(config: Mapping[str, Any]) -> list[str]:
-    """Lists the figures that an analysis with this config has."""
-    validation, has_others = config["validation"], len(config["studies"]) > 1
-    classes = [
-        labels
-        for settings in (config, *config["studies"].values())
-        for labels in settings["classes"].values()
-    ]
+    """List the figures that an analysis with this config has."""
+    validation, taxa, has_others = config["validation"], config["taxa"], len(config["studies"]) > 1
+    classes = any(section["classes"] for section in (config, *config["studies"].values()))
     is_wanted = {
         "roc": classes,
         "calibration": classes,
@@ -26,6 +24,11 @@ def figure_names(config: Mapping[str, Any]) -> list[str]:
         "study_influence": has_others and validation["study_influence"],
         "associations": config["associations"],
         "forest": config["associations"],
+        "taxonomy": config["associations"] and (taxa["also_test"] or taxa["guilds"]),
+        "class_contrasts": config["associations"] and declared_levels(config),
+        "time_series": validation["time"],
+        "forecast_skill": config["forecast"]["horizons"],
+        "leading_taxa": config["forecast"]["horizons"],
         "importance": "ensemble" in config["methods"],
         "sparse_group": "sparse-group" in config["methods"],
     }

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cotaxa import methods
+from cotaxa.data.declared import class_pairs, declared_levels
 from cotaxa.files.output import Layout
 from cotaxa.files.tsv import read_tsv
 from cotaxa.kinds import KINDS, NUMERIC
@@ -22,7 +23,9 @@ _TEXT_COLUMNS = (
     *("method", "reference", "study", "response", "sample", "term", "taxon", "role", "label"),
     *("lineage", "reason", "used", "kind", "message", "edge", "signs_agree", "correlates"),
     *("note", "direction", "without", "weakest_without", "survives", "model", "selection"),
-    *("stand_in", "source"),
+    *("stand_in", "source", "question", "verdict", "summary", "advice", "cause"),
+    *("belongs", "missing_responses", "only_study", "leading_member", "beyond_leader"),
+    *("members_found", "members_missing", "class", "other_class", "pattern", "specific_to"),
 )
 # The word on its own, and not as part of a config key, a file name, an attribute or an address.
 _TAXON = re.compile(r"""(?<![\w"#`/+=-])([Tt])ax(on|a)(?![\w`/+=-]|\.\w|</code>)""")
@@ -36,12 +39,16 @@ class Analysis:
         self.provenance: dict[str, Any] = json.loads(layout.provenance.read_bytes())
         self.config: dict[str, Any] = self.provenance["config"]
         self.validation: dict[str, Any] = self.config["validation"]
+        self.levels = declared_levels(self.config)
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         if name not in TABLES:
             return self.__getattribute__(name)  # type: ignore[no-any-return]  # It raises.
-        table = read_tsv(self._layout.table(name), _TEXT_COLUMNS)
-        for column in table.columns.intersection(["label", "correlates", "stand_in"]):
+        classes = ("observed", "predicted") if name == "confusion" else ()
+        table = read_tsv(self._layout.table(name), _TEXT_COLUMNS + classes)
+        for column in table.columns.intersection(
+            ["label", "correlates", "stand_in", "leading_member"]
+        ):
             table[column] = table[column].map(cache(without_echo))
         setattr(self, name, table)
         return table
@@ -60,9 +67,9 @@ class Analysis:
         return self.in_order(self.performance["response"])
 
     def in_order(self, responses: Any) -> list[str]:
-        """Returns the distinct names among `responses`, in the order of the config."""
+        """Return the distinct names among `responses`, in the order of the analysis."""
         present = set(responses)
-        return [name for name in self.config["responses"] if name in present]
+        return [name for name in self.provenance["responses"] if name in present]
 
     @cached_property
     def kinds(self) -> dict[str, Kind]:
@@ -87,11 +94,47 @@ class Analysis:
     def numeric_responses(self) -> list[str]:
         return [name for name, kind in self.kinds.items() if not kind.has_classes]
 
+    @cached_property
+    def pairs(self) -> set[str]:
+        """Each of these responses compares two classes of a response that has more."""
+        return {
+            pair for name, classes in self.levels.items() for pair in class_pairs(name, classes)
+        }
+
+    @cached_property
+    def ranked_responses(self) -> list[str]:
+        """Within each kind, the response with the best score over the studies comes first."""
+        table = self.response_summary[self.response_summary["method"] == self.lead]
+        scores = table.set_index("response")["score"].reindex(self.responses).astype(float)
+        ranked = scores.sort_values(ascending=False, kind="stable").index
+        return [
+            name for alike in self.responses_by_kind.values() for name in ranked if name in alike
+        ]
+
+    def overall(self, question: str) -> pd.DataFrame:
+        """Return the verdict over all studies for each response that the user named."""
+        table = self.verdicts[
+            (self.verdicts["question"] == question) & (self.verdicts["study"] == "")
+        ]
+        has_parents = table["response"].isin(list(self.levels)).any()
+        return table[~table["response"].isin(self.pairs)] if has_parents else table
+
+    def response_verdicts(self, question: str) -> dict[str, str]:
+        table = self.verdicts[
+            (self.verdicts["question"] == question) & (self.verdicts["study"] == "")
+        ]
+        return dict(zip(table["response"], table["verdict"], strict=True))
+
+    def by_study(self, question: str) -> pd.DataFrame:
+        return self.verdicts[
+            (self.verdicts["question"] == question) & (self.verdicts["study"] != "")
+        ]
+
     def words(self, response: str) -> Words:
         return self.kinds[response].words
 
     def labels(self, response: str, side: str) -> dict[str, int]:
-        """Counts a response's samples by label. `side` is positive, negative or left_out."""
+        """Count a response's samples by label. `side` is positive, negative or left_out."""
         counts: dict[str, int] = {}
         for responses in self.provenance["classes"].values():
             for label, count in responses.get(response, {}).get(side, {}).items():
@@ -99,24 +142,34 @@ class Analysis:
         return dict(sorted(counts.items(), key=lambda item: -item[1]))
 
     def class_name(self, response: str, side: str = "positive") -> str:
-        """Names a class by its commonest labels."""
+        """Name a class by its commonest labels."""
         return listed([brief(label, 24) for label in self.labels(response, side)], 1, "or")
 
     def transform(self, response: str, study: str) -> str:
-        name: str = self.config["studies"][study]["response_transform"].get(response, "none")
+        name: str = self.provenance["response_transforms"][study][response]
         return name
 
     def scale(self, response: str) -> str:
-        """Says what a response's values are: two classes or logarithms. Else it is empty."""
+        """Say what a response's values are: two classes or logarithms. Else it is empty."""
+        if response in self.pairs:
+            return ""  # Its name says it.
         if self.kinds[response].has_classes:
             return f"{self.class_name(response)} vs {self.class_name(response, 'negative')}"
         transforms = {self.transform(response, study) for study in self.studies} - {"none"}
         return f"{listed(sorted(transforms), word='or')} scale" if transforms else ""
 
+    def effect_unit(self, response: str) -> str:
+        return ", ".join(filter(None, [self.words(response).effect, self.scale(response)]))
+
     @property
     def is_time_series(self) -> bool:
         """With a group as well, the folds hold out whole groups and not blocks of time."""
         return bool(self.validation["time"] and not self.validation["group"])
+
+    @property
+    def time_unit(self) -> str:
+        has_dates = not pd.api.types.is_numeric_dtype(self.samples["time"])
+        return "days" if has_dates else f"units of {self.validation['time']}"
 
     @property
     def has_functions(self) -> bool:
@@ -142,11 +195,6 @@ class Analysis:
     def travelling_lead(self) -> str | None:
         """This method leads among those that can predict a new study."""
         return methods.lead(methods.travelling(self.methods))
-
-    @cached_property
-    def baselines(self) -> list[str]:
-        """These methods use no taxa, but know more than the mean."""
-        return [name for name in methods.BASELINES[1:] if name in self.methods]
 
     @cached_property
     def linear_methods(self) -> list[str]:
@@ -183,16 +231,27 @@ class Analysis:
 
     @cached_property
     def evidence(self) -> pd.DataFrame:
-        """This is associations.tsv with the replicated findings first, and then the others.
+        return _findings_first(self.associations)
 
-        `q` is replaced by `q_replicated` wherever there is one.
-        """
-        table = self.associations
-        replicated = table.reindex(columns=["q_replicated"])["q_replicated"].astype(float)
-        table = table.assign(q=replicated.fillna(table["q"]), is_replicated=replicated.notna())
-        table["is_firm"] = table["q"] < FIRM
-        table["tier"] = (~table["is_replicated"]).astype(int).where(table["is_firm"], 2)
-        return table.sort_values(["tier", "q", "p"], kind="stable", ignore_index=True)
+    @cached_property
+    def clades(self) -> pd.DataFrame:
+        table = self.associations_by_clade
+        # The user chose the guilds, so all of them are one family of tests.
+        is_guild = table["rank"] == "guild"
+        table = _findings_first(table.assign(q_replicated=table["q_replicated"].mask(is_guild)))
+        order = (~table["is_firm"]) * 2 + (table["rank"] != "guild")
+        return table.loc[order.sort_values(kind="stable").index]
+
+    @cached_property
+    def contrasts(self) -> pd.DataFrame:
+        """This is class_contrasts.tsv by pattern and strength, with the pattern in words."""
+        table = self.class_contrasts
+        words = [
+            f"specific to {row.specific_to}" if row.specific_to else row.pattern
+            for row in table.itertuples()
+        ]
+        table = table.assign(finding=words, best_q=table[["class_q", "other_class_q"]].min(axis=1))
+        return table.sort_values(["pattern", "best_q"], kind="stable")
 
     @cached_property
     def firm(self) -> pd.DataFrame:
@@ -219,10 +278,15 @@ class Analysis:
         level: str = self.provenance["level"]
         return "genus" if level == "feature" and self.provenance["unnamed_reads"] else level
 
-    @cached_property
-    def dependence(self) -> list[str]:
-        """These warnings say that samples are alike in a way that the folds ignored."""
-        return list(self.warnings.loc[self.warnings["kind"] == "dependence", "message"])
+    @property
+    def has_dependence(self) -> bool:
+        """This holds if a warning says that samples are alike in a way that the folds ignored."""
+        return "dependence" in set(self.warnings["kind"])
+
+    @property
+    def has_weak_transfer(self) -> bool:
+        """This holds if a study was predicted from others of the same experiment."""
+        return bool(self.transfer_by_method["note"].str.contains("weaker test").any())
 
     def coefficient_unit(self, kind: Kind) -> str:
         is_scaled = kind.has_classes or self.config["scale_responses"]
@@ -232,10 +296,19 @@ class Analysis:
         return self.performance[self.performance["method"] == method]
 
     def with_leading_score(self, table: pd.DataFrame) -> pd.DataFrame:
-        """Adds `value`, `low` and `high`, which hold each row's R² or AUC as suits its response."""
+        """Add `value`, `low` and `high`, which hold each row's R² or AUC as suits its response."""
         added = pd.DataFrame(float("nan"), table.index, ["value", "low", "high"])
         for kind, responses in self.responses_by_kind.items():
             columns = [kind.words.score + end for end in ("", "_low", "_high")]
             rows = table["response"].isin(responses)
             added[rows] = table[rows].reindex(columns=columns).to_numpy(float)
         return table.join(added)
+
+
+def _findings_first(tests: pd.DataFrame) -> pd.DataFrame:
+    """Put replicated findings first, and then the others. `q_replicated` replaces `q` if given."""
+    replicated = tests["q_replicated"].astype(float)
+    tests = tests.assign(q=replicated.fillna(tests["q"]), is_replicated=replicated.notna())
+    tests["is_firm"] = tests["q"] < FIRM
+    tests["tier"] = (~tests["is_replicated"]).astype(int).where(tests["is_firm"], 2)
+    return tests.sort_values(["tier", "q", "p"], kind="stable", ignore_index=True)

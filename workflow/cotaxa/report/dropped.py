@@ -1,6 +1,6 @@
 """What went in and what was left out, by study and reason."""
 
-import re
+import json
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,10 +8,9 @@ import pandas as pd
 
 from cotaxa.report.analysis import Analysis
 
-MOST_REASONS = 8  # per study; the rest share one row
+MOST_REASONS = 8  # A study's further reasons share one row.
 OTHER_REASONS = "other reasons"
-# The reasons of a sample that a study's files merely mention, because the files are shared.
-_ONLY_MENTIONED = ("not selected by `where`", "not in the table", "not in the metadata")
+ALTOGETHER, IN_PART = "for all responses", "for one response"
 
 
 class StudyCounts(NamedTuple):
@@ -21,7 +20,7 @@ class StudyCounts(NamedTuple):
     common: int
     specific: int
     taxa_dropped: int
-    unnamed_reads: float | None  # their share
+    unnamed_reads: float | None  # This is their share.
 
 
 class Reason(NamedTuple):
@@ -40,40 +39,38 @@ class LabelCounts(NamedTuple):
 
 
 def dropped_samples(analysis: Analysis) -> pd.DataFrame:
-    """Each with its `cause`, and without the samples that belong to another study."""
-    table, files = analysis.samples, {}
-    for name, own in analysis.config["studies"].items():
-        files[name] = {own["table"], *own["metadata"]}
-    is_mentioned = table["reason"].str.startswith(_ONLY_MENTIONED)
-    is_foreign = pd.Series(False, table.index)
-    for study in table.loc[is_mentioned, "study"].unique():
-        sharing = [name for name in files if name != study and files[name] & files[study]]
-        theirs = table.loc[~is_mentioned & table["study"].isin(sharing), "sample"]
-        is_foreign |= is_mentioned & (table["study"] == study) & table["sample"].isin(theirs)
-    return _with_causes(table[(table["used"] != "true") & ~is_foreign])
+    """Return the samples that were left out altogether, but not those of another study."""
+    table = analysis.samples
+    rows = table[(table["belongs"] == "true") & (table["used"] != "true")]
+    return _with_commonest_causes(rows.assign(extent=ALTOGETHER))
+
+
+def missing_responses(analysis: Analysis) -> pd.DataFrame:
+    """Return a row for each response that a sample was left out of, though it was used."""
+    table = analysis.samples[analysis.samples["missing_responses"] != ""]
+    rows = table.assign(name=table["missing_responses"].map(json.loads)).explode("name")
+    causes = [f"no value or class of {name}" for name in rows["name"]]
+    return _with_commonest_causes(rows.assign(reason=causes, cause=causes, extent=IN_PART))
 
 
 def dropped_taxa(analysis: Analysis) -> pd.DataFrame:
-    return _with_causes(analysis.taxa[analysis.taxa["role"] == "dropped"])
+    rows = analysis.taxa[analysis.taxa["role"] == "dropped"]
+    return _with_commonest_causes(rows.assign(cause=rows["reason"]))
 
 
-def _with_causes(rows: pd.DataFrame) -> pd.DataFrame:
-    """A cause is a reason without what is the row's own, such as a shallow sample's depth."""
-    general = {text: re.sub(r": [\d,.]+$", "", text) for text in rows["reason"].unique()}
-    rows = rows.assign(cause=rows["reason"].map(general).astype(str))
-    counts = rows.value_counts(["study", "cause"])
-    commonest = counts.groupby(level="study").head(MOST_REASONS).index
-    is_named = pd.MultiIndex.from_frame(rows[["study", "cause"]]).isin(commonest)
-    return rows.assign(cause=rows["cause"].where(is_named, OTHER_REASONS))
+def _with_commonest_causes(rows: pd.DataFrame) -> pd.DataFrame:
+    commonest = rows.value_counts(["study", "cause"]).groupby(level="study").head(MOST_REASONS)
+    is_named = pd.MultiIndex.from_frame(rows[["study", "cause"]]).isin(commonest.index)
+    return rows.assign(cause=rows["cause"].astype(str).where(is_named, OTHER_REASONS))
 
 
 def reasons(dropped: pd.DataFrame) -> list[Reason]:
-    """The commonest first."""
+    """Count the rows by cause and study, with the commonest cause first."""
     found = [
         Reason(str(cause), rows["study"].value_counts().sort_index().to_dict())
         for cause, rows in dropped.groupby("cause")
     ]
-    return sorted(found, key=lambda own: (own.cause == OTHER_REASONS, -sum(own.by_study.values())))
+    return sorted(found, key=lambda row: (row.cause == OTHER_REASONS, -sum(row.by_study.values())))
 
 
 def study_counts(analysis: Analysis, dropped: pd.DataFrame) -> list[StudyCounts]:

@@ -11,7 +11,7 @@ _Z = NormalDist().inv_cdf(0.975)
 
 
 def by_response(analysis: Analysis, findings: pd.DataFrame) -> dict[str, list[Any]]:
-    """Groups rows of `analysis.evidence`. The response with the most replicated ones is first."""
+    """Group rows of `analysis.evidence`. The response with the most replicated ones is first."""
     grouped: dict[str, list[Any]] = {name: [] for name in analysis.in_order(findings["response"])}
     for row in findings.itertuples():
         grouped[row.response].append(row)
@@ -23,13 +23,13 @@ def by_response(analysis: Analysis, findings: pd.DataFrame) -> dict[str, list[An
 
 
 def effects_by_study(analysis: Analysis, findings: pd.DataFrame) -> pd.DataFrame:
-    """Returns the findings' rows of associations_by_study.tsv, with 95% intervals."""
+    """Return the findings' rows of associations_by_study.tsv, with 95% intervals."""
     table = findings[["response", "taxon"]].merge(analysis.associations_by_study)
     margin = _Z * table["se"]
     return table.assign(effect_low=table["effect"] - margin, effect_high=table["effect"] + margin)
 
 
 def in_the_model(selection: str) -> str:
-    """Says whether the sparse model selected a taxon that was tested alone, and if not, why."""
+    """Say whether the sparse model selected a taxon that was tested alone, and if not, why."""
     reasons = {"filtered": "not in its filter", "correlate": "a correlate stands in"}
     return reasons.get(selection, selection)

@@ -20,10 +20,10 @@ def with_code(text: str) -> Markup:
 
 
 def rows_link(table: str, **filters: str) -> str:
-    """Returns the address of a table's matching rows, as `table.js` reads it."""
+    """Return the address of a table's matching rows, as `table.js` reads it."""
     return f"#{table}?{urlencode(filters)}"
 
 
 def embedded(content: bytes, suffix: str) -> str:
-    """Returns an address that holds the file itself, so that it works wherever the page is sent."""
+    """Return an address that holds the file itself, so that it works wherever the page is sent."""
     return f"data:{_MEDIA_TYPES[suffix]};base64,{b64encode(content).decode()}"

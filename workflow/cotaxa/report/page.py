@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
@@ -12,22 +13,20 @@ from cotaxa.files.tsv import write_tsv
 from cotaxa.files.writing import whole_file, write_text
 from cotaxa.report import dropped, findings, markup, wording
 from cotaxa.report.analysis import FIRM, MIN_FREQUENCY, MIN_SIGN_CONSISTENCY, Analysis
-from cotaxa.report.answers import carry_over, cautions, contrasts, evidence
+from cotaxa.report.answers import cautions, evidence, headline, questions
 from cotaxa.report.answers.advice import things_to_try
-from cotaxa.report.answers.headline import headline
-from cotaxa.report.answers.verdicts import Verdicts, judge, predicted_responses
 from cotaxa.report.charts import draw_all
 from cotaxa.report.charts.formats import Chart
 from cotaxa.report.manuscript import methods_paragraphs
 from cotaxa.report.manuscript.models import resampled_unit
 from cotaxa.report.references import cited_in
-from cotaxa.report.tables import of_scores, of_taxa
+from cotaxa.report.tables import of_groups, of_scores, of_taxa
 
 # Beyond these, the scores are summed up by response.
 MOST_TILED_RESPONSES, MOST_TILES = 8, 60
 
 
-def write_page(layout: Layout, threads: int = 1) -> None:
+def write_page(layout: Layout) -> None:
     analysis = Analysis(layout)
     charts = draw_all(analysis)
     for name, chart in charts.items():
@@ -40,19 +39,18 @@ def write_page(layout: Layout, threads: int = 1) -> None:
 
 
 def render(analysis: Analysis, charts: dict[str, Chart], data_files: dict[str, bytes]) -> str:
-    verdicts, paragraphs = judge(analysis), methods_paragraphs(analysis)
-    shared = {"analysis": analysis, "charts": charts, "data_files": data_files}
-    template = _environment(shared).get_template("page.html")
-    return template.render(
-        **_answers(analysis, verdicts),
-        **_tables(analysis, verdicts),
+    environment, paragraphs = _environment(analysis), methods_paragraphs(analysis)
+    environment.globals |= {"analysis": analysis, "charts": charts, "data_files": data_files}
+    return environment.get_template("page.html").render(
+        **_answers(analysis),
+        **_tables(analysis),
         resampled_unit=resampled_unit(analysis),
         paragraphs=paragraphs,
         references=cited_in(" ".join(paragraphs)),
     )
 
 
-def _environment(shared: dict[str, Any]) -> Environment:
+def _environment(analysis: Analysis) -> Environment:
     environment = Environment(
         loader=PackageLoader("cotaxa.report"),
         autoescape=True,
@@ -61,63 +59,74 @@ def _environment(shared: dict[str, Any]) -> Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     environment.filters["with_code"] = markup.with_code
-    environment.filters["worded"] = lambda text: Markup(shared["analysis"].worded(str(text)))
+    environment.filters["worded"] = lambda html: Markup(analysis.worded(str(html)))
     helpers = (
         *(wording.number, wording.span, wording.counted, wording.listed, wording.percent),
-        *(wording.brief, markup.rows_link, markup.embedded),
+        *(wording.brief, markup.rows_link, markup.embedded, headline.grade, headline.tile_words),
     )
-    environment.globals |= shared | {helper.__name__: helper for helper in helpers}
-    environment.globals |= {"FIRM": FIRM, "declared": methods.get}
+    environment.globals |= {helper.__name__: helper for helper in helpers}
+    environment.globals |= {"FIRM": FIRM, "declared": methods.get, "questions": questions}
     return environment
 
 
-def _answers(analysis: Analysis, verdicts: Verdicts) -> dict[str, Any]:
-    found, predicted = cautions.cautions(analysis), predicted_responses(verdicts)
+def _answers(analysis: Analysis) -> dict[str, Any]:
+    verdicts, tests = analysis.response_verdicts("predicts"), evidence.leading(analysis.evidence)
+    scores = analysis.scores(analysis.lead)[["study", "response", "n", "p_value", "p_adjusted"]]
+    tiles = analysis.by_study("predicts").merge(scores).itertuples()
+    found = cautions.cautions(analysis)
+    given = {*verdicts.values(), *analysis.response_verdicts("forecasts").values()}
     return {
-        "verdicts": verdicts,
-        "headline": headline(analysis, verdicts),
-        "to_try": [] if predicted else list(things_to_try(analysis)),
-        "unpredicted": [name for name in analysis.responses if name not in predicted],
-        "carry_over": carry_over.carry_over(analysis),
-        "influence": list(carry_over.influence(analysis)),
+        "headline": headline.headline(analysis),
+        "tiles": {(row.study, row.response): row for row in tiles},
+        "to_try": [] if {"yes", "doubtful"} & given else list(things_to_try(analysis)),
+        "unpredicted": [name for name in analysis.responses if verdicts[name] != "yes"],
         "firm": evidence.firm_evidence(analysis),
-        "firm_taxa": findings.by_response(analysis, analysis.firm),
+        "firm_taxa": findings.by_response(analysis, tests[tests["is_firm"]]),
+        "unreplicated": evidence.unreplicated(analysis),
         "direction": evidence.direction(analysis),
         "selected_taxa": partial(evidence.SelectedTaxa.of, analysis),
         "stable_rule": (MIN_FREQUENCY, MIN_SIGN_CONSISTENCY),
-        "joining": contrasts.joining(analysis),
-        "baselines": contrasts.baseline_contrasts(analysis),
-        "cautions": found,
-        "doubts": cautions.doubts(found),
+        "cautions": cautions.by_heading(found),
+        "doubts": [caution for caution in found if caution.summary],
+        "confusions": dict(of_scores.confusion_matrices(analysis)),
     }
 
 
-def _tables(analysis: Analysis, verdicts: Verdicts) -> dict[str, Any]:
+def _tables(analysis: Analysis) -> dict[str, Any]:
     samples, taxa = dropped.dropped_samples(analysis), dropped.dropped_taxa(analysis)
+    missing = dropped.missing_responses(analysis)
     tables = [
-        of_scores.score_table(analysis, verdicts),
-        of_scores.sample_table(samples),
+        of_scores.verdict_table(analysis),
+        of_scores.score_table(analysis),
+        of_scores.sample_table(pd.concat([samples, missing])),
         of_taxa.evidence_table(analysis),
-        of_taxa.coefficient_table(analysis, verdicts),
+        of_taxa.coefficient_table(analysis),
         of_taxa.taxon_table(analysis, taxa),
     ]
-    is_many = len(analysis.responses) > MOST_TILED_RESPONSES or len(verdicts) > MOST_TILES
-    if is_many and len(analysis.responses) > 1:
-        tables.append(of_scores.response_table(analysis, verdicts))
+    responses, tiles = len(analysis.responses), len(analysis.scores(analysis.lead))
+    if responses > MOST_TILED_RESPONSES or (tiles > MOST_TILES and responses > 1):
+        tables.append(of_scores.response_table(analysis))
+    if len(analysis.clades):
+        tables.append(of_groups.clade_table(analysis))
+    if analysis.levels and len(analysis.contrasts):
+        tables.append(of_groups.contrast_table(analysis))
+    if analysis.config["forecast"]["horizons"]:
+        tables.append(of_scores.forecast_table(analysis))
     return {
         "tables": {table.id: table for table in tables},
         "script_facts": {
             "renamed": of_taxa.renamed(analysis),
             "studies": analysis.studies,
-            "effects": {
-                name: ", ".join(filter(None, [analysis.words(name).effect, analysis.scale(name)]))
-                for name in analysis.responses
-            },
+            "effects": {name: analysis.effect_unit(name) for name in analysis.responses},
             "unfilteredMethods": wording.listed(analysis.unfiltered_methods),
             "hasMapping": bool(analysis.config["taxa"]["mapping"]),
         },
         "study_counts": dropped.study_counts(analysis, samples),
         "label_counts": list(dropped.label_counts(analysis)),
+        "samples_dropped": len(samples),
         "sample_reasons": dropped.reasons(samples),
+        "response_reasons": dropped.reasons(missing),
         "taxon_reasons": dropped.reasons(taxa),
+        "ALTOGETHER": dropped.ALTOGETHER,
+        "IN_PART": dropped.IN_PART,
     }

@@ -14,7 +14,7 @@ def number(value: float, decimals: int = 2, signed: bool = False) -> str:
 
 
 def span(low: float, high: float, chance: float = 0.0) -> str:
-    """Writes an interval, with enough decimals to show on which side of `chance` each end lies."""
+    """Write an interval, with enough decimals to show on which side of `chance` each end lies."""
     if math.isnan(low) or math.isnan(high):
         return "no interval"
     ends = low - chance, high - chance
@@ -32,7 +32,7 @@ def counted(count: int, singular: str, plural: str = "") -> str:
 
 
 def part_of(count: int, total: int, plural: str) -> str:
-    """Writes "2 of 3 studies", "both studies" or "all 3 studies". `total` is at least 2."""
+    """Write "2 of 3 studies", "both studies" or "all 3 studies". `total` is at least 2."""
     if count < total:
         return f"{count:,} of {total:,} {plural}"
     return f"both {plural}" if total == 2 else f"all {total:,} {plural}"
@@ -49,7 +49,7 @@ def quoted(items: Sequence[str], word: str = "and") -> str:
 
 
 def brief(name: str, most: int = 40) -> str:
-    """Shortens a user's name enough for a sentence on the first screen."""
+    """Shorten a user's name enough for a sentence on the first screen."""
     return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
 
 

@@ -11,7 +11,7 @@ _COARSER = {"feature": "genus", "species": "genus", "genus": "family"}
 
 
 def things_to_try(analysis: Analysis) -> Iterator[str]:
-    """Yields the steps that this run leaves open, with the likeliest to help first."""
+    """Yield the steps that this run leaves open, with the likeliest to help first."""
     taxa, counts = analysis.config["taxa"], analysis.scores(analysis.lead)["n"]
     if counts.median() < FEW_SAMPLES:
         yield (

@@ -2,9 +2,11 @@
 
 from typing import NamedTuple
 
+import pandas as pd
+
 from cotaxa.report.analysis import FIRM, Analysis
-from cotaxa.report.answers import Answer, caveat
-from cotaxa.report.wording import counted
+from cotaxa.report.answers import Answer
+from cotaxa.report.wording import brief, counted, listed
 
 
 class SelectedTaxa(NamedTuple):
@@ -20,33 +22,45 @@ class SelectedTaxa(NamedTuple):
         return cls(table["term"].nunique(), table.loc[table["stable"], "term"].nunique())
 
 
+def leading(table: pd.DataFrame) -> pd.DataFrame:
+    """Keep the rows of `analysis.evidence` that could replicate, or all if none could."""
+    return table[table["is_replicated"]] if table["is_replicated"].any() else table
+
+
 def firm_evidence(analysis: Analysis) -> Answer:
     if not analysis.config["associations"]:
         return Answer("Not tested.", ("Set `associations: true` to test each taxon.",))
-    tested, firm = analysis.associations["taxon"].nunique(), analysis.firm["taxon"].nunique()
-    if not tested:
-        return Answer("Not tested.", ("No taxon is in enough samples to test.",))
-    if not firm:
-        why = f"Of {counted(tested, 'taxon', 'taxa')} tested, none stands out beyond chance."
-        return Answer("None.", (why,))
-    details = [f"About 1 in {1 / FIRM:.0f} of those named for a response may be a false lead."]
-    replicated = analysis.firm.loc[analysis.firm["n_studies"] > 1, "taxon"].nunique()
-    if replicated:
-        robust = analysis.firm.loc[analysis.firm["survives"] == "true", "taxon"].nunique()
-        stay = counted(robust, "stays", "stay") if robust else "None stays"
-        details.append(f"{stay} firm without each of the studies in turn.")
-    if len(analysis.studies) > 1 and firm > replicated:
-        details.append(f"{counted(firm - replicated, 'was', 'were')} tested in one study only.")
+    if (tests := leading(analysis.evidence)).empty:
+        return Answer("Not tested.", ("No taxon could be tested.",))
+    among = f"{counted(tests['taxon'].nunique(), 'taxon', 'taxa')} tested"
+    if can_replicate := tests["is_replicated"].any():
+        among += f" in {analysis.config['evidence']['min_studies']} or more studies"
+    if not (firm := tests.loc[tests["is_firm"], "taxon"].nunique()):
+        return Answer(f"None of {among}.")
+    details = [f"About 1 in {1 / FIRM:.0f} may be a false lead."]
+    if len(analysis.studies) > 1 and not can_replicate:
+        details.append("None was tested in enough independent studies to replicate.")
     if lucky := int(FIRM * len(analysis.responses)):
-        details.append(
-            f"Up to about {counted(lucky, 'response')} can have such taxa by chance alone."
-        )
-    count = f"{firm:,} of {counted(tested, 'taxon', 'taxa')} tested"
-    return Answer(f"{count}{caveat(analysis)}.", tuple(details))
+        details.append(f"About {counted(lucky, 'response')} can have such taxa by chance alone.")
+    caveat = ", if the samples are independent" * analysis.has_dependence
+    return Answer(f"{firm:,} of {among}{caveat}.", tuple(details))
+
+
+def unreplicated(analysis: Analysis) -> str:
+    """Count the findings that stand apart from the replicated ones, and name their studies."""
+    apart = analysis.firm[~analysis.firm["is_replicated"]]
+    if apart.empty or not analysis.evidence["is_replicated"].any():
+        return ""
+    counts = apart["only_study"].value_counts()
+    places = [f"{count:,} from {brief(study)} alone" for study, count in counts.items() if study][
+        :2
+    ]
+    text = f"{counted(len(apart), 'further finding is', 'further findings are')} not replicated"
+    return f"{text}: {listed(places)}." if places else f"{text}."
 
 
 def direction(analysis: Analysis) -> str:
-    """Where a taxon with a positive effect is more abundant."""
+    """Say where a taxon with a positive effect is more abundant."""
     places = ["with a higher value"] * bool(analysis.numeric_responses)
     if len(analysis.class_responses) > 1:
         places.append("in the class named first")

@@ -1,98 +1,83 @@
-"""Does it predict? The report's first sentence, and what qualifies it."""
+"""The report's first sentence, and the words in the tile of each study."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from cotaxa.methods import BASELINES
+from cotaxa.kinds.base import Words
 from cotaxa.report.analysis import Analysis
-from cotaxa.report.answers import IF_INDEPENDENT, Answer
-from cotaxa.report.answers.chance import BY_CHANCE
-from cotaxa.report.answers.contrasts import contrasts, unbeaten_baselines
-from cotaxa.report.answers.verdicts import UNCONFIRMED, Verdicts, passes, predicted_responses
-from cotaxa.report.wording import brief, counted, extremes, number, part_of
+from cotaxa.report.answers import Answer
+from cotaxa.report.answers.questions import answer, first_question
+from cotaxa.report.wording import brief, counted, extremes, part_of
+
+_NOT_YES = {"doubtful": "doubtful", "no": "not clearly predicted", "unjudged": "cannot be judged"}
 
 
-def headline(analysis: Analysis, verdicts: Verdicts) -> Answer:
-    judged = sum(own.is_judged for own in verdicts.values())
-    passed = sum(bool(own.grade) for own in verdicts.values())
-    subject = brief(analysis.responses[0]) if len(analysis.responses) == 1 else "any response"
-    if not judged:
-        return Answer(
-            "There are too few independent samples to tell whether anything is predicted.",
-            ("A verdict needs at least 5 samples, groups or blocks of time, and 5 of each class.",),
-        )
-    unjudged = len(verdicts) - judged
-    rest = [f"{counted(unjudged, 'score')} could not be judged."] * bool(unjudged)
-    if not passed:
-        why = "New samples are not predicted clearly better with taxa than without."
-        if any(own.words == UNCONFIRMED for own in verdicts.values()):
-            why = (
-                "Where a score looks good, shuffled responses match it too often to rule out luck."
-            )
-        details = (why, *rest, *_on_average(analysis, verdicts), *_other_methods(analysis))
-        return Answer(f"The taxa do not clearly predict {subject}.", details)
-    if not predicted_responses(verdicts):
-        why = (
-            f"Only {passed:,} of {judged:,} scores beat guessing, which chance alone could explain."
-        )
-        return Answer(f"There is little sign that the taxa predict {subject}.", (why, *rest))
-    claim = _extent(analysis, verdicts)
-    claim = f"{IF_INDEPENDENT}, the {claim}" if analysis.dependence else f"the {claim}"
-    return Answer(f"{claim[0].upper()}{claim[1:]}.", (*_qualifiers(analysis, verdicts), *rest))
+def grade(score: float, words: Words) -> str:
+    moderate, good = words.grades
+    return "well" if score >= good else "moderately" if score >= moderate else "weakly"
 
 
-def _extent(analysis: Analysis, verdicts: Verdicts) -> str:
-    passed, responses = sum(bool(own.grade) for own in verdicts.values()), analysis.responses
-    is_weak = {own.grade for own in verdicts.values()} <= {"weakly", None}
-    predict = "taxa weakly predict" if is_weak else "taxa predict"
-    if len(responses) == 1:
-        where = f" in {part_of(passed, len(verdicts), 'studies')}" if len(verdicts) > 1 else ""
-        return f"{predict} {brief(responses[0])}{where}"
-    predicted = len(predicted_responses(verdicts))
-    claim = f"{predict} {part_of(predicted, len(responses), 'responses')}"
-    if len(analysis.studies) == 1:
-        return claim
-    if predicted < len(responses):
-        return f"{claim} in at least one study"
-    if passed < len(verdicts):
-        return f"{claim}, though not in every study"
-    is_complete = len(verdicts) == len(analysis.studies) * len(responses)
-    return f"{claim} in every study{'' if is_complete else ' that measured them'}"
+def tile_words(analysis: Analysis, verdict: Any) -> str:
+    """Word one study's row of verdicts.tsv."""
+    if verdict.verdict in _NOT_YES:
+        return _NOT_YES[verdict.verdict]
+    return f"predicted {grade(verdict.score, analysis.words(verdict.response))}"
 
 
-def _qualifiers(analysis: Analysis, verdicts: Verdicts) -> Iterator[str]:
+def headline(analysis: Analysis) -> Answer:
+    if (question := first_question(analysis)) == "forecasts":
+        return answer(analysis, question)
+    overall = analysis.overall(question)
+    yes, doubtful, no = (
+        list(overall.loc[overall["verdict"] == verdict, "response"])
+        for verdict in ("yes", "doubtful", "no")
+    )
+    only = brief(overall["response"].iloc[0]) if len(overall) == 1 else ""
+    if yes:
+        short = f"The taxa {_extent(analysis, yes, len(overall))}."
+    elif doubtful:
+        subject = only or part_of(len(doubtful), len(overall), "responses")
+        short = f"It is doubtful whether the taxa predict {subject}."
+    elif no:
+        short = f"The taxa do not clearly predict {only or 'any response'}."
+    else:
+        return Answer("It cannot be judged whether the taxa predict.", (overall["reason"].iloc[0],))
+    details = [" ".join(_scores(analysis))]
+    if only and (analysis.levels or not yes):
+        details.insert(0, overall["reason"].iloc[0])
+    if yes and doubtful:
+        details.append(f"For {counted(len(doubtful), 'more response')}, the answer is doubtful.")
+    if analysis.is_time_series:
+        details.append("These scores are not forecasts: the models learned from later samples too.")
+    return Answer(short, tuple(details))
+
+
+def _extent(analysis: Analysis, predicted: list[str], responses: int) -> str:
+    """Say how well, what and where the taxa predict."""
+    scores = analysis.by_study("predicts")
+    passed = scores[scores["verdict"] == "yes"]
+    grades = {grade(row.score, analysis.words(row.response)) for row in passed.itertuples()}
+    verb = "weakly predict" if grades == {"weakly"} else "predict"
+    what = part_of(len(predicted), responses, "responses") if responses > 1 else brief(predicted[0])
+    if len(analysis.studies) == 1 or len(predicted) < responses:
+        return f"{verb} {what}"
+    if passed.empty:
+        return f"{verb} {what} on average, though in no single study"
+    if len(analysis.responses) == 1 and len(scores) > 1:
+        return f"{verb} {what} in {part_of(len(passed), len(scores), 'studies')}"
+    if len(passed) < len(scores):
+        return f"{verb} {what}, though not everywhere"
+    is_complete = len(scores) == len(analysis.studies) * len(analysis.responses)
+    return f"{verb} {what} in every study{'' if is_complete else ' that has the data'}"
+
+
+def _scores(analysis: Analysis) -> Iterator[str]:
+    """Every judged score counts here, as those that pass are also the lucky ones."""
+    table = analysis.by_study("predicts").query("verdict != 'unjudged'")
     for kind, responses in analysis.responses_by_kind.items():
-        scored = [own for own in verdicts.values() if own.score.response in responses]
-        if not (scored := [own for own in scored if own.is_judged]):
-            continue
-        name = kind.words.score_name
-        # Every score counts here. Those that pass are the lucky ones too.
-        values = extremes([own.score.value for own in scored])
-        if "covariates" in analysis.baselines:
-            alone = extremes([own.baselines["covariates"] for own in scored])
-            values += f" with the covariates, which alone reach {alone}"
-        verb = "ranges from" if len({number(own.score.value) for own in scored}) > 1 else "is"
-        yield f"On samples new to the model, {name} {verb} {values}. It is {kind.words.meaning}."
-    passing = {response for (_, response), own in verdicts.items() if own.grade}
-    if unsure := len(passing - predicted_responses(verdicts)):
-        yield f"For {counted(unsure, 'more response')}, scores pass no more often than by luck."
-    judged = sum(own.is_judged for own in verdicts.values())
-    if (lucky := int(judged * BY_CHANCE)) and not all(own.grade for own in verdicts.values()):
-        yield f"Among {judged:,} scores, up to about {lucky:,} would pass by chance."
-    yield from unbeaten_baselines(analysis)
-
-
-def _on_average(analysis: Analysis, verdicts: Verdicts) -> Iterator[str]:
-    """The figure of differences can show a lead that no single study does."""
-    references = ("mean", *analysis.baselines)
-    leads = [own for name in references for own in contrasts(analysis, analysis.lead, name)]
-    gains = [own.score.value - analysis.words(name).chance for (_, name), own in verdicts.items()]
-    if len(gains) > 1 and sum(gains) > 0 and {own.outcome for own in leads} == {"better"}:
-        yield "The taxa do better on average, so a signal may be too weak to show in one study."
-
-
-def _other_methods(analysis: Analysis) -> Iterator[str]:
-    """Owns up to another method's success, without promoting that method."""
-    table = analysis.with_leading_score(analysis.performance)
-    others = table[~table["method"].isin([analysis.lead, *BASELINES])]
-    if any(passes(analysis, row) for row in others.itertuples()):
-        yield "Another method passes in places, but to pick it afterwards would flatter it."
+        scores = table[table["response"].isin(responses)]
+        if values := list(scores["score"].dropna()):
+            rivals = scores["rival_score"]
+            without = f", and {extremes(list(rivals))} without taxa" if rivals.notna().all() else ""
+            name, meaning = kind.words.score_name, kind.words.meaning
+            yield f"On new samples, {name} is {extremes(values)}{without}. It is {meaning}."

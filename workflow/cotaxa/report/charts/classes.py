@@ -50,7 +50,7 @@ def _roc_points(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _bins(rows: pd.DataFrame) -> pd.DataFrame:
-    """Puts the samples in bins of equal size, from the lowest probability to the highest."""
+    """Put the samples in bins of equal size, from the lowest probability to the highest."""
     count = min(MOST_BINS, max(2, len(rows) // SAMPLES_PER_BIN))
     bins = rows.groupby((rows["predicted"].rank(method="min") - 1) * count // len(rows))
     means = bins[["predicted", "observed"]].mean()

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from cotaxa.report.analysis import Analysis
-from cotaxa.report.answers.verdicts import judge, predicted_responses
 from cotaxa.report.charts import bars, heat
 from cotaxa.report.charts.panels import Drawing, first_of, nothing_to_draw
 from cotaxa.report.charts.style import fitted
@@ -29,7 +28,7 @@ def _nothing(analysis: Analysis, method: str | None, role: str) -> Drawing:
 def _leading(
     analysis: Analysis, table: pd.DataFrame, keys: list[str], most: int
 ) -> dict[str, pd.DataFrame]:
-    """Returns each response's rows for `most` values of `keys`: the stable, then the largest."""
+    """Return each response's rows for `most` values of `keys`: the stable, then the largest."""
     groups = table.groupby(["response", *keys], sort=False)
     ranked = table.assign(
         any_stable=groups["stable"].transform("max"), total=groups["size"].transform("sum")
@@ -41,8 +40,8 @@ def _leading(
 
 def _title(analysis: Analysis, response: str) -> str:
     """A figure may travel without the page, so it says where its taxa predict nothing."""
-    predicted = predicted_responses(judge(analysis))
-    return response if response in predicted else f"{response} (not clearly predicted)"
+    is_predicted = analysis.response_verdicts("predicts")[response] == "yes"
+    return response if is_predicted else f"{response} (not clearly predicted)"
 
 
 def _note(leading: Mapping[str, pd.DataFrame], shown: list[str], total: int) -> str:

@@ -1,4 +1,4 @@
-"""Figures of the taxa with firm evidence: a heat map over the studies, and forest plots."""
+"""Figures of the taxa with firm evidence: heat maps over studies or classes, and forest plots."""
 
 from collections.abc import Sequence
 from itertools import zip_longest
@@ -9,10 +9,10 @@ import pandas as pd
 from cotaxa.report.analysis import FIRM, Analysis
 from cotaxa.report.charts import dots, heat
 from cotaxa.report.charts.panels import Drawing, Key, nothing_to_draw
-from cotaxa.report.charts.style import BLUE, INK, ORANGE
+from cotaxa.report.charts.style import BLUE, INK, ORANGE, room_for
 from cotaxa.report.findings import by_response, effects_by_study, in_the_model
 
-MOST_TAXA, FEWEST_TAXA, MOST_FORESTS = 40, 10, 4
+MOST_TAXA, FEWEST_TAXA, MOST_FORESTS = 40, 10, 8
 # The spaces keep these apart from a study of the same name.
 _POOLED, _NEW = " all studies ", " a new study "
 _RANGE = "range to expect in a new study"
@@ -31,7 +31,7 @@ def _none_firm(analysis: Analysis) -> Drawing:
 
 
 def _effects(analysis: Analysis, findings: Sequence[Any]) -> pd.DataFrame:
-    """Returns the findings' effects by study, and pooled. A pooled row names no study."""
+    """Return the findings' effects by study, and pooled. A pooled row names no study."""
     pooled = analysis.evidence.loc[[finding.Index for finding in findings]].assign(study="")
     by_study = effects_by_study(analysis, pooled)[_COLUMNS]
     return pd.concat([by_study, pooled[_COLUMNS + _POOLED_COLUMNS]], ignore_index=True)
@@ -61,8 +61,7 @@ def heat_map(analysis: Analysis) -> Drawing:
             for column in ("effect", "clear")
         )
         remarks = [in_the_model(row.selection) for row in rows]
-        unit = ", ".join(filter(None, [analysis.words(name).effect, analysis.scale(name)]))
-        labels = [row.label for row in rows]
+        labels, unit = [row.label for row in rows], analysis.effect_unit(name)
         panels.append(heat.HeatPanel(name, unit, labels, values, clear == 1, remarks))
     title = analysis.worded(f"Taxa with firm evidence (q < {FIRM})")
     if model := analysis.firm["model"].iloc[0]:
@@ -98,3 +97,36 @@ def forest_plots(analysis: Analysis) -> Drawing:
     title = analysis.worded("The leading taxa, study by study")
     figure = dots.dot_figure(title, names, panels, series, dots.INTERVAL)
     return Drawing(figure, data, _note(len(leading), analysis))
+
+
+def class_contrasts(analysis: Analysis) -> Drawing:
+    """Draw the taxa that move in two classes alike, in one of them, or in opposite ways."""
+    table = analysis.contrasts[analysis.contrasts["pattern"] != "unclear"]
+    pair_columns = ["response", "class", "other_class"]
+    data = table.groupby([*pair_columns, "pattern"]).head(FEWEST_TAXA)
+    if data.empty:
+        why = "No taxon is clearly shared between two classes, specific to one, or opposite."
+        return nothing_to_draw(analysis.worded(why), data)
+    pairs, names, panels = list(data.groupby(pair_columns, sort=False)), ["first", "second"], []
+    fitting = heat.panels_that_fit([len(rows) for _, rows in pairs], names)
+    for (response, first, second), rows in pairs[:fitting]:
+        values, firm = (
+            rows[["class_effect", "other_class_effect"]],
+            rows[["class_q", "other_class_q"]] < FIRM,
+        )
+        unit = f"{response}: difference from {analysis.levels[str(response)][0]} (SD)"
+        panel = heat.HeatPanel(
+            f"{first} and {second}",
+            unit,
+            list(rows["label"]),
+            values,
+            firm,
+            list(rows["finding"]),
+            [str(first), str(second)],
+        )
+        panels.append(panel)
+    title = analysis.worded("Taxa that are shared by two classes, specific to one, or opposite")
+    longest = max((panel.columns for panel in panels), key=room_for)
+    figure = heat.heat_figure(title, longest, panels, f"q < {FIRM}", "not tested")
+    is_cut = sum(len(panel.rows) for panel in panels) < len(table)
+    return Drawing(figure, data, "These are the leading ones; the table has them all." * is_cut)

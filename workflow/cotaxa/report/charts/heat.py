@@ -30,6 +30,7 @@ class HeatPanel(NamedTuple):
     values: pd.DataFrame  # rows × columns, with NaN where there is no value
     marked: pd.DataFrame
     remarks: Sequence[str] = ()  # They stand right of each row.
+    columns: Sequence[str] = ()  # These replace the figure's names of the columns.
 
 
 def columns_that_fit(panels: int, names: Sequence[str]) -> int:
@@ -38,7 +39,7 @@ def columns_that_fit(panels: int, names: Sequence[str]) -> int:
 
 
 def panels_that_fit(rows: Sequence[int], names: Sequence[str], columns: int = 1) -> int:
-    """Returns how many of the first panels, with these numbers of rows, one page holds."""
+    """Return how many of the first panels, with these numbers of rows, one page holds."""
     bands = [max(rows[start : start + columns]) for start in range(0, len(rows), columns)]
     heights = np.maximum(np.multiply(bands, grid.ROW), _LEAST_HEIGHT)
     bottoms = np.cumsum(heights + 26 + grid.slanted_extent(names))
@@ -73,7 +74,7 @@ def heat_figure(
     figure, all_axes = grid.panel_figure(title, heights, columns, margins, key, width)
     for axes, panel in zip(all_axes, panels, strict=True):
         grid.name_rows(axes, panel.rows, room)
-        grid.name_columns(axes, names)
+        grid.name_columns(axes, panel.columns or names)
         grid.name_panel(axes, panel.name, panel.unit, room, margins.right)
         _draw_cells(axes, panel, remarks)
     return figure
@@ -108,6 +109,6 @@ def _draw_colour_bar(axes: Axes, largest: float, offset: float) -> None:
 def matrix(
     table: pd.DataFrame, cell: tuple[str, str], value: str, rows: Sequence, columns: Sequence
 ) -> pd.DataFrame:
-    """Spreads a long table's `value`. `cell` names the columns that give its row and column."""
+    """Spread a long table's `value`. `cell` names the columns that give its row and column."""
     wide = table.astype({value: float}).pivot(index=cell[0], columns=cell[1], values=value)
     return wide.reindex(index=rows, columns=columns)

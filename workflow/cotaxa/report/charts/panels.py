@@ -51,7 +51,7 @@ def panel_figure(
     key: Key | None = None,
     width: float = TWO_COLUMNS,
 ) -> tuple[Figure, list[Axes]]:
-    """Makes a figure with one panel for each of `heights`, in rows of `columns`."""
+    """Make a figure with one panel for each of `heights`, in rows of `columns`."""
     key, lines = key or {}, _wrapped(title, width - 2 * _EDGE)
     labels = [fitted(text, width - 30) for text in key]
     places = _key_places(labels, width, _EDGE + _LINE * len(lines) + 9)
@@ -98,7 +98,7 @@ def width_for(panels: int, labels: float = 0) -> float:
 
 
 def even_columns(panels: int, most: int) -> int:
-    """Returns the number of columns that leaves the last row fullest."""
+    """Return the number of columns that leaves the last row fullest."""
     return math.ceil(panels / math.ceil(panels / most))
 
 
@@ -108,7 +108,7 @@ def nothing_to_draw(why: str, data: pd.DataFrame) -> Drawing:
 
 
 def _bare(axes: Axes) -> Axes:
-    """Gives a panel few ticks, and spares it matplotlib's slow search for each label's place."""
+    """Give a panel few ticks, and spare it matplotlib's slow search for each label's place."""
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
     axes.xaxis.set_label_coords(0.5, 0, shifted(axes, 0, -14))
@@ -117,7 +117,7 @@ def _bare(axes: Axes) -> Axes:
 
 
 def shifted(axes: Axes, x: float, y: float, base: Transform | None = None) -> Transform:
-    """Returns the panel's coordinates, or `base`, moved by so many points."""
+    """Return the panel's coordinates, or `base`, moved by so many points."""
     return (base or axes.transAxes) + ScaledTranslation(x / 72, y / 72, axes.figure.dpi_scale_trans)
 
 
@@ -132,7 +132,7 @@ def _wrapped(text: str, room: float) -> list[str]:
 
 
 def name_panel(axes: Axes, name: str, detail: str = "", left: float = 0, right: float = 4) -> None:
-    """Writes a name above the panel, and a quieter line. Both may reach so far to each side."""
+    """Write a name above the panel, and a quieter line. Both may reach so far to each side."""
     room = left + axes.bbox.width / axes.figure.dpi * 72 + right
     axes.text(0, 1, fitted(name, room), transform=shifted(axes, -left, 4 + _LINE * bool(detail)))
     if detail:
@@ -167,10 +167,10 @@ def name_columns(axes: Axes, names: Sequence[str]) -> None:
 
 
 def slanted_extent(names: Sequence[str]) -> float:
-    """Returns how far the names of columns reach, both down and to the left."""
+    """Return how far the names of columns reach, both down and to the left."""
     return 0.71 * room_for(names) + 10
 
 
 def first_of(shown: int, total: int, what: str = "responses") -> str:
-    """Says that a figure is cut. The first are shown, since the best would flatter."""
+    """Say that a figure is cut. The first are shown, since the best would flatter."""
     return f"These are the first {shown} of {total:,} {what}." if shown < total else ""

@@ -51,7 +51,7 @@ def observed_and_predicted(analysis: Analysis) -> Drawing:
 
 
 def scale_words(analysis: Analysis, response: str, study: str) -> str:
-    """Returns what an axis of modelled values must add to its label, such as " (log)"."""
+    """Return what an axis of modelled values must add to its label, such as " (log)"."""
     transform = analysis.transform(response, study)
     return "" if transform == "none" else f" ({transform})"
 

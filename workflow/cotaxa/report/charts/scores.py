@@ -2,26 +2,26 @@
 
 from itertools import cycle
 
+import numpy as np
 import pandas as pd
 
 from cotaxa.methods import BASELINES
 from cotaxa.report.analysis import Analysis
-from cotaxa.report.answers.contrasts import contrasts, joining_pairs
 from cotaxa.report.charts import dots
 from cotaxa.report.charts import panels as grid
 from cotaxa.report.charts.panels import Drawing, nothing_to_draw
 from cotaxa.report.charts.style import BLUE, MUTED, VERMILION, Look, series_styles
 
-_OUTCOMES: dict[str, tuple[str, Look]] = {
-    "better": ("the first is better", {"color": BLUE, "marker": "o"}),
-    "worse": ("the first is worse", {"color": VERMILION, "marker": "s"}),
-    "unclear": ("no clear difference", {"color": MUTED, "marker": "D"}),
-    "unknown": ("too few samples to tell", {"color": MUTED, "marker": "x"}),
+_OUTCOMES: grid.Key = {
+    "the first is better": {"color": BLUE, "marker": "o"},
+    "the first is worse": {"color": VERMILION, "marker": "s"},
+    "no clear difference": {"color": MUTED, "marker": "D"},
+    "too few samples to tell": {"color": MUTED, "marker": "x"},
 }
 
 
 def method_styles(analysis: Analysis) -> dict[str, Look]:
-    """Gives each method its look, which is the same in every figure. Baselines are grey."""
+    """Give each method its look, which is the same in every figure. Baselines are grey."""
     names = dict.fromkeys([analysis.lead, *analysis.methods])
     plain = zip((name for name in names if name in BASELINES), cycle("x+|_"), strict=False)
     return series_styles(name for name in names if name not in BASELINES) | {
@@ -32,7 +32,7 @@ def method_styles(analysis: Analysis) -> dict[str, Look]:
 def score_drawing(
     analysis: Analysis, title: str, table: pd.DataFrame, series: grid.Key, data: pd.DataFrame
 ) -> Drawing:
-    """Draws a panel for each response and a row for each study. `table` has a column `series`."""
+    """Draw a panel for each response and a row for each study. `table` has a column `series`."""
     table = analysis.with_leading_score(table).rename(columns={"study": "row"})
     by_response = dict(list(table.dropna(subset="value").groupby("response")))
     responses = analysis.in_order(by_response)
@@ -62,26 +62,27 @@ def performance(analysis: Analysis) -> Drawing:
 
 
 def comparisons(analysis: Analysis) -> Drawing:
-    pairs = [*joining_pairs(analysis), *((analysis.lead, name) for name in analysis.methods)]
-    found = [own for pair in dict.fromkeys(pairs) for own in contrasts(analysis, *pair)]
-    data = pd.DataFrame(
-        [
-            (own.method, own.reference, own.difference, own.low, own.high, own.score)
-            for own in found
-        ],
-        columns=["method", "reference", "difference", "difference_low", "difference_high", "score"],
-    )
+    """Compare the two methods that test joining, and then the lead method with every other."""
+    joining = analysis.overall("joining_helps")[["method", "reference"]].to_numpy().tolist()
+    pairs = [*joining, *([analysis.lead, name] for name in analysis.methods)]
+    rows = pd.DataFrame(pairs, columns=["method", "reference"]).drop_duplicates()
+    rows, parts = rows.merge(analysis.comparisons), []
+    for kind in analysis.responses_by_kind:
+        stem = f"{kind.words.score}_difference".removeprefix("r2_")
+        ends = {f"difference{end}": rows[stem + end] for end in ("", "_low", "_high")}
+        parts.append(rows[["method", "reference"]].assign(**ends, score=kind.words.score_name))
+    data = pd.concat(parts, ignore_index=True)
     if data["difference"].isna().all():
         return nothing_to_draw("There are no two scored methods to compare.", data)
-    table = data.set_axis(["method", "reference", "value", "low", "high", "score"], axis=1).assign(
-        row=data["method"] + " – " + data["reference"],
-        series=[_OUTCOMES[own.outcome][0] for own in found],
-    )
+    table = data.set_axis(["method", "reference", "value", "low", "high", "score"], axis=1)
+    outcomes = [table["low"] > 0, table["high"] < 0, table["low"].notna(), table["low"].isna()]
+    table["series"] = np.select(outcomes, list(_OUTCOMES), "")
+    table["row"] = table["method"] + " – " + table["reference"]
     panels = [
-        dots.DotPanel("", own, f"difference in {score}")
-        for score, own in table.groupby("score", sort=False)
+        dots.DotPanel("", differences, f"difference in {score}")
+        for score, differences in table.groupby("score", sort=False)
     ]
-    series = {words: look for words, look in _OUTCOMES.values() if words in set(table["series"])}
+    series = {words: look for words, look in _OUTCOMES.items() if words in set(table["series"])}
     title = "One method minus another, averaged over studies and responses"
     figure = dots.dot_figure(title, list(table["row"].unique()), panels, series, dots.INTERVAL)
     return Drawing(figure, data)

@@ -57,7 +57,7 @@ _SETTINGS: dict[Any, Any] = {
 
 @contextmanager
 def journal_style() -> Iterator[None]:
-    """Sets aside the user's matplotlibrc. Figures are both built and saved inside this."""
+    """Set aside the user's matplotlibrc. Figures are both built and saved inside this."""
     with mpl.rc_context(), warnings.catch_warnings():
         mpl.rcdefaults()
         mpl.rcParams.update(_SETTINGS)
@@ -69,13 +69,13 @@ def journal_style() -> Iterator[None]:
 
 
 def series_styles(names: Iterable[str]) -> dict[str, Look]:
-    """Gives each name a colour and a marker. The pairs repeat only after 42 names."""
+    """Give each name a colour and a marker. The pairs repeat only after 42 names."""
     looks = zip(names, cycle(_SERIES_COLOURS), cycle("osD^vP"), strict=False)
     return {name: {"color": colour, "marker": marker} for name, colour, marker in looks}
 
 
 def text_width(text: str) -> float:
-    """Returns the width in points. A viewer without DejaVu Sans takes a narrower font."""
+    """Return the width in points. A viewer without DejaVu Sans takes a narrower font."""
     return FONT_SIZE * sum(map(_ems, text))
 
 
@@ -89,12 +89,12 @@ def _ems(character: str) -> float:
 
 
 def room_for(texts: Iterable[str], most: float = LONGEST_NAME) -> float:
-    """Returns the width that the longest of the texts needs, up to `most` points."""
+    """Return the width that the longest of the texts needs, up to `most` points."""
     return min(max(map(text_width, texts)), most) + 1
 
 
 def fitted(text: str, room: float) -> str:
-    """Shortens a name to fit its room. The middle goes, as names tend to differ at their ends."""
+    """Shorten a name to fit its room. The middle goes, as names tend to differ at their ends."""
     text = _NOT_IN_XML.sub(" ", text)
     if text.startswith("unclassified ") and text_width(text) > room:
         text = text.replace("unclassified", "uncl.", 1)

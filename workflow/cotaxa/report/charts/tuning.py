@@ -57,7 +57,7 @@ def surfaces(analysis: Analysis) -> Drawing:
 
 
 def _surface(points: pd.DataFrame) -> pd.DataFrame:
-    """Makes a row for each separate tuning or, if there is just one, for each of its settings."""
+    """Make a row for each separate tuning or, if there is just one, for each of its settings."""
     places = [name for name in ("study", "response") if (points[name] != "").any()]
     others = [name for name in points if name not in _NOT_DIMENSIONS]
     keys = places or [name for name in others if points[name].nunique(dropna=False) > 1]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
+from cotaxa.data.declared import declared_transform
 from cotaxa.report.analysis import Analysis
 from cotaxa.report.references import CITE
 from cotaxa.report.wording import counted, listed, percent, quoted
@@ -26,13 +27,18 @@ WIDE_FILTER = (
 
 def samples(analysis: Analysis) -> Iterator[str]:
     config, sizes = analysis.config, [_size(analysis, study) for study in analysis.studies]
+    responses = list(analysis.overall("predicts")["response"])
     yield (
-        f"We modelled {listed(analysis.responses, MOST_NAMED)} from taxon abundances in "
+        f"We modelled {listed(responses, MOST_NAMED)} from taxon abundances in "
         f"{counted(len(sizes), 'study', 'studies')}, {listed(sizes)}, with cotaxa "
         f"{analysis.provenance['versions']['cotaxa']}, a Snakemake workflow ({CITE['snakemake']})."
     )
     if analysis.scores(analysis.lead).groupby("study")["n"].nunique().max() > 1:
         yield "Where n is a range, it depends on the response."
+    if isinstance(config["responses"], dict):
+        least = counted(config["responses"]["min_studies"], "study", "studies")
+        yield f"The responses were all those that the tables of at least {least} held."
+    yield from _by_study(analysis, _logs)
     yield from _by_study(analysis, _selection)
     yield from _by_study(analysis, _exclusion)
     if reads := config["taxa"]["min_reads"]:
@@ -42,13 +48,14 @@ def samples(analysis: Analysis) -> Iterator[str]:
     yield from _classes(analysis)
     for transform in _LOGARITHMS:
         yield from _by_study(analysis, partial(_logarithms, transform))
+    yield from _by_study(analysis, _detection)
     if analysis.numeric_responses:
         scaled = "standardised within each study" if config["scale_responses"] else "not scaled"
         yield f"Numeric responses were {scaled}."
 
 
 def _size(analysis: Analysis, study: str) -> str:
-    """Names a study with the number of samples scored, which can differ between responses."""
+    """Name a study with the number of samples scored, which can differ between responses."""
     scores = analysis.scores(analysis.lead)
     counts = scores.loc[scores["study"] == study, "n"]
     size = f"{counts.max():,}"
@@ -58,7 +65,7 @@ def _size(analysis: Analysis, study: str) -> str:
 
 
 def _by_study(analysis: Analysis, clause: Callable[[Analysis, str], str]) -> Iterator[str]:
-    """Makes a sentence of each distinct clause, and names its studies unless it is true of all."""
+    """Make a sentence of each distinct clause, and name its studies unless it is true of all."""
     studies: dict[str, list[str]] = {}
     for study in analysis.studies:
         if text := clause(analysis, study):
@@ -68,6 +75,31 @@ def _by_study(analysis: Analysis, clause: Callable[[Analysis, str], str]) -> Ite
             yield f"{text[0].upper()}{text[1:]}."
         else:
             yield f"In the {'studies' if names[1:] else 'study'} {quoted(names)}, {text}."
+
+
+def _logs(analysis: Analysis, study: str) -> str:
+    if not (logs := analysis.config["studies"][study]["measurements"]):
+        return ""
+    if not (windows := sorted({log["window"] for log in logs} - {0})):
+        return "a log was joined to the samples of the same time"
+    width = listed([f"{window:g}" for window in windows], word="or")
+    earlier = " (for covariates, only up to that time)" * bool(
+        analysis.config["forecast"]["horizons"]
+    )
+    return f"a log was averaged within {width} {analysis.time_unit} of each sample{earlier}"
+
+
+def _detection(analysis: Analysis, study: str) -> str:
+    settings = (
+        analysis.config["studies"][study]["response_transform"],
+        analysis.config["response_transform"],
+    )
+    if all(declared_transform(name, *settings) != "log-lod" for name in analysis.responses):
+        return ""
+    return (
+        "values below detection were first set to half of the limit, which was the smallest "
+        "detected value unless one was stated"
+    )
 
 
 def _selection(analysis: Analysis, study: str) -> str:
@@ -102,7 +134,7 @@ def _classes(analysis: Analysis) -> Iterator[str]:
             for labels in (analysis.labels(response, side) for side in ("positive", "negative"))
         )
         text = f"For {response}, we compared {positive} with {negative}"
-        if left_out := analysis.labels(response, "left_out"):
+        if response not in analysis.pairs and (left_out := analysis.labels(response, "left_out")):
             count = counted(sum(left_out.values()), "sample")
             text += f", and left out {count} labelled {quoted(sorted(left_out), 'or')}"
         yield f"{text}."
@@ -148,7 +180,7 @@ def _filter(analysis: Analysis, opening: str) -> Iterator[str]:
 
 
 def _limits(settings: Mapping[str, Any], prevalences: list[float]) -> str:
-    """Words a filter's thresholds. `prevalences` has each study's, which `auto` lets differ."""
+    """Word a filter's thresholds. `prevalences` has each study's, which `auto` lets differ."""
     parts = []
     if any(prevalences):
         low, high = (percent(bound(prevalences), 3) for bound in (min, max))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from cotaxa.report.analysis import FIRM, Analysis
 from cotaxa.report.references import CITE
-from cotaxa.report.wording import listed
+from cotaxa.report.wording import listed, percent
 
 
 def sentences(analysis: Analysis) -> Iterator[str]:
@@ -36,6 +36,12 @@ def _associations(analysis: Analysis) -> Iterator[str]:
         "measured against prevalent taxa that showed no association, was related to each "
         f"response within each study{adjusted}{errors}."
     )
+    yield "Read counts were recovered from processed tables where their values allowed it."
+    if config["covariates"]:
+        yield (
+            "Numeric covariates entered as lines, and as curves or categories where these "
+            "explained the response or the taxa (p < 0.05)."
+        )
     if len(analysis.studies) > 1:
         yield (
             f"Effects were pooled with random effects ({CITE['dersimonian']}), with a prediction "
@@ -45,3 +51,24 @@ def _associations(analysis: Analysis) -> Iterator[str]:
         f"The false discovery rate was held at {FIRM} over the taxa of each response "
         f"({CITE['benjamini']})."
     )
+    if analysis.evidence["is_replicated"].any():
+        floor = config["evidence"]["min_abundance"]
+        abundant = f", and that had a mean proportion of at least {percent(floor)}" * bool(floor)
+        yield (
+            "For replicated findings, it was held over the taxa that at least "
+            f"{config['evidence']['min_studies']} independent studies tested{abundant}."
+        )
+    if len(analysis.clades):
+        groups = [
+            "the guilds" if rank == "guild" else f"the clades at {rank} level"
+            for rank in sorted(set(analysis.clades["rank"]))
+        ]
+        yield (
+            f"We also tested {listed(groups)}, by the sums of their members' reads and as "
+            f"{'separate families' if groups[1:] else 'a separate family'} of tests."
+        )
+    if analysis.levels:
+        yield (
+            "A taxon was called specific to a class only if that class differed both from the "
+            "reference and from the other class."
+        )

@@ -23,6 +23,11 @@ def fitting(analysis: Analysis) -> Iterator[str]:
         yield f"The {role} “{name}” {method.sentence.format_map(CITE)}."
     if analysis.linear_methods and analysis.class_responses:
         yield "Linear models of binary responses were logistic, with an intercept for each study."
+    if analysis.levels:
+        yield (
+            "With three or more classes, each pair was fitted as a binary response, and the pairs' "
+            "log odds were combined into probabilities that sum to one."
+        )
     yield from _convergence(analysis)
     if analysis.lead not in methods.BASELINES and len(analysis.config["methods"]) > 1:
         yield f"“{analysis.lead}” was fixed in advance as the main method."
@@ -84,6 +89,13 @@ def validation(analysis: Analysis) -> Iterator[str]:
         "The 95% intervals of scores and of paired differences are expanded percentile bootstrap "
         f"intervals ({CITE['hesterberg']}) from resampling {unit} without refitting{widened}."
     )
+    yield (
+        "A response was called predicted if the main method beat guessing, allowing for the number "
+        "of responses, and also a rival without taxa, fitted in the same folds to read depth and "
+        "to any covariates and time."
+    )
+    if len(analysis.studies) > 1:
+        yield "Each response's scores were also pooled over the studies with random effects."
     yield from _permutations(analysis)
     if settings["subsamples"] and analysis.short_list:
         yield (
@@ -125,11 +137,13 @@ def _transfer(analysis: Analysis) -> Iterator[str]:
         return
     sets, sizes = analysis.validation["transfer_folds"], analysis.validation["own_samples"]
     left_out = f"the studies in {sets} sets" if sets else "each study in turn"
+    linked = "" if analysis.has_weak_transfer else ", together with any linked to it"
     yield (
-        f"Transfer was assessed by leaving out {left_out}, together with any linked to it, and "
-        "tuning and fitting on the rest. The study left out was standardised by its own taxa, and "
-        "scored about its own mean."
+        f"Transfer was assessed by leaving out {left_out}{linked}, and tuning and fitting on the "
+        "rest. The study left out was standardised by its own taxa, and scored about its own mean."
     )
+    if analysis.has_weak_transfer:
+        yield "This is a weak test, as the studies share their subjects or their calendar."
     if added := [str(count) for count in sizes if count]:
         yield f"We repeated this with {listed(added)} of that study's samples added to training."
     if names := analysis.config["same_units"]:

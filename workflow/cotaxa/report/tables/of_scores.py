@@ -1,62 +1,103 @@
-"""The tables of scores and of samples."""
+"""The tables of verdicts, of scores and of samples."""
+
+from collections.abc import Iterator
 
 import pandas as pd
 
 from cotaxa.report.analysis import Analysis
-from cotaxa.report.answers import caveat
-from cotaxa.report.answers.carry_over import lead_summary
-from cotaxa.report.answers.verdicts import Verdicts
+from cotaxa.report.answers.questions import QUESTIONS
 from cotaxa.report.tables.packing import Choice, PageTable, TableColumn
 
 _SEARCH = "Search responses"
-_STUDY = Choice("study", "All studies")
+_RESPONSE, _STUDY = Choice("response", "All responses"), Choice("study", "All studies")
 
 
 def _with_interval(name: str, title: str) -> TableColumn:
     return TableColumn(name, title, "score", (f"{name}_low", f"{name}_high"))
 
 
-def response_table(analysis: Analysis, verdicts: Verdicts) -> PageTable:
-    """One row for each response, for when there are too many to show study by study."""
-    cells = pd.DataFrame(
-        [(response, own.score.value, bool(own.grade)) for (_, response), own in verdicts.items()],
-        columns=["response", "value", "predicted"],
-    ).groupby("response")
-    summary = lead_summary(analysis)[["score", "score_low", "score_high"]].astype(float)
-    rows = pd.DataFrame(
-        {
-            "measure": {name: analysis.words(name).score_name for name in analysis.responses},
-            "predicted": cells["predicted"].sum(),
-            "studies": cells.size(),
-            "value": cells["value"].mean(),
-            "firm": analysis.firm["response"].value_counts(),
-        },
-        analysis.responses,
+def response_table(analysis: Analysis) -> PageTable:
+    """Give each response one row, for when there are too many to show study by study."""
+    summary = analysis.response_summary
+    rows = summary[summary["method"] == analysis.lead].set_index("response")
+    rows = rows.reindex(analysis.ranked_responses).assign(
+        measure=lambda table: [analysis.words(name).score_name for name in table.index],
+        predicts=pd.Series(analysis.response_verdicts("predicts")),
+        carries_over=pd.Series(analysis.response_verdicts("carries_over")),
+        firm=analysis.firm["response"].value_counts(),
     )
-    rows = rows.fillna({"firm": 0}).astype({"firm": int}).join(summary)
-    rows = rows.reset_index(names="response").sort_values("value", ascending=False, kind="stable")
+    rows = rows.fillna({"firm": 0}).astype({"firm": int}).reset_index(names="response")
     columns = [
         TableColumn("response", "Response", "name"),
-        TableColumn("studies", "Studies", "count"),
-        TableColumn("predicted", f"Predicted in{caveat(analysis)}", "count"),
-        TableColumn("measure", "Score"),
-        TableColumn("value", "Mean within studies", "score"),
+        TableColumn("predicts", "Predicted?"),
+        TableColumn("measure", "Measure"),
+        _with_interval("score", "Pooled score"),
+        TableColumn("q", "q", "precise"),
     ]
-    if len(summary):
-        columns.append(_with_interval("score", "Mean in a new study"))
+    if len(analysis.studies) > 1:
+        columns.append(TableColumn("n_studies", "Studies", "count"))
+        columns.append(TableColumn("i2", "Spread (I²)", "score"))
+        columns.append(TableColumn("carries_over", "Carries over?"))
     if analysis.config["associations"]:
         columns.append(TableColumn("firm", "Taxa with firm evidence", "count"))
-    return PageTable("responses", "performance.tsv", rows, columns, [], _SEARCH, "-predicted")
+    return PageTable("responses", "response_summary.tsv", rows, columns, [], _SEARCH)
 
 
-def score_table(analysis: Analysis, verdicts: Verdicts) -> PageTable:
-    table = analysis.performance
-    is_lead = table["method"] == analysis.lead
-    words = [verdicts[place].words for place in zip(table["study"], table["response"], strict=True)]
-    rows = table.assign(verdict=pd.Series(words, table.index).where(is_lead, ""))
-    rows = pd.concat([rows[is_lead], rows[~is_lead]])
+def verdict_table(analysis: Analysis) -> PageTable:
+    table = analysis.verdicts
+    rows = table.assign(
+        question=table["question"].map(QUESTIONS), where=table["study"].replace("", "all studies")
+    )
     columns = [
-        TableColumn("response", "Response", "name", below=("verdict",)),
+        TableColumn("response", "Response", "name", below=("question",)),
+        TableColumn("where", "Study"),
+        TableColumn("verdict", "Verdict", below=("reason",)),
+        _with_interval("score", "Score or change"),
+        TableColumn("rival_score", "Without taxa", "score"),
+    ]
+    choices = [
+        Choice("question", "All questions"),
+        Choice("verdict", "Any verdict"),
+        _RESPONSE,
+        _STUDY,
+    ]
+    return PageTable(
+        "verdicts", "verdicts.tsv", rows, columns, choices, _SEARCH, groups=("response",)
+    )
+
+
+def forecast_table(analysis: Analysis) -> PageTable:
+    columns = [
+        TableColumn("response", "Response", "name"),
+        TableColumn("study", "Study"),
+        TableColumn("method", "Method"),
+        TableColumn("horizon", "Horizon", "count"),
+        TableColumn("n", "n", "count"),
+        _with_interval("skill", "Skill"),
+        _with_interval("gain", "Gain over history"),
+        TableColumn("coverage", "Inside the 90% interval", "score"),
+    ]
+    rows, choices = (
+        analysis.forecast_scores,
+        [Choice("method", "All methods", analysis.lead), _RESPONSE, _STUDY],
+    )
+    return PageTable("forecast-scores", "forecast_scores.tsv", rows, columns, choices, _SEARCH)
+
+
+def confusion_matrices(analysis: Analysis) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Count the samples of each response with `levels`, by observed and most probable class."""
+    for response, classes in analysis.levels.items():
+        table = analysis.confusion
+        table = table[(table["method"] == analysis.lead) & (table["response"] == response)]
+        counts = table.pivot_table("n", "observed", "predicted", aggfunc="sum")
+        yield response, counts.reindex(index=classes, columns=classes).fillna(0)
+
+
+def score_table(analysis: Analysis) -> PageTable:
+    table = analysis.performance
+    rows = table.sort_values("method", key=lambda names: names != analysis.lead, kind="stable")
+    columns = [
+        TableColumn("response", "Response", "name"),
         TableColumn("study", "Study"),
         TableColumn("method", "Method"),
         TableColumn("n", "n", "count"),
@@ -73,8 +114,10 @@ def score_table(analysis: Analysis, verdicts: Verdicts) -> PageTable:
         columns.append(TableColumn("p_adjusted", "p, adjusted", "precise"))
     if "r2_optimistic" in table:
         columns.append(TableColumn("r2_optimistic", "Optimistic R²", "score"))
-    choices = [Choice("method", "All methods"), Choice("response", "All responses"), _STUDY]
-    return PageTable("scores", "performance.tsv", rows, columns, choices, _SEARCH)
+    choices = [Choice("method", "All methods"), _RESPONSE, _STUDY]
+    return PageTable(
+        "scores", "performance.tsv", rows, columns, choices, _SEARCH, groups=("response",)
+    )
 
 
 def sample_table(dropped: pd.DataFrame) -> PageTable:
@@ -83,5 +126,5 @@ def sample_table(dropped: pd.DataFrame) -> PageTable:
         TableColumn("study", "Study"),
         TableColumn("reason", "Left out because"),
     ]
-    choices = [_STUDY, Choice("cause", "Any reason")]
+    choices = [_STUDY, Choice("extent", "For any response"), Choice("cause", "Any reason")]
     return PageTable("dropped-samples", "samples.tsv", dropped, columns, choices, "Search samples")

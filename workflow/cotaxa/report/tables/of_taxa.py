@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from cotaxa.report.analysis import Analysis
-from cotaxa.report.answers.verdicts import Verdicts
 from cotaxa.report.findings import effects_by_study, in_the_model
 from cotaxa.report.tables.packing import Choice, PageTable, TableColumn
 from cotaxa.taxa.lookup import former_names
@@ -19,7 +18,7 @@ _YES_OR_NO = {"true": "yes", "false": "no", "": ""}
 
 
 def _with_lineages(analysis: Analysis, table: pd.DataFrame, ids: str) -> pd.DataFrame:
-    """Adds `lineage`, and `feature`. Above feature level a taxon's id is only its lineage again."""
+    """Add `lineage`, and `feature`. Above feature level a taxon's id is only its lineage again."""
     lineages = dict(zip(analysis.taxa["taxon"], analysis.taxa["lineage"], strict=True))
     lineage = table[ids].map(lambda taxon: lineages.get(taxon, ""))
     return table.assign(lineage=lineage, feature=table[ids].where(table[ids] != lineage, ""))
@@ -30,14 +29,14 @@ def _signs(values: pd.Series) -> np.ndarray:
 
 
 def renamed(analysis: Analysis) -> dict[str, str]:
-    """Maps each former name that a reader may search for to the name in use here."""
+    """Map each former name that a reader may search for to the name in use here."""
     tops = {";".join(lineage.split(";")[:2]) for lineage in analysis.taxa["lineage"].unique()}
     found = (item for lineage in sorted(tops) for item in former_names(lineage).items())
     return {former: name for name, formers in found for former in formers}
 
 
 def _forest_rows(analysis: Analysis) -> dict[tuple[str, str], str]:
-    """Returns each firm finding's effects as JSON: a study's position, its effect and interval."""
+    """Return each firm finding's effects as JSON: a study's position, its effect and interval."""
     table, position = effects_by_study(analysis, analysis.firm), analysis.studies.index
     columns = ["response", "taxon", "study", "effect", "effect_low", "effect_high"]
     rows: dict[tuple[str, str], list[list[float]]] = {}
@@ -59,7 +58,10 @@ def evidence_table(analysis: Analysis) -> PageTable:
         number=table.index,
         firm=np.where(table["is_firm"], np.where(is_apart, "not replicated", "firm"), ""),
         sign=_signs(table["effect"]),
-        agree=[f"{row.n_agree} of {row.n_studies}" for row in table.itertuples()],
+        agree=[
+            f"only {row.only_study}" if row.only_study else f"{row.n_agree} of {row.n_studies}"
+            for row in table.itertuples()
+        ],
         survives=table["survives"].map(_YES_OR_NO),
         selection=table["selection"].map(in_the_model),
         leaning=[leaning.get(key, "") for key in keys],
@@ -88,11 +90,12 @@ def evidence_table(analysis: Analysis) -> PageTable:
     )
 
 
-def coefficient_table(analysis: Analysis, verdicts: Verdicts) -> PageTable:
+def coefficient_table(analysis: Analysis) -> PageTable:
     """With too many rows, the drawn method's stay, and then the largest of the others."""
     table = analysis.selected.assign(is_drawn=analysis.selected["method"] == analysis.drawn_method)
     table = table.sort_values(["is_drawn", "stable", "size"], ascending=False, kind="stable")
-    doubtful = {place for place, own in verdicts.items() if not own.grade}
+    verdicts = analysis.by_study("predicts").itertuples()
+    doubtful = {(row.study, row.response) for row in verdicts if row.verdict != "yes"}
     places = zip(table["study"], table["response"], strict=True)
     rows = _with_lineages(analysis, table, "term").assign(
         stable=np.where(table["stable"], "stable", ""),
@@ -131,7 +134,7 @@ def coefficient_table(analysis: Analysis, verdicts: Verdicts) -> PageTable:
 
 
 def taxon_table(analysis: Analysis, dropped: pd.DataFrame) -> PageTable:
-    """Lists every taxon of every study. With too many, each reason keeps its commonest."""
+    """List every taxon of every study. With too many, each reason keeps its commonest."""
     table = analysis.taxa.assign(cause=dropped["cause"]).fillna({"cause": ""})
     table = table.sort_values("prevalence", ascending=False, kind="stable")
     columns = [

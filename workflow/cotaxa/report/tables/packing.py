@@ -78,7 +78,7 @@ class PageTable:
 
 
 def _packed(column: pd.Series) -> Any:
-    """Packs numbers as a list, and text as its distinct values with a code for each row."""
+    """Pack numbers as a list, and text as its distinct values with a code for each row."""
     if pd.api.types.is_integer_dtype(column):
         return column.tolist()
     if pd.api.types.is_float_dtype(column):
