@@ -75,7 +75,8 @@ def signals(args: argparse.Namespace) -> Rows:
         outcomes = []
         for seed in _seeds(args):
             taxa, _, is_withheld = tables(design, seed, "counts")
-            is_true = taxa["label"][taxa["q"] < FINDING].isin(labels_of(PLANTED))
+            is_true = taxa["label"][taxa["q"] < FINDING].str.startswith(labels_of(PLANTED))
+            is_true = is_true.astype(bool)
             is_true |= bool(design.lost)
             outcomes.append([is_true.sum(), (~is_true).sum(), is_withheld])
         true, false, withheld = np.mean(outcomes, axis=0)

@@ -11,7 +11,7 @@ from cotaxa.associations.evidence import Evidence
 from cotaxa.associations.tables import Replication, by_clade_table, by_study_table, pooled_table
 from cotaxa.results.outcomes import Outcomes
 from cotaxa.results.stability import CLOSE
-from cotaxa.validate.dependence import undeclared_dependence
+from cotaxa.results.trials import dependence
 
 
 def associations_table(outcomes: Outcomes) -> pd.DataFrame:
@@ -44,7 +44,7 @@ def _evidence(outcomes: Outcomes) -> list[Evidence]:
     standard errors are too small. Their warning says so.
     """
     found = [evidence for job in outcomes.computed["associations"] for evidence in job]
-    withheld = set().union(*undeclared_dependence(outcomes.procedure).values()) if found else ()
+    withheld = set().union(*outcomes.once(dependence).values()) if found else ()
     return [evidence.without(withheld) for evidence in found]
 
 
