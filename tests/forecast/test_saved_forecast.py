@@ -11,7 +11,7 @@ from cotaxa.cli.main import main
 from cotaxa.files.bundled import EXAMPLE_DATA
 
 EXAMPLE = EXAMPLE_DATA.with_name("forecast-example")
-STORED = Path(__file__).parent / "format-2"
+STORED = Path(__file__).parents[1] / "model" / "format-3" / "forecast"
 TODAY = "2024-07-01"
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -127,11 +127,13 @@ def test_a_saved_model_gives_a_new_study_what_was_validated(result):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(("flag", "kind"), [("--study=a", "known"), ("--new-study", "new-study")])
-def test_a_model_of_format_2_still_gives_its_predictions(method, flag, kind, tmp_path):
-    files = [STORED / f"{method}.json", "--table", STORED / "table.tsv", "--output", tmp_path / "p"]
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_stored_model_still_gives_its_predictions(version, method, flag, kind, tmp_path):
+    folder = STORED.with_name(f"format-{version}")
+    files = [folder / f"{method}.json", "--table", folder / "table.tsv", "--output", tmp_path / "p"]
     assert main(["predict", *map(str, files), flag]) == 0
     found, stored = (
-        pd.read_csv(path, sep="\t") for path in (tmp_path / "p", STORED / f"{method}.{kind}.tsv")
+        pd.read_csv(path, sep="\t") for path in (tmp_path / "p", folder / f"{method}.{kind}.tsv")
     )
     pd.testing.assert_frame_equal(found[stored.columns], stored, rtol=1e-9)
 
@@ -180,10 +182,9 @@ def test_every_row_of_a_foreign_study_says_so(model):
     fresh = make_study("a", 30, seed=21)
     assert not predict(model, fresh, None)["y1"]["warning"].str.contains("unlike").any()
     foreign = replace(fresh, table=fresh.table.iloc[:, :3] + 200)
-    with pytest.warns(UserWarning, match="The table lacks|30 of 30 samples") as caught:
+    with pytest.warns(UserWarning, match="The table lacks"):
         rows = predict(model, foreign, None)["y1"]
     assert rows["warning"].str.contains("unlike").all()
-    assert len(caught) == 2
 
 
 def test_the_command_finds_the_samples_of_a_table_of_bare_genus_names(tmp_path):

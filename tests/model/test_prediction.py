@@ -175,7 +175,7 @@ def test_a_wrong_study_or_foreign_table_is_refused(result, unseen):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda model: model.update(format_version=3), "Upgrade cotaxa"),
+        (lambda model: model.update(format_version=4), "Upgrade cotaxa"),
         (lambda model: model.pop("format"), "not a cotaxa model"),
         (lambda model: model.pop("studies"), "damaged at"),
         (lambda model: model["matching"].update(level="strain"), r"damaged at \$.matching.level"),

@@ -1,5 +1,5 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-title: cotaxa model, format versions 1 and 2
+title: cotaxa model, format versions 1 to 3
 description: docs/prediction.md explains each field.
 type: object
 required:
@@ -7,7 +7,7 @@ required:
    studies, signature]
 properties:
   format: {enum: [cotaxa-model, cotaxa-forecast]}
-  format_version: {enum: [1, 2]}
+  format_version: {enum: [1, 2, 3]}
   cotaxa_version: &text {type: string}
   method: *text
   form: {enum: [linear, pooled]}
@@ -209,7 +209,7 @@ allOf:
                   required: [skill, longest_wait]
                   properties: {skill: *score, longest_wait: *not_negative}
     else: {properties: {forecast: false}}
-  - if: {properties: {format_version: {const: 2}}}
+  - if: {properties: {format_version: {minimum: 2}}}
     then:
       required: [form, kinds, classes]
       properties:
@@ -225,6 +225,11 @@ allOf:
                 required: [mean, r2_vs_mean, margin, alone]
                 properties: {alone: {required: [r2_vs_mean, margin]}}
     else: {properties: {form: false, kinds: false}}
+  - if: {properties: {format_version: {minimum: 3}}}
+    then:
+      required: [levels]
+      properties:
+        studies: {additionalProperties: {properties: {training: {required: [low_richness]}}}}
   - if: {required: [form], properties: {form: {const: pooled}}}
     then: {$ref: "#/$defs/pooled", properties: {same_units: {$ref: "#/$defs/pooled"}}}
     else: {$ref: "#/$defs/linear", properties: {same_units: {$ref: "#/$defs/linear"}}}

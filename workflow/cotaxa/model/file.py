@@ -16,7 +16,7 @@ from cotaxa.files.writing import write_json, write_text
 from cotaxa.kinds import KINDS, NUMERIC, Kind
 from cotaxa.model.forms import Document, opened
 
-FORMAT, FORMAT_VERSION = "cotaxa-model", 2
+FORMAT, FORMAT_VERSION = "cotaxa-model", 3
 FORECAST_FORMAT = "cotaxa-forecast"  # so that a release without forecasts refuses such a file
 MAX_BYTES = 500_000_000
 _FIX = "Use an unedited file from the `models` folder of a cotaxa run."
