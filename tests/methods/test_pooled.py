@@ -207,7 +207,9 @@ def test_a_taxon_that_only_follows_a_covariate_gets_no_say_in_a_label(name):
 
 def test_ridge_fits_that_stop_short_reach_the_warnings(monkeypatch):
     monkeypatch.setattr("cotaxa.methods.pooled.ridge.MAX_STEPS", 1)
-    result = analyse(make_studies("a", 16), ["ensemble"], {"folds": 2, "inner_folds": 2})
+    folds = {"folds": 2, "inner_folds": 2}
+    result = analyse(make_studies("a", 16), ["ensemble"], folds, same_units=["y1"])
     (message,) = result.warnings.query("kind == 'gap'")["message"]
-    # Three fits of two responses, each with six ridges in two inner folds and on all samples.
-    assert message == "108 ridge fits of ensemble stopped short of their tolerance."
+    # A response has six ridges, in two inner folds and on all samples. Two responses are fitted
+    # three times, and one again for `same_units`.
+    assert message == "126 ridge fits of ensemble stopped short of their tolerance."

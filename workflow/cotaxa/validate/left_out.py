@@ -64,14 +64,6 @@ class LeftOut:
     with_own_samples: dict[int, Floats] = field(default_factory=dict)
     in_units: Floats | None = None  # values, not shifts, of the `same_units` responses
 
-    @property
-    def new(self) -> "LeftOut":
-        return self
-
-    @property
-    def with_own(self) -> dict[int, Floats]:
-        return self.with_own_samples
-
 
 class TrainingStudies:
     """The studies that remain to train on. Each method is fitted to them once, when needed."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from types import SimpleNamespace
 
 from cotaxa import methods
 from cotaxa.validate.left_out import LeftOut, TrainingStudies, is_within_experiment, left_out_sets
@@ -22,15 +21,6 @@ class Transfer:
     predictions: list[LeftOut]  # a study's whole experiment was left out with it
     singly: list[LeftOut]  # its linked studies stayed in training, which is a weaker test
     certificates: Certificates
-
-    @property
-    def signature(self) -> SimpleNamespace:
-        return SimpleNamespace(studies=released_studies([self]))
-
-    @property
-    def by_method(self) -> dict[str, SimpleNamespace]:
-        names = {left_out.method for left_out in self.predictions}
-        return {name: SimpleNamespace(studies=left_out_studies([self], name)) for name in names}
 
 
 def left_out_studies(jobs: Iterable[Transfer], method: str, singly: bool = False) -> list[LeftOut]:
