@@ -10,7 +10,7 @@ from intake.project import SAMPLES
 BMI = np.array([27.0, 28, 22.8, 24.8, 25.1, 28.6, 27.1, 21.3, 26.4, 31.4])
 
 
-@pytest.mark.parametrize("factor", [10, 100])
+@pytest.mark.parametrize("factor", [0.01, 0.1, 10, 100])
 @pytest.mark.parametrize("role", ["response", "covariate"])
 def test_a_lost_decimal_point_is_named(project, factor, role):
     values = BMI * np.where(np.isin(range(10), [2, 7]), factor, 1)
@@ -20,8 +20,18 @@ def test_a_lost_decimal_point_is_named(project, factor, role):
     assert "'s07 = " in warning
 
 
-def test_a_skewed_response_draws_no_warning(project):
-    assert not project.add(fields={"y": [1, 2, 3, 5, 9, 20, 35, 80, 200, 900]}).load().warnings
+@pytest.mark.parametrize("lowest", [1, 1e-6])
+def test_a_skewed_response_draws_no_warning(project, lowest):
+    project.add(fields={"y": [lowest, 2, 3, 5, 9, 20, 35, 80, 200, 900]})
+    assert not project.load().warnings
+
+
+def test_counts_that_were_split_between_functions_are_not_taken_for_logs(project):
+    rng = np.random.default_rng(0)
+    values = rng.uniform(1, 4, (10, 4)).round(4)
+    assert "may hold logs" in project.add(counts=values).load().warnings[0]
+    values[:, :2] = values[:, :2].round()
+    assert "logs" not in " ".join(project.add(counts=values).load().warnings)
 
 
 @pytest.mark.parametrize(

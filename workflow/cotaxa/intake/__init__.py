@@ -1,8 +1,7 @@
 """Turn a config's files, or data frames, into the matched studies."""
 
-from cotaxa.intake.assemble import ExcludedTaxon, Intake
+from cotaxa.intake.assemble import Intake
 from cotaxa.intake.column_settings import ColumnSettings
-from cotaxa.intake.fates import SampleRow
 from cotaxa.intake.files import load_studies
 from cotaxa.intake.frames import (
     Study,
@@ -19,11 +18,9 @@ from cotaxa.taxa.saved import trim_matching
 
 __all__ = [
     "ColumnSettings",
-    "ExcludedTaxon",
     "Intake",
     "NewColumns",
     "Placed",
-    "SampleRow",
     "Study",
     "load_studies",
     "metadata_from_frame",

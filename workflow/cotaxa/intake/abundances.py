@@ -33,9 +33,7 @@ def as_abundances(
     # Parents are taken out first, since with them no sample of proportions adds up to 1.
     are_logs = declared in LOGGED or are_logs_again(table.values, declared, expected)
     once = table if are_logs else count_reads_once(table, lineages)
-    scale, notes, warnings = judge_values(once.values, declared, source, as_given, expected)
-    findings.notes.extend(notes)
-    findings.warnings.extend(warnings)
+    scale = judge_values(once.values, declared, source, as_given, findings, expected)
     if scale.logs:
         once = count_reads_once(replace(table, values=scale.logs.undo(table.values)), lineages)
     findings.notes.extend(

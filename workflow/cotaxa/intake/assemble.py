@@ -21,7 +21,6 @@ from cotaxa.intake.links import check_calendar, check_links, link_studies
 from cotaxa.intake.mapping import load_guilds, load_mapping
 from cotaxa.intake.place import with_scales
 from cotaxa.intake.plausibility import (
-    incomplete_table_warning,
     incomplete_tables,
     label_conflict_warnings,
     stray_value_warnings,
@@ -87,20 +86,19 @@ def assemble(
         has_classes = any(section["classes"] for section in config["studies"].values())
         assignment, reason = match_tables(described, weights, config["taxa"]["level"], has_classes)
     findings.raise_problems()
-    dataset, excluded = _gather(config, described, assignment, tables, selections)
+    dataset, excluded = _build_dataset(config, described, assignment, tables, selections)
     metadata = {study: kept.other_columns for study, kept in selections.items()}
     dataset = with_dependence_ids(
         replace(dataset, guilds=guilds, metadata=metadata),
         {study: (study_tables[study], kept.rows) for study, kept in selections.items()},
         config["validation"]["separate"],
     )
-    labelled = {study: (kept.labels, kept.settings) for study, kept in selections.items()}
-    findings.warnings.extend(unused_labels(list(labelled.values())))
+    findings.warnings.extend(
+        unused_labels((kept.labels, kept.settings) for kept in selections.values())
+    )
     findings.warnings += [*stray_value_warnings(dataset), *label_conflict_warnings(dataset)]
     has_a_whole = dataset.features == "taxa" and not is_as_given(config)
-    incomplete = incomplete_tables(study_tables) if has_a_whole else {}
-    for study, share in incomplete.items():
-        findings.warnings.append(incomplete_table_warning(study_tables[study], share))
+    incomplete = incomplete_tables(study_tables, findings) if has_a_whole else {}
     unnamed_reads = _unnamed_reads(
         described, assignment.level, tables, selections, incomplete, findings
     )
@@ -118,9 +116,9 @@ def assemble(
             is_as_given(config),
         ),
         classes={
-            study: count_classes(labels, settings)
-            for study, (labels, settings) in labelled.items()
-            if labels
+            study: count_classes(kept.labels, kept.settings)
+            for study, kept in selections.items()
+            if kept.labels
         },
         unnamed_reads=unnamed_reads,
         column_settings={study: kept.settings for study, kept in selections.items()},
@@ -138,7 +136,7 @@ def _select_samples(
     selectors = []
     for study, read in inputs.items():
         with findings.collecting(study):
-            reads = _kept(tables[study], features_of.get(study)).sum(axis=1)
+            reads = _without_excluded(tables[study], features_of.get(study)).sum(axis=1)
             selectors.append(SampleSelector(study, config, read, tables[study], reads, findings))
     responses = listed_responses(config)
     if not responses:
@@ -162,8 +160,7 @@ def _select_samples(
     return selections
 
 
-def _kept(table: SortedTable, features: Features | None) -> csr_array:
-    """Return the table without its excluded features."""
+def _without_excluded(table: SortedTable, features: Features | None) -> csr_array:
     if features is None or not features.excluded:
         return table.values
     return table.values[:, table.positions(features.ids)]
@@ -215,7 +212,7 @@ def _mean_proportions(
     selections: Mapping[str, Selection],
 ) -> Floats:
     """Return each feature's mean share of the used samples, or of all if those are unknown."""
-    values = _kept(table, features)
+    values = _without_excluded(table, features)
     if all(study in selections for study in studies):
         values = values[np.concatenate([selections[study].rows for study in studies])]
     totals = values.sum(axis=1)
@@ -256,7 +253,7 @@ def _recovered_reads(table: SortedTable, rows: Ints) -> Reads | None:
     return None if scale.are_counts and not (reads.counts != values).nnz else reads
 
 
-def _gather(
+def _build_dataset(
     config: Mapping[str, Any],
     described: Sequence[Features],
     assignment: Assignment,
@@ -288,12 +285,8 @@ def _gather(
                 for at in np.setdiff1d(targets, present)
             ]
             excluded += [
-                ExcludedTaxon(
-                    study,
-                    feature_taxon(feature, feature, lineage),
-                    exclusion_reason(entry),
-                )
-                for feature, (lineage, entry) in features.excluded.items()
+                ExcludedTaxon(study, feature_taxon(name, name, lineage), exclusion_reason(entry))
+                for name, (lineage, entry) in features.excluded.items()
             ]
     seen = np.unique(np.concatenate([present for present, _ in summed.values()]))
     table_of = {study: features.table for features in described for study in features.studies}

@@ -26,7 +26,8 @@ def learn_covariate(
         values = column.parsed(samples, partial(parse_numbers, decimal=decimal))
         return (Covariate(name),) if np.ptp(values) else ()
     # As labels, 1 and 1.0 are one category. It takes the shortest of its spellings.
-    spellings = {as_number(text): text for text in sorted(texts, key=_longest_first)}
+    longest_first = sorted(texts, key=lambda text: (-len(text), text))
+    spellings = {as_number(text): text for text in longest_first}
     levels = sorted(spellings.values() if is_categorical else set(texts))
     place = f"{column.cells[samples[0]].sheet.source}, column {column.name!r}"
     if len(levels) == len(samples):
@@ -45,10 +46,6 @@ def learn_covariate(
             "punctuation. Spell each category one way."
         )
     return tuple(Covariate(name, level) for level in levels) if len(levels) > 1 else ()
-
-
-def _longest_first(text: str) -> tuple[int, str]:
-    return -len(text), text
 
 
 def encode_covariate(

@@ -1,9 +1,10 @@
 """Gather what intake has to tell the user, so that every problem is told at once."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import PurePath
+from typing import Any
 
 from cotaxa.errors import InputError, examples
 
@@ -44,6 +45,25 @@ class Findings:
             errors.append(InputError(f"{subject if studies else ''}{problem}"))
         if errors:
             raise InputError.of_all(errors)
+
+
+class SharedReads:
+    """Reads each input once however many studies use it, and remembers who lacks an input."""
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
+        self._contents: dict[Hashable, Any] = {}
+        self.failed: set[str] = set()  # the studies
+
+    def once(self, study: str, key: Hashable, read: Callable[[], Any]) -> Any:
+        """Return the result of the first `read` with this key, or None if it was refused."""
+        if key not in self._contents:
+            self._contents[key] = None
+            with self._findings.collecting():
+                self._contents[key] = read()
+        if self._contents[key] is None:
+            self.failed.add(study)
+        return self._contents[key]
 
 
 def base_name(source: str) -> str:

@@ -12,9 +12,9 @@ from scipy.sparse import csc_array, csr_array
 
 from cotaxa.errors import InputError, examples
 from cotaxa.intake.assemble import Intake, assemble
-from cotaxa.intake.files import holds_logarithms
-from cotaxa.intake.findings import Findings
+from cotaxa.intake.findings import Findings, SharedReads
 from cotaxa.intake.tables import StudyInputs
+from cotaxa.intake.values import LOGGED
 from cotaxa.read.cells.matrix import check_values
 from cotaxa.read.ids import LINEAGE_HEADINGS, heading, is_sequence
 from cotaxa.read.layout.ranks import find_ranks
@@ -79,33 +79,25 @@ def study_section(name: str, study: Study) -> dict[str, Any]:
 def studies_from_frames(frames: Mapping[str, Study], config: Mapping[str, Any]) -> Intake:
     """Do what `load_studies` does, with frames in place of the studies' files."""
     findings = Findings()
-    converted: dict[tuple[int, str], Any] = {}
+    reads = SharedReads(findings)
 
     def convert(converter: Callable[[Any, str], Any], data: object, kind: str, study: str) -> Any:
-        if data is not None and (id(data), kind) not in converted:
-            converted[id(data), kind] = None
-            with findings.collecting():
-                converted[id(data), kind] = converter(data, f"the {kind} of {study!r}")
-        return converted.get((id(data), kind))
+        read = partial(converter, data, f"the {kind} of {study!r}")
+        return None if data is None else reads.once(study, (id(data), kind), read)
 
     inputs, settings = {}, {}
     for name, study in sorted(frames.items()):
         settings[name] = config["studies"][name]
-        as_table = partial(table_from_frame, allow_negative=holds_logarithms(settings[name]))
+        as_table = partial(table_from_frame, allow_negative=settings[name]["values"] in LOGGED)
         table = convert(as_table, study.table, "table", name)
         metadata = convert(metadata_from_frame, study.metadata, "metadata", name)
         taxonomy = convert(taxonomy_from_frame, study.taxonomy, "taxonomy", name)
         sequences = convert(sequences_from_frame, study.sequences, "sequences", name)
         log = convert(metadata_from_frame, study.measurements, "measurements", name)
         responses = convert(metadata_from_frame, study.response_table, "response table", name)
-        optional = (
-            (study.taxonomy, taxonomy),
-            (study.measurements, log),
-            (study.response_table, responses),
-        )
         if table and metadata and _is_transposed(table, metadata):
             findings.refuse("the table has its samples in columns. Pass `table.T`.", name)
-        elif table and metadata and all(read or given is None for given, read in optional):
+        elif table and metadata and name not in reads.failed:
             logs = [[log]] if log else []
             inputs[name] = StudyInputs(table, [metadata], taxonomy, sequences, logs, responses)
             settings[name] = settings[name] | {"sample_column": metadata.columns[0]}

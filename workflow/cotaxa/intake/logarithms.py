@@ -21,7 +21,7 @@ _LOOKED_AT = 20_000  # values
 
 
 @dataclass(frozen=True)
-class Logs:
+class LogTransform:
     """The transform by which each value is log(abundance + pseudocount)."""
 
     base: float = _BASES[0]
@@ -54,7 +54,7 @@ class Logs:
         return abundances.round() if self.unit == "counts" else abundances
 
 
-def fit_logs(values: csr_array, is_clr: bool, as_given: bool) -> Logs:
+def fit_logs(values: csr_array, is_clr: bool, as_given: bool) -> LogTransform:
     """Return the most likely transform of a table that is declared to hold logs."""
     if not is_clr and (proven := proven_logs(values)):
         return proven
@@ -62,17 +62,17 @@ def fit_logs(values: csr_array, is_clr: bool, as_given: bool) -> Logs:
     # A CLR value depends on its sample, except that the robust CLR writes 0 for absence.
     if (is_clr and absent != 0) or (as_given and absent != lowest):
         absent = None
-    return Logs(absent=absent, bottom=lowest if absent == lowest else lowest - 1)
+    return LogTransform(absent=absent, bottom=lowest if absent == lowest else lowest - 1)
 
 
-def proven_logs(values: csr_array) -> Logs | None:
+def proven_logs(values: csr_array) -> LogTransform | None:
     """Return a transform that, undone, gives whole counts or equal sums, if there is any."""
     if not values.nnz or np.abs(values.data).max() > LARGEST_LOG or not (values.data % 1).any():
         return None
     lowest, absent = _lowest_and_absent(values)
     bottom = lowest if absent == lowest else lowest - 1
     candidates = [
-        Logs(base, pseudocount, absent, bottom=bottom)
+        LogTransform(base, pseudocount, absent, bottom=bottom)
         for base in _BASES
         for pseudocount in _pseudocounts(base, lowest, absent)
     ]
@@ -89,7 +89,7 @@ def proven_logs(values: csr_array) -> Logs | None:
     return next((replace(logs, unit="proportions") for logs in scaled), None)
 
 
-def _evens_sums(logs: Logs, values: csr_array) -> bool:
+def _evens_sums(logs: LogTransform, values: csr_array) -> bool:
     """Tell whether undoing the logs gives samples of one sum, as in a table that was rarefied."""
     if logs.base ** values.max() < _WIDE:  # of small numbers, any powers are all near 1
         return False
@@ -135,7 +135,7 @@ def _pseudocounts(base: float, lowest: float, absent: float | None) -> list[floa
     return [1.0, 0.0] if lowest > 0 else [0.0]
 
 
-def _give_whole_numbers(logs: Logs, values: Floats) -> bool:
+def _give_whole_numbers(logs: LogTransform, values: Floats) -> bool:
     errors = logs.base**values * np.log(logs.base) * rounding_errors(values)
     counts = logs.base**values - logs.pseudocount
     sharp = (errors < _SHARP) & (values != logs.absent)

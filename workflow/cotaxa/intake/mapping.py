@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from cotaxa.errors import InputError, suggestion
+from cotaxa.errors import InputError, examples, suggestion
 from cotaxa.intake.findings import Findings
-from cotaxa.intake.sheets import Headers
+from cotaxa.intake.sheets import Headers, named_cells, near_twins
 from cotaxa.read import read_sheet
 from cotaxa.read.cells import is_missing
 from cotaxa.read.tables import Metadata
@@ -42,17 +42,12 @@ def load_guilds(config: Mapping[str, Any], findings: Findings) -> dict[str, tupl
 
 
 def _parse_mapping(sheet: Metadata, studies: Collection[str]) -> MappingTable:
-    headers = [column.casefold() for column in sheet.columns]
-    if not {"from", "to"} <= set(headers):
-        raise InputError(
-            f"{sheet.source}: a mapping table needs the columns 'from' and 'to', and may have "
-            f"'study'. Its header is {', '.join(map(repr, sheet.columns))}."
-        )
+    advice = "A mapping table needs the columns 'from' and 'to', and may have 'study'."
+    names = ("from", "to", "study") if "study" in Headers([sheet]) else ("from", "to")
     entries: dict[str, dict[str, str]] = {}
     problems = []
-    for line, row in zip(sheet.lines, sheet.rows, strict=True):
-        cells = dict(zip(headers, row, strict=True))
-        old, new, study = cells["from"], cells["to"], cells.get("study", "")
+    for line, old, new, *rest in named_cells(sheet, names, advice):
+        study = rest[0] if rest else ""
         if not (old and new):
             cause = "'from' or 'to' is empty. To remove a taxon, name it in `taxa.exclude`."
         elif study and study not in studies:
@@ -70,15 +65,18 @@ def _parse_mapping(sheet: Metadata, studies: Collection[str]) -> MappingTable:
 
 
 def _parse_guilds(sheet: Metadata) -> dict[str, list[str]]:
-    """Return the members of each guild, from the columns `taxon` and `guild`."""
-    advice = " A file of guilds needs the columns 'taxon' and 'guild'."
-    taxon, guild = (Headers([sheet]).find(name, advice)[0][1] for name in ("taxon", "guild"))
+    advice = "A file of guilds needs the columns 'taxon' and 'guild'."
     guilds: dict[str, list[str]] = {}
-    for line, row in zip(sheet.lines, sheet.rows, strict=True):
-        if row[guild] and not row[taxon]:
+    for line, taxon, guild in named_cells(sheet, ("taxon", "guild"), advice):
+        if guild and not taxon:
             raise InputError(f"{sheet.source}, line {line}: the taxon is empty. Fill it in.")
-        if not is_missing(row[guild]):
-            guilds.setdefault(row[guild], []).append(row[taxon])
+        if not is_missing(guild):
+            guilds.setdefault(guild, []).append(taxon)
+    if twins := near_twins(guilds):
+        raise InputError(
+            f"{sheet.source}: the guilds {examples(twins)} differ only in letter case or "
+            "punctuation. Spell each guild one way."
+        )
     if not guilds:
         raise InputError(f"{sheet.source}: no row names a guild. Fill in the column 'guild'.")
     return guilds

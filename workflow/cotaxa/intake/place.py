@@ -12,7 +12,7 @@ from cotaxa.arrays import Floats
 from cotaxa.intake.abundances import as_abundances
 from cotaxa.intake.annotate import annotations
 from cotaxa.intake.findings import Findings, base_name
-from cotaxa.intake.logarithms import Logs
+from cotaxa.intake.logarithms import LogTransform
 from cotaxa.intake.tables import SortedTable, sum_columns
 from cotaxa.intake.values import Scale, are_whole_counts
 from cotaxa.read.tables import FeatureTable, Taxonomy
@@ -115,7 +115,7 @@ def _trained_scale(matching: Matching, study: str | None) -> Scale | None:
     saved = table_record(matching, study).get("values")
     if saved is None:
         return None
-    return Scale(saved["are_counts"], Logs(**saved["logs"]) if saved["logs"] else None)
+    return Scale(saved["are_counts"], LogTransform(**saved["logs"]) if saved["logs"] else None)
 
 
 def _exact_totals(values: csr_array) -> Floats:

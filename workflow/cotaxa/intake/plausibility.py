@@ -7,7 +7,7 @@ import numpy as np
 from cotaxa.arrays import Bools, Floats
 from cotaxa.data.dataset import Dataset, StudyData
 from cotaxa.errors import examples
-from cotaxa.intake.findings import base_name
+from cotaxa.intake.findings import Findings, base_name
 from cotaxa.intake.tables import FEWEST_SAMPLES, SortedTable
 from cotaxa.intake.values import share_of_whole
 from cotaxa.kinds import KINDS
@@ -24,7 +24,7 @@ _LEAST_SHARE = 0.6  # of a whole, that a typical sample's proportions should add
 
 
 def stray_value_warnings(dataset: Dataset) -> Iterator[str]:
-    """Name the few values of a response or covariate that are some ten times the rest, or more."""
+    """Name the few values of a response or covariate that are off by a factor of ten or so."""
     for study in dataset.studies:
         columns = {
             f"the response {name!r}": _as_measured(study, at)
@@ -34,13 +34,13 @@ def stray_value_warnings(dataset: Dataset) -> Iterator[str]:
             for term, values in zip(study.covariate_columns, study.covariates.T, strict=True)
         }
         for column, values in columns.items():
-            if len(rows := np.flatnonzero(is_stray := _strays(values))):
+            if len(rows := np.flatnonzero(is_stray := _far_above(values) | _far_below(values))):
                 rest = values[~is_stray & np.isfinite(values)]
                 listed = examples(f"{study.samples[row]} = {values[row]:g}" for row in rows)
                 yield (
                     f"Study {study.name!r}: {column} lies between {rest.min():g} and "
-                    f"{rest.max():g}, except for {listed}. That looks like a lost decimal point or "
-                    "another unit, and a few such values can decide a fit. Check them."
+                    f"{rest.max():g}, except for {listed}. That looks like a misplaced decimal "
+                    "point or another unit, and a few such values can decide a fit. Check them."
                 )
 
 
@@ -48,7 +48,20 @@ def _as_measured(study: StudyData, response: int) -> Floats:
     return TRANSFORMS[study.response_transforms[response]].back(study.responses[:, response])
 
 
-def _strays(values: Floats) -> Bools:
+def _far_below(values: Floats) -> Bools:
+    """Mark the few lowest values, if they are outliers on the linear scale too.
+
+    On the log scale alone, any concentration that comes close to zero would look like a slip.
+    """
+    is_low = _far_above(np.divide(1, values, out=np.zeros_like(values), where=values > 0))
+    if not is_low.any():
+        return is_low
+    rest = values[~is_low & np.isfinite(values)]
+    highest = min(rest.min() / _FACTOR, rest.mean() - _STANDARD_DEVIATIONS * rest.std())
+    return is_low & (values <= highest)
+
+
+def _far_above(values: Floats) -> Bools:
     """Mark the few highest values, if a wide gap parts them from a close rest on the log scale."""
     logs = np.log10(np.sort(values[values > 0]))
     if len(logs) >= FEWEST_SAMPLES and np.sum(values < 0) <= _MOST_STRAY * len(logs):
@@ -108,15 +121,14 @@ def label_conflict_warnings(dataset: Dataset) -> Iterator[str]:
             )
 
 
-def incomplete_tables(tables: Mapping[str, SortedTable]) -> dict[str, float]:
-    """Return, by study, the share of a whole in a table of proportions that lacks much of it."""
+def incomplete_tables(tables: Mapping[str, SortedTable], findings: Findings) -> dict[str, float]:
+    """Warn of proportions that add up to far less than a whole, and return that sum by study."""
     shares = {study: share_of_whole(table.values, table.scale) for study, table in tables.items()}
-    return {study: share for study, share in shares.items() if share < _LEAST_SHARE}
-
-
-def incomplete_table_warning(table: SortedTable, share: float) -> str:
-    return (
-        f"{base_name(table.source)} seems to hold proportions, but a typical sample adds up to "
-        f"only {share:.0%} of a whole. The rest counts as unnamed, and each taxon is taken as a "
-        "share of what is there. If taxa were removed, give the whole table."
+    incomplete = {study: share for study, share in shares.items() if share < _LEAST_SHARE}
+    findings.warnings.extend(
+        f"{base_name(tables[study].source)} seems to hold proportions, but a typical sample adds "
+        f"up to only {share:.0%} of a whole. The rest counts as unnamed, and each taxon is taken "
+        "as a share of what is there. If taxa were removed, give the whole table."
+        for study, share in incomplete.items()
     )
+    return incomplete

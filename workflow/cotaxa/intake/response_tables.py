@@ -5,10 +5,10 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from cotaxa.errors import InputError, examples
+from cotaxa.errors import InputError, examples, name_suggestion
 from cotaxa.intake.findings import Findings, base_name
 from cotaxa.intake.sample_ids import align, find_id_column
-from cotaxa.intake.sheets import Column, Headers, JoinedMetadata, loose_name
+from cotaxa.intake.sheets import Column, JoinedMetadata, loose_name, named_cells
 from cotaxa.intake.tables import FEWEST_SAMPLES, StudyInputs
 from cotaxa.read.cells import is_missing
 from cotaxa.read.tables import Metadata
@@ -29,12 +29,8 @@ class ResponseTable:
         table = inputs.table
         if len(align(table.sample_ids, sheet.columns).table_id) > _ID_COLUMNS:
             sheet = _transposed(sheet)
-        first = replace(
-            sheet,
-            columns=sheet.columns[:_ID_COLUMNS],
-            rows=tuple(row[:_ID_COLUMNS] for row in sheet.rows),
-        )
         if (id_header := section["sample_column"]) not in sheet.columns:
+            first = replace(sheet, columns=sheet.columns[:_ID_COLUMNS])
             id_header = sheet.columns[find_id_column(first, table.sample_ids, table.source)]
         self.sheet = sheet
         self.joined = JoinedMetadata(
@@ -51,15 +47,16 @@ class ResponseTable:
         if inputs.response_names:
             options = section["response_table"]["names"]
             names = _shared_names(inputs.response_names, options, headers, sheet.source)
+        # Both are keyed by the shared name, without regard to case or spacing.
         self.names = {loose_name(name): " ".join(name.split()) for name in names.values()}
         self._headers = defaultdict(list)
         for header, name in names.items():
             self._headers[loose_name(name)].append(header)
-        self._columns: dict[str, Column] = {}
+        self._columns: dict[str, Column] = {}  # those that were asked for
         self.ambiguous: dict[str, str] = {}  # the names that had several columns, with the choice
 
     def column(self, name: str) -> Column | None:
-        """Return the column with this shared name or heading. Of several, the most complete."""
+        """Return the column with this shared name or heading: the fullest, if there are several."""
         headers = self._headers.get(loose_name(name)) or [name] * (name in self.joined.headers)
         if headers and name not in self._columns:
             columns = [self.joined.column(header) for header in sorted(headers)]
@@ -117,22 +114,23 @@ def _transposed(sheet: Metadata) -> Metadata:
 def _shared_names(
     sheet: Metadata, options: Mapping[str, str], headers: Sequence[str], table_source: str
 ) -> dict[str, str]:
-    """Return the shared name of each of the headers that the map gives one."""
-    source, target = (Headers([sheet]).find(options[key])[0][1] for key in ("from", "to"))
+    """Return the shared name of each header. Headers that the map lacks are left out."""
+    advice = "Name the map's columns as `from` and `to`."
     names: dict[str, str] = {}
-    for line, row in zip(sheet.lines, sheet.rows, strict=True):
-        header, name = row[source], row[target]
+    for line, header, name in named_cells(sheet, (options["from"], options["to"]), advice):
         if header and not is_missing(name) and names.setdefault(header, name) != name:
             raise InputError(
                 f"{sheet.source}, line {line}: {header!r} maps to {name!r} here and to "
                 f"{names[header]!r} above. Keep one."
             )
-    if names.keys().isdisjoint(headers):
+    respelled = {loose_name(header): name for header, name in names.items()}
+    shared = {header: names.get(header) or respelled.get(loose_name(header)) for header in headers}
+    if not any(shared.values()):
         raise InputError(
             f"{sheet.source}, column {options['from']!r} names no column of {table_source}. It has "
             f"{examples(names, 3)}, and the table {examples(headers, 3)}. Check `from` and `to`."
         )
-    return {header: names[header] for header in headers if header in names}
+    return {header: name for header, name in shared.items() if name}
 
 
 def choose_responses(
@@ -157,6 +155,14 @@ def choose_responses(
             f"look like {shown}. Give each `response_table` a map to shared `names`, or lower "
             "`responses.min_studies`."
         )
+    for key in ("response_transform", "detection_limits"):
+        settings = [section[key] for section in (config, *config["studies"].values())]
+        named = {name for setting in settings if isinstance(setting, dict) for name in setting}
+        if chosen and (unknown := sorted(named.difference(chosen))):
+            findings.warnings.append(
+                f"`{key}` names {examples(unknown)}, not among the chosen responses. "
+                + name_suggestion(unknown[0], chosen)
+            )
     findings.notes.append(
         f"The responses are the {len(chosen)} of {len(listed)} names in the response tables that "
         f"have values in at least {min_studies} of the studies."

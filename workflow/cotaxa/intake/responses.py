@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import chain
@@ -215,7 +215,7 @@ def count_classes(
 
 
 def unused_labels(
-    studies: Sequence[tuple[Mapping[str, Counter[str]], ColumnSettings]],
+    studies: Iterable[tuple[Mapping[str, Counter[str]], ColumnSettings]],
 ) -> Iterator[str]:
     """Warn of labels in `classes` that no study has. Each study gives its labels by response."""
     found: dict[str, set[str]] = {}

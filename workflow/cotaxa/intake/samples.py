@@ -53,7 +53,7 @@ class SampleSelector:
         reads: Floats,
         findings: Findings,
     ) -> None:
-        """`reads` are the table's totals less excluded lineages."""
+        """Join the study's files. `reads` are the table's totals less excluded lineages."""
         self.study, self.config, self.table, self.findings = study, config, table, findings
         self.section, self.logs = config["studies"][study], inputs.logs
         self.metadata = JoinedMetadata(
@@ -164,6 +164,7 @@ class SampleSelector:
         self.findings.warnings.append(f"Study {self.study!r}: {text}")
 
     def _report(self, responses: Mapping[str, Column], settings: ColumnSettings) -> list[SampleRow]:
+        """Return the study's rows of samples.tsv."""
         missing: dict[str, list[str]] = {sample: [] for sample in self.samples}
         for name, column in responses.items():
             observed = column.cells.keys() - unclassed(column, settings.labels(name))
@@ -181,6 +182,7 @@ class SampleSelector:
         self.samples = [sample for sample in self.samples if sample not in reasons]
 
     def _drop_unlisted(self) -> None:
+        """Drop the samples that the config leaves out, or that the table or the metadata lacks."""
         listed = set(self.section["exclude_samples"])
         excluded = [sample for sample in self.samples if listed & {sample, self._name(sample)}]
         if unknown := listed.difference(excluded, map(self._name, excluded)):
@@ -194,11 +196,20 @@ class SampleSelector:
             files = " or ".join(self.metadata.files_without(sample))
             self.reasons[sample] = f"{NO_METADATA} {files}"
         self._drop(self.reasons)
-        if no_counts and no_row:
+        self._warn_of_unmatched(no_row, no_counts, "metadata")
+        if self.response_table:
+            listed = self.response_table.joined.samples
+            unlisted = [sample for sample in self.samples if sample not in listed]
+            unknown = listed - self.row_of.keys() - self.metadata.samples
+            self._warn_of_unmatched(unlisted, sorted(unknown), "response table")
+
+    def _warn_of_unmatched(self, in_table: list[str], in_other: list[str], other: str) -> None:
+        """Warn where both files have samples left over, since those may be the same ones."""
+        if in_table and in_other:
             self._warn(
-                f"{len(no_row)} samples are only in the table ({examples(no_row, 3)}) and "
-                f"{len(no_counts)} only in the metadata ({examples(no_counts, 3)}). "
-                + (mismatch_hint(no_row, no_counts) or "Check that their ids are spelled alike.")
+                f"{len(in_table)} samples are only in the table ({examples(in_table, 3)}) and "
+                f"{len(in_other)} only in the {other} ({examples(in_other, 3)}). "
+                + (mismatch_hint(in_table, in_other) or "Check that their ids are spelled alike.")
             )
 
     def _drop_shallow(self, reads: Floats) -> None:

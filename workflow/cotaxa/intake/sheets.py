@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from unicodedata import normalize
 
 import numpy as np
@@ -29,6 +29,8 @@ _WHOLE_NUMBER = re.compile(r"^(\d+)\.0$")
 
 
 class Cell(NamedTuple):
+    """A cell's text with its position, so that a message can name its file, line and column."""
+
     sample: str  # empty in a log
     text: str
     sheet: Metadata
@@ -131,7 +133,7 @@ class Headers:
 
 
 class JoinedMetadata:
-    """A study's metadata. A sample is keyed by its id in the table, if the table has it."""
+    """Holds a study's metadata files as one. Samples go by their ids in the feature table."""
 
     def __init__(
         self,
@@ -147,7 +149,7 @@ class JoinedMetadata:
         self.missing_values = missing_values
         self.notes: list[str] = []
         self.warnings: list[str] = []
-        self.names: dict[str, str] = {}  # where a table's id is mangled: the original
+        self.names: dict[str, str] = {}  # original ids, by the table's altered ones
         self.unselected: dict[str, str] = {}  # why `where` leaves a sample out
         self._where = dict(sorted((where or {}).items()))
         self._rows: list[dict[str, int]] = []
@@ -163,7 +165,7 @@ class JoinedMetadata:
                 column = find_id_column(sheet, table_ids, table_source)
             samples = self._samples_of(sheet, column, table_ids, table_source)
             in_sheet = [(name, position) for name, number, position in conditions if number == at]
-            self._rows.append(self._index(sheet, samples, in_sheet))
+            self._rows.append(self._rows_by_sample(sheet, samples, in_sheet))
         self.samples = set().union(*self._rows)
         for name, wanted in self._where.items():
             self._select(name, wanted)
@@ -198,6 +200,7 @@ class JoinedMetadata:
     def _samples_of(
         self, sheet: Metadata, column: int, table_ids: Collection[str], table_source: str
     ) -> list[str]:
+        """Return each row's sample, under the table's spelling of its id if the table has it."""
         cells = [row[column] for row in sheet.rows]
         alignment = align(table_ids, cells)
         if alignment.clashes:
@@ -218,7 +221,7 @@ class JoinedMetadata:
                 self.names[ours_id] = original_id(self.names.get(ours_id, ours_id), theirs_id)
         return [alignment.table_id.get(cell, cell) for cell in cells]
 
-    def _index(
+    def _rows_by_sample(
         self, sheet: Metadata, samples: list[str], conditions: list[tuple[str, int]]
     ) -> dict[str, int]:
         """Return each sample's row. An id may recur in rows that `where` gives another study."""
@@ -240,6 +243,7 @@ class JoinedMetadata:
         return others | selected
 
     def _select(self, name: str, wanted: Sequence[str]) -> None:
+        """Apply one condition of `where`: add the samples that fail it to `unselected`."""
         places = self.headers.find(name)
         seen = {row[column] for at, column in places for row in self.sheets[at].rows if row[column]}
         keys = set(map(as_number, wanted))
@@ -265,7 +269,19 @@ class JoinedMetadata:
                 self.unselected.setdefault(sample, f"{UNSELECTED}: {name} is {value}")
 
 
+def named_cells(sheet: Metadata, names: Sequence[str], advice: str) -> list[tuple[Any, ...]]:
+    """Return each row's line number, followed by its cells in the columns of these names."""
+    columns = []
+    for name in names:
+        (_, column), *others = Headers([sheet]).find(name, f" {advice}")
+        if others:
+            raise InputError(f"{sheet.source}: several columns are named {name!r}. Keep one.")
+        columns.append([row[column] for row in sheet.rows])
+    return list(zip(sheet.lines, *columns, strict=True))
+
+
 def loose_name(name: str) -> str:
+    """Return a key under which letter case and spacing make no difference."""
     return " ".join(normalize("NFKC", name).split()).casefold()
 
 

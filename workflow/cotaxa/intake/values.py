@@ -1,14 +1,20 @@
 """Decide what the numbers of a table are: counts, proportions, or logs to be undone."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from cotaxa.arrays import Floats
 from cotaxa.errors import InputError
-from cotaxa.intake.logarithms import LARGEST_LOG, Logs, fit_logs, has_constant_sum, proven_logs
+from cotaxa.intake.findings import Findings
+from cotaxa.intake.logarithms import (
+    LARGEST_LOG,
+    LogTransform,
+    fit_logs,
+    has_constant_sum,
+    proven_logs,
+)
 from cotaxa.read.options import check_choice, setting
 
 VALUES = ("auto", "counts", "proportions", "log", "clr")
@@ -21,16 +27,10 @@ _ROUNDED_PERCENTAGES = 15  # the most that rounding to whole numbers takes from 
 
 @dataclass(frozen=True)
 class Scale:
-    """How a table's numbers stand to abundances."""
+    """Says whether a table holds counts, and which logs were taken of them, if any."""
 
     are_counts: bool  # once any logs are undone
-    logs: Logs | None = None
-
-
-class Judgement(NamedTuple):
-    scale: Scale
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    logs: LogTransform | None = None
 
 
 def guess_values(values: csr_array) -> str:
@@ -92,8 +92,13 @@ def are_logs_again(values: csr_array, declared: str, expected: Scale | None) -> 
 
 
 def judge_values(
-    values: csr_array, declared: str, source: str, as_given: bool, expected: Scale | None = None
-) -> Judgement:
+    values: csr_array,
+    declared: str,
+    source: str,
+    as_given: bool,
+    findings: Findings,
+    expected: Scale | None,
+) -> Scale:
     """Decide what a table's numbers are, and refuse those that contradict `declared`.
 
     `as_given` says that they will be modelled without a transform, so that logs do no harm.
@@ -103,9 +108,9 @@ def judge_values(
     if expected and are_logs_again(values, declared, expected):
         # A few samples may not show their base, but where they do it overrules the training's.
         logs = proven_logs(values)
-        return Judgement(Scale(logs.unit == "counts", logs) if logs else expected)
+        return Scale(logs.unit == "counts", logs) if logs else expected
     if declared in LOGGED:
-        return _declared_logs(values, declared, source, as_given)
+        return _declared_logs(values, declared, source, as_given, findings)
     say_so = setting("values", *LOGGED)
     if (values.data < 0).any():
         raise InputError(
@@ -118,36 +123,38 @@ def judge_values(
             f"{setting('values', 'proportions')}."
         )
     if declared != "auto":
-        return Judgement(Scale(declared == "counts"))
+        return Scale(declared == "counts")
     guess = guess_values(values)
     if guess == "unknown" and expected and not expected.logs and not _resemble_logs(values.data):
-        return Judgement(expected)
+        return expected
     if guess == "log" and not as_given:
         raise InputError(
             f"{source} holds logs of abundances, which cotaxa would take the log of again. Set "
             f"{setting('values', 'log')}, or give the counts."
         )
-    if guess == "unknown" and not as_given and _resemble_logs(values.data):
-        doubt = (
+    may_be_transformed = guess == "unknown" and not as_given
+    if (
+        may_be_transformed
+        and _resemble_logs(values.data)
+        and not _favour_whole_numbers(values.data)
+    ):
+        findings.warnings.append(
             f"{source} may hold logs: its values are not whole, lie close together under "
             f"{np.ceil(values.data.max()):g} and have no fixed sum. They were taken as abundances. "
             "Say which they are with `values: log` or `values: proportions`."
         )
-        return Judgement(Scale(False), warnings=(doubt,))
-    if guess == "unknown" and not as_given and are_square_roots(values):
-        doubt = (
+    elif may_be_transformed and are_square_roots(values):
+        findings.warnings.append(
             f"{source} holds square roots of proportions (the Hellinger transform), which cotaxa "
             "would transform again. Give the counts or proportions, or say `values: proportions` "
             "to use the roots as abundances."
         )
-        return Judgement(Scale(False), warnings=(doubt,))
-    if guess == "counts" and not are_whole_counts(values):
-        note = (
+    elif guess == "counts" and not are_whole_counts(values):
+        findings.notes.append(
             f"{source}: the values are not whole but were taken as counts, so `taxa.min_reads` "
             "applies. If they are not reads, set `values: proportions`."
         )
-        return Judgement(Scale(True), notes=(note,))
-    return Judgement(Scale(guess == "counts"))
+    return Scale(guess == "counts")
 
 
 def _resemble_logs(values: Floats) -> bool:
@@ -156,14 +163,21 @@ def _resemble_logs(values: Floats) -> bool:
     return bool(1 < largest <= LARGEST_LOG / 2 and np.median(values) >= largest / 8)
 
 
-def _declared_logs(values: csr_array, declared: str, source: str, as_given: bool) -> Judgement:
+def _favour_whole_numbers(values: Floats) -> bool:
+    """Tell whether more values are whole than rounding explains, as in counts that were split."""
+    return bool(np.mean(values % 1 == 0) > 0.25 and (values != values.round(1)).any())
+
+
+def _declared_logs(
+    values: csr_array, declared: str, source: str, as_given: bool, findings: Findings
+) -> Scale:
     if (largest := np.abs(values.data).max(initial=0.0)) > LARGEST_LOG:
         raise InputError(
             f"{source}: `values` says {declared}, but {largest:g} is too large to be the log of "
             f"an abundance. Set {setting('values', 'counts', 'proportions')}."
         )
     logs = fit_logs(values, is_clr=declared == "clr", as_given=as_given)
-    notes, warnings = [], []
+    notes, warnings = findings.notes, findings.warnings
     if logs.unit != "unknown":
         base = "e" if logs.base == np.e else f"{logs.base:g}"
         notes.append(f"{source} holds logs to base {base} of {logs.unit}, which were recovered.")
@@ -179,4 +193,4 @@ def _declared_logs(values: csr_array, declared: str, source: str, as_given: bool
             f"{source}: `values` says log, but the samples have one sum, as proportions do. Check "
             "the table."
         )
-    return Judgement(Scale(logs.unit == "counts", logs), tuple(notes), tuple(warnings))
+    return Scale(logs.unit == "counts", logs)
