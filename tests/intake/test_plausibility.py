@@ -57,7 +57,7 @@ def test_copies_with_different_labels_are_named(project):
 def test_proportions_far_short_of_a_whole(project, whole):
     shares = np.random.default_rng(0).dirichlet([9, 9, 9, 0.001, 63], 10)[:, :4].round(5)
     intake = project.add(counts=whole * shares).load(taxa={"level": "genus"})
-    assert "a.tsv seems to hold proportions, but a typical sample" in " ".join(intake.warnings)
+    assert "a.tsv was read as proportions, but a typical sample" in " ".join(intake.warnings)
     assert intake.unnamed_reads["a"] == pytest.approx(1 - np.median(shares.sum(axis=1)), abs=0.01)
 
 

@@ -58,6 +58,38 @@ def test_of_several_columns_the_most_complete_is_taken_unless_one_is_named(proje
     assert project.load(responses=["H1"]).dataset.studies[0].responses[0, 0] == 9
 
 
+def test_a_map_is_matched_without_regard_to_case(project):
+    add(project, "a", {"Tau": VALUES, "ala": VALUES}, {"tau": "H1", "ala": "H2"})
+    assert project.load(responses={"min_studies": 1}).dataset.responses == ("H1", "H2")
+
+
+def test_a_map_with_two_columns_of_one_name_is_refused(project):
+    add(project, "a", {"tau": VALUES}, {"tau": "H1"})
+    project.write("a.map", [["Compound", "HMDB", "HMDB"], ["tau", "H1", "H2"]])
+    assert "several columns are named 'HMDB'" in project.refusal(responses=["H1"])
+
+
+def test_guilds_that_differ_by_a_slip_are_refused(project):
+    path = project.write("guilds.tsv", [["taxon", "guild"], ["Blautia", "AOB"], ["Dorea", "aob"]])
+    assert "'AOB', 'aob' differ only" in project.add().refusal(taxa={"guilds": path})
+
+
+def test_a_setting_for_a_response_that_was_not_chosen_draws_a_warning(project):
+    add(project, "a", {"butyrate": VALUES})
+    intake = project.load(responses={"min_studies": 1}, response_transform={"butyrat": "log"})
+    assert "Did you mean 'butyrate'?" in intake.warnings[0]
+
+
+def test_samples_left_over_on_both_sides_draw_a_warning(project):
+    add(project, "a", {"m": VALUES})
+    project.write("a.mtb", [["Sample", "m"], *zip([*SAMPLES[:9], "s09-b"], VALUES, strict=True)])
+    assert "only in the response table ('s09-b')" in project.load(responses=["m"]).warnings[0]
+
+
+def test_a_stated_limit_points_to_the_transform_that_reads_it(project):
+    assert "log-lod" in project.add(fields={"y": ["<0.1", *VALUES[1:]]}).refusal()
+
+
 def test_a_map_that_fits_no_column_is_refused(project):
     add(project, "a", {"tau": VALUES}, {"taurine": "H1"})
     assert "a.map, column 'Compound' names no column of" in project.refusal(responses=["H1"])

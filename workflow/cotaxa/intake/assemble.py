@@ -97,8 +97,8 @@ def assemble(
         unused_labels((kept.labels, kept.settings) for kept in selections.values())
     )
     findings.warnings += [*stray_value_warnings(dataset), *label_conflict_warnings(dataset)]
-    has_a_whole = dataset.features == "taxa" and not is_as_given(config)
-    incomplete = incomplete_tables(study_tables, findings) if has_a_whole else {}
+    are_shares = dataset.features == "taxa" and not is_as_given(config)
+    incomplete = incomplete_tables(study_tables, findings) if are_shares else {}
     unnamed_reads = _unnamed_reads(
         described, assignment.level, tables, selections, incomplete, findings
     )

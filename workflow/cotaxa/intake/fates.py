@@ -27,7 +27,7 @@ class SampleRow(NamedTuple):
 
     @property
     def cause(self) -> str:
-        """The reason without a shallow sample's number of reads, so that it can be tallied."""
+        """Return the reason without a shallow sample's number of reads, for tallying."""
         return _NUMBER_OF_READS.sub("", self.reason)
 
 

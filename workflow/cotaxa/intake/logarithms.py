@@ -28,7 +28,7 @@ class LogTransform:
     pseudocount: float = 0.0
     absent: float | None = None  # the value that stands for no reads
     unit: str = "unknown"  # or "counts" or "proportions", where undoing the logs shows it
-    bottom: float = 0.0  # only stray values of the training table are lower
+    bottom: float = 0.0  # the floor of the training table's values, but for a few strays
 
     def undo(self, values: csr_array) -> csr_array:
         if self.absent == 0:

@@ -53,6 +53,7 @@ class _LogFile:
         self.sheet, self.window = sheet, options["window"]
         self.decimal = options["decimal"] or settings.decimal
         self.headers, self._missing_values = Headers([sheet]), settings.missing_values
+        # Failing the metadata's heading, dates are sought in the first column.
         header = options["time"] or settings.header(settings.time) or ""
         if not options["time"] and has_dates and header not in self.headers:
             header = sheet.columns[0]
@@ -103,7 +104,7 @@ class Log:
         samples: Mapping[str, Moment],
         has_dates: bool,
     ) -> None:
-        """`sheets` holds the files of each entry of `settings.measurements`."""
+        """Read the times. `sheets` holds the files of each entry of `measurements`."""
         self._samples, self._has_dates = samples, has_dates
         self._files = [
             _LogFile(sheet, options, settings, has_dates)
@@ -117,7 +118,7 @@ class Log:
     def column(self, header: str, past_only: bool) -> LogColumn:
         """Join a column to the samples. With `past_only`, windows end at the sample's time."""
         files = [file for file in self._files if header in file.headers]
-        found = []
+        found = []  # each entry's moment, cell and window
         earlier_files: set[tuple[Moment, object]] = set()
         for file in files:
             # Two exports of a log may overlap, and an entry must count once.
@@ -134,8 +135,8 @@ class Log:
         found.sort(key=lambda entry: (entry[0].time, entry[0].group or "", entry[1].text))
         cells = {str(key): cell for key, (_, cell, _) in enumerate(found)}
         moments = {str(key): moment for key, (moment, _, _) in enumerate(found)}
-        reach = np.array([window for _, _, window in found], dtype=float)
-        windows = dict(self._windows(list(moments.values()), reach, past_only))
+        half_widths = np.array([window for _, _, window in found], dtype=float)
+        windows = dict(self._windows(list(moments.values()), half_widths, past_only))
         return LogColumn(
             name=header,
             cells={sample: cells[keys[0]] for sample, keys in windows.items()},
@@ -145,16 +146,16 @@ class Log:
         )
 
     def _windows(
-        self, entries: Sequence[Moment], reach: Floats, past_only: bool
+        self, entries: Sequence[Moment], half_widths: Floats, past_only: bool
     ) -> Iterator[tuple[str, list[str]]]:
-        """Yield each sample that has entries within their `reach`, with those, nearest first."""
+        """Yield each sample with the entries whose windows it lies in, the nearest first."""
         times = np.array([entry.time for entry in entries])
         sampled = np.array([moment.time for moment in self._samples.values()])
         # Where one side has no clock times, whole days are compared. A sample with only a date
         # may have been taken at its midnight, so `past_only` keeps the log's clock times.
         if self._has_dates and not ((times % 1).any() and (past_only or (sampled % 1).any())):
             times, sampled = np.floor(times), np.floor(sampled)
-        widest = reach.max(initial=0) + _ROUNDING
+        widest = half_widths.max(initial=0) + _ROUNDING
         starts = np.searchsorted(times, sampled - widest)
         ends = np.searchsorted(times, sampled + (0 if past_only else widest), side="right")
         for row, (sample, moment) in enumerate(self._samples.items()):
@@ -162,7 +163,7 @@ class Log:
                 (distance, at)
                 for at in range(starts[row], ends[row])
                 if entries[at].group in (None, moment.group)
-                and (distance := abs(times[at] - sampled[row])) <= reach[at] + _ROUNDING
+                and (distance := abs(times[at] - sampled[row])) <= half_widths[at] + _ROUNDING
             )
             if near:
                 yield sample, [str(at) for _, at in near]

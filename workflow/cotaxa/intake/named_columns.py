@@ -37,6 +37,7 @@ _WITHOUT_IT = {
 
 
 def if_unrecorded(role: str, name: str) -> str:
+    """Return the advice on what to write if a study never recorded this column."""
     line = lacking_column(name)
     return f"If this study did not record the {role}, add {line} to the study: {_WITHOUT_IT[role]}."
 

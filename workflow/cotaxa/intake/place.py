@@ -70,7 +70,7 @@ def place_features(
             )
     table, scale = as_abundances(table, taxonomy, values, as_given, findings, trained)
     lineages, known, warnings = annotations(table, taxonomy, sequences)
-    taxon_of, doubts = locate_features(
+    taxon_of, match_warnings = locate_features(
         matching, study, table.feature_ids, lineages, known, base_name(table.source)
     )
     ordered = SortedTable(table, scale)
@@ -91,7 +91,7 @@ def place_features(
         depths=ordered.depths[rows],
         missing=tuple(taxon for taxon in taxa if taxon not in found),
         extra=len(extra),
-        warnings=(*findings.warnings, *warnings, *doubts),
+        warnings=(*findings.warnings, *warnings, *match_warnings),
     )
 
 

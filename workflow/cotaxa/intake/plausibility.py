@@ -126,7 +126,7 @@ def incomplete_tables(tables: Mapping[str, SortedTable], findings: Findings) -> 
     shares = {study: share_of_whole(table.values, table.scale) for study, table in tables.items()}
     incomplete = {study: share for study, share in shares.items() if share < _LEAST_SHARE}
     findings.warnings.extend(
-        f"{base_name(tables[study].source)} seems to hold proportions, but a typical sample adds "
+        f"{base_name(tables[study].source)} was read as proportions, but a typical sample adds "
         f"up to only {share:.0%} of a whole. The rest counts as unnamed, and each taxon is taken "
         "as a share of what is there. If taxa were removed, give the whole table."
         for study, share in incomplete.items()

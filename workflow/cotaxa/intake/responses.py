@@ -91,9 +91,14 @@ class _ResponseCells:
             raise TextResponse(self.response, frozenset([self.column]), labels)
         if self.settings.response_transform[self.response] == "log-lod":
             return self._with_undetected_filled()
-        return self.found.parsed(
-            self.samples, partial(parse_numbers, decimal=self.settings.decimal)
-        )
+        parse = partial(parse_numbers, decimal=self.settings.decimal)
+        try:
+            return self.found.parsed(self.samples, parse)
+        except InputError as problem:
+            if not any(map(is_below_detection, self.texts)):
+                raise
+            advice = "`response_transform: log-lod` reads values below detection."
+            raise InputError(f"{problem} {advice}") from None
 
     def _with_undetected_filled(self) -> Floats:
         """Return the numbers for `log-lod`. With no limit, zeros become half the smallest value."""
