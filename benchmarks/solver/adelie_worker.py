@@ -1,4 +1,4 @@
-"""Runs in adelie's own environment, and solves stored tasks on request.
+"""This runs in adelie's environment, and solves stored tasks on request.
 
 Usage: adelie_worker.py FOLDER. Each line of input is "LAYOUT TOL PATIENCE"; the answer is a
 line with the CPU seconds of adelie's own calls, once FOLDER holds the solutions.
@@ -21,7 +21,7 @@ Run = Callable[[float], Any]
 
 
 class Stacked:
-    """A task as one block-diagonal regression whose groups are contiguous."""
+    """This poses a task as one block-diagonal regression whose groups are contiguous."""
 
     def __init__(self, file: Path) -> None:
         stored = np.load(file)

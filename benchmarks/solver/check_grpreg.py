@@ -27,14 +27,14 @@ SHAPE = Shape((200,) * 3, 15, (8,) * 3)
 
 
 def groups_of(task: Task) -> Ints:
-    """By stacked column, a number from 0."""
+    """Return each stacked column's group, numbered from 0."""
     place = np.concatenate([np.arange(A.shape[1]) for A in task.columns])
     labels = np.where(place < task.common, place, task.common + np.arange(len(place)))
     return np.unique(labels, return_inverse=True)[1]
 
 
 def levels_of(task: Task) -> Floats:
-    """By group, its penalty at the path's start."""
+    """Return each group's penalty at the path's start."""
     return np.where(np.arange(groups_of(task).max() + 1) < task.common, task.lam, task.gamma)
 
 
@@ -68,7 +68,7 @@ def objectives(task: Task, penalty: str, path: Floats) -> Floats:
 
 
 def compare(factors: int, penalty: str, draw: int) -> Floats:
-    """By point: the largest difference of the coefficients, and our objective over grpreg's."""
+    """Return each point's largest difference of coefficients, and our objective over grpreg's."""
     data = simulate(SHAPE, draw, factors)
     [task] = tasks_of(data)
     lams, gammas = task.lam * task.fractions, task.gamma * task.fractions

@@ -36,7 +36,7 @@ LEAST_PATIENCE = 1.5  # CPU seconds
 
 
 class Ratio(NamedTuple):
-    """The peer's time over ours."""
+    """This is the peer's time over ours."""
 
     value: float
     is_bound: bool  # The peer was stopped.

@@ -1,4 +1,4 @@
-"""Where the solver's effort goes: its start-up, and each algorithm's iterations on the real grids.
+"""Time the solver's start-up, and count each algorithm's iterations on the methods' grids.
 
 python -m benchmarks.solver.effort paper mid RESULTS_FOLDER...
 """
@@ -24,7 +24,7 @@ REPEATS = 3
 
 
 def grids(problem: Problem) -> dict[str, Penalties]:
-    """`joint`'s 100 points, and 48 with a ridge term and agreement."""
+    """Return `joint`'s 100 points, and 48 with a ridge term and agreement."""
 
     def grid(points: list[tuple[float, float, float, float]]) -> Penalties:
         fraction, ratio, tau, kappa = np.transpose(points)
@@ -40,7 +40,7 @@ def grids(problem: Problem) -> dict[str, Penalties]:
 
 
 def process_seconds(code: str, folder: str) -> float:
-    """The CPU time of a new Python process, with its children."""
+    """Return the CPU time of a new Python process, with its children."""
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     settings = os.environ | {"PYTHONPATH": folder, "XDG_CACHE_HOME": folder, "NUMBA_CACHE_DIR": ""}
     subprocess.run([sys.executable, "-c", code], env=settings, check=True)
@@ -63,7 +63,7 @@ def report_start_up() -> None:
 
 
 def report_plain() -> None:
-    """How much longer the solver in numpy takes."""
+    """Print how much longer the solver in numpy takes."""
     for name in ("paper", "mid"):
         data = load(name)
         tasks = tasks_of(data)

@@ -1,4 +1,4 @@
-"""Time and peak memory at ten times the samples, taxa, studies or responses. Needs Linux.
+"""Measure time and peak memory at ten times the samples, taxa, studies or responses, on Linux.
 
 python -m benchmarks.solver.growth
 """
@@ -35,7 +35,7 @@ def megabytes(field: str) -> float:
 
 
 def time_path(data: Data) -> tuple[float, int]:
-    """CPU seconds, and the number of coefficients that are not zero at the last point."""
+    """Return the CPU seconds, and how many coefficients are not zero at the last point."""
     start = time.thread_time()
     problem = Problem(*data)
     lam, gamma = (np.outer(FRACTIONS, top) for top in (problem.lambda_max, problem.column_max))
@@ -48,7 +48,7 @@ def time_path(data: Data) -> tuple[float, int]:
 
 
 def memory(shape: Shape) -> tuple[float, float]:
-    """MB of input, and the peak MB beyond it. Needs a fresh process."""
+    """Return the MB of input, and the peak MB beyond it. This needs a fresh process."""
     data = simulate(shape)
     warm_up()
     ctypes.CDLL(None).malloc_trim(0)  # Or the solver would reuse the generator's memory unseen.
@@ -59,7 +59,7 @@ def memory(shape: Shape) -> tuple[float, float]:
 
 
 def measure(shapes: Iterable[Shape], draw: int) -> Floats:
-    """The best seconds and the non-zeros, by shape. The shapes take turns."""
+    """Return each shape's best seconds and its non-zeros. The shapes take turns."""
     problems = [simulate(shape, draw) for shape in shapes]
     return np.min([[time_path(data) for data in problems] for _ in range(REPEATS)], axis=0)
 

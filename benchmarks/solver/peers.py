@@ -60,7 +60,7 @@ class Timing(NamedTuple):
 
 
 class Peer(AbstractContextManager["Peer"]):
-    """A running peer with some tasks. A run of over `patience` CPU seconds raises TimeoutError."""
+    """This is a running peer. A run of over `patience` CPU seconds raises TimeoutError."""
 
     def __init__(self, name: str, tasks: Sequence[Task], patience: float = 600) -> None:
         self.program, self.tasks, self.patience = PROGRAMS[name], tasks, patience
@@ -97,7 +97,7 @@ class Peer(AbstractContextManager["Peer"]):
         return Timing(self.seconds(setting), max(map(Task.gap, self.tasks, self.solutions())))
 
     def solutions(self) -> list[Floats]:
-        """Those of the latest run."""
+        """Return the solutions of the latest run."""
         return [
             np.fromfile(self._folder / f"solution{number}.bin").reshape(len(task.fractions), -1)
             for number, task in enumerate(self.tasks)
@@ -110,12 +110,12 @@ class Peer(AbstractContextManager["Peer"]):
 
     @cached_property
     def defaults(self) -> list[tuple[Timing, Setting]]:
-        """Each layout at the default tolerance, the fastest first."""
+        """Time each layout at the default tolerance, and list the fastest first."""
         settings = [Setting(layout, TOLERANCES[0]) for layout in self._layouts()]
         return sorted((self.run(setting), setting) for setting in settings)
 
     def calibrate(self) -> tuple[Setting, Timing]:
-        """The fastest layout, with the loosest tolerance that reaches the gap, or the tightest."""
+        """Find the fastest layout and the loosest tolerance that reaches the gap, if any does."""
         ladder, (timing, (layout, _)) = TOLERANCES, self.defaults[0]
         tried, rung = {0: timing}, 0
         while tried[rung].gap > TOLERANCE and rung < len(ladder) - 1:
@@ -142,7 +142,7 @@ class Peer(AbstractContextManager["Peer"]):
 
 
 def time_adelie(tasks: Sequence[Task], repeats: int = 3) -> Timing:
-    """adelie's least CPU time for all the tasks, at its best setting with a gap within 1e-6."""
+    """Return adelie's least CPU time for all the tasks, at a gap within 1e-6."""
     with Peer("adelie", tasks) as peer:
         setting, first = peer.calibrate()
         return min([first, *(peer.run(setting) for _ in range(repeats - 1))])

@@ -1,4 +1,4 @@
-"""The benchmark's problems, and a duality gap that shares no code with any solver."""
+"""These are the benchmark's problems, and a duality gap that shares no code with any solver."""
 
 import time
 from dataclasses import dataclass
@@ -36,7 +36,7 @@ class Data(NamedTuple):
     Y: list[Floats]
 
     def describe(self) -> str:
-        """Samples; common columns; specific columns; responses."""
+        """List the numbers of samples, common columns, specific columns and responses."""
 
         def by_study(counts: list[int]) -> str:
             if len(counts) > 2 and len(set(counts)) == 1:
@@ -51,7 +51,7 @@ class Data(NamedTuple):
 
 
 def simulate(shape: Shape, seed: int = 1, factors: int = 3) -> Data:
-    """Latent factors plus noise, standardised, with 6 common and 3 specific effects."""
+    """Draw standardised columns from latent factors, with 6 common and 3 specific effects."""
     rng = np.random.default_rng(seed)
     data = Data([], [], [])
     common = [rng.choice(shape.common, 6, replace=False) for _ in range(shape.responses)]
@@ -70,7 +70,7 @@ def simulate(shape: Shape, seed: int = 1, factors: int = 3) -> Data:
 
 
 def read_matrices(results: Path) -> Data:
-    """The standardised matrices in a workflow's output folder."""
+    """Read the standardised matrices in a workflow's output folder."""
     import pandas as pd
 
     data = Data([], [], [])
@@ -85,7 +85,7 @@ def read_matrices(results: Path) -> Data:
 
 
 def load(name: str, draw: int = 1) -> Data:
-    """A draw of one of SHAPES, or a random nine tenths of a workflow's output folder."""
+    """Return a draw of one of SHAPES, or a random nine tenths of a workflow's output folder."""
     if name in SHAPES:
         return simulate(SHAPES[name], draw)
     data, rng = read_matrices(Path(name)), np.random.default_rng(draw)
@@ -94,7 +94,7 @@ def load(name: str, draw: int = 1) -> Data:
 
 
 def as_classes(data: Data) -> Data:
-    """1 where a response is above its study's mean, and else 0. Two classes stay as they are."""
+    """Code a response as 1 above its study's mean, and else 0. Two classes stay as they are."""
     return data._replace(Y=[np.where(np.isnan(Y), Y, np.nanmean(Y, axis=0) < Y) for Y in data.Y])
 
 
@@ -104,7 +104,7 @@ def _standardised(columns: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Task:
-    """One response's path, at λ = f `lam` and γ = f `gamma` for each fraction f.
+    """This is one response's path, at λ = f `lam` and γ = f `gamma` for each fraction f.
 
     `columns` are each study's [X Z] and `targets` its y, centred and divided by √n. A solution is
     a matrix with a row per fraction, holding the studies' coefficients side by side. It needs no
@@ -120,7 +120,7 @@ class Task:
     loss: str = "squared"
 
     def gap(self, solution: Floats) -> float:
-        """The largest relative duality gap along the path."""
+        """Return the largest relative duality gap along the path."""
         ends = np.cumsum([A.shape[1] for A in self.columns])
         weights = np.hsplit(solution, ends[:-1])
         kind = _Logistic if self.loss == "logistic" else _Squared
@@ -141,7 +141,7 @@ class Task:
 
 
 class _Squared:
-    """One study's loss at each point of a path."""
+    """This is one study's squared loss at each point of a path."""
 
     def __init__(self, y: Floats, fits: Floats) -> None:
         self._y, self.residual = y, y - fits
@@ -152,7 +152,7 @@ class _Squared:
 
 
 class _Logistic:
-    """The same for classes, which the signs of the centred y give."""
+    """This is one study's logistic loss, for the classes that the signs of the centred y give."""
 
     def __init__(self, y: Floats, fits: Floats) -> None:
         self._y, odds = (y > 0).astype(float), fits * np.sqrt(len(y))
@@ -172,7 +172,7 @@ class _Logistic:
 def tasks_of(
     data: Data, fractions: Floats = FRACTIONS, ratio: float = 1.0, loss: str = "squared"
 ) -> list[Task]:
-    """A path per response: λ from its largest useful value, γ from `ratio` max |columnᵀy|."""
+    """Pose a path for each response, from the largest useful λ and from `ratio` max |columnᵀy|."""
     tasks, common = [], data.X[0].shape[1]
     for k in range(data.Y[0].shape[1]):
         columns, targets = [], []
@@ -193,7 +193,7 @@ def tasks_of(
 def solve_tasks(
     data: Data, tasks: list[Task], tol: float = TOLERANCE
 ) -> tuple[float, list[Floats]]:
-    """cotaxa's CPU seconds for the data's tasks, from the raw arrays, and its solutions."""
+    """Return cotaxa's CPU seconds for the tasks, from the raw arrays, and its solutions."""
     fractions = tasks[0].fractions[:, None]
     penalties = Penalties(fractions * [t.lam for t in tasks], fractions * [t.gamma for t in tasks])
     start = time.thread_time()
@@ -207,6 +207,6 @@ def solve_tasks(
 
 
 def _norms(by_study: list[Floats], common: int) -> Floats:
-    """The norms of the common groups, then the sizes of the specific values."""
+    """Return the norms of the common groups, followed by the sizes of the specific values."""
     groups = np.sqrt(sum(values[:, :common] ** 2 for values in by_study))
     return np.hstack([groups, *(np.abs(values[:, common:]) for values in by_study)])

@@ -143,7 +143,6 @@ class Extrapolation(Struct):
     model: Regression  # has only weights, correlations and dual norms
     previous: int  # the point from which the latest point started, or -1
     earlier: Float64s  # the correlations there, scaled to the latest point's penalty
-    change: Float64s  # the latest point's correlations, less those
     weight: Float64s  # by working column: where the algorithms start, with or without a guess
     correlation: Float64s
 

@@ -7,7 +7,7 @@ working set and starts the algorithms, so a poor one costs only time.
 
 from cotaxa.solver.kernels.certificate import penalty_gaps
 from cotaxa.solver.kernels.extensions import kernel
-from cotaxa.solver.kernels.linalg import add_scaled, clear, copy, set_scaled
+from cotaxa.solver.kernels.linalg import add_scaled, clear, set_scaled
 from cotaxa.solver.kernels.memory import padded, zeros
 from cotaxa.solver.structs import GAMMA, LAM, PENALTY_TERMS, PathRecord, Solver
 from cotaxa.solver.tuning import LONGEST_EXTRAPOLATION, OFF_LINE
@@ -21,7 +21,7 @@ def allocate_extrapolation(solver: Solver) -> None:
     model.weight, model.correlation = zeros(heap, columns), zeros(heap, columns)
     model.dual_norm, extrapolation.earlier = zeros(heap, full.groups), zeros(heap, columns)
     extrapolation.weight, extrapolation.correlation = zeros(heap, columns), zeros(heap, columns)
-    extrapolation.change, extrapolation.previous = zeros(heap, columns), -1
+    extrapolation.previous = -1
 
 
 @kernel
@@ -59,11 +59,9 @@ def _continue_weights(solver: Solver, previous: int, latest: int, step: float) -
 
 @kernel
 def note_change(solver: Solver) -> None:
-    """Note how the latest point moved the correlations, before another solution is loaded."""
-    full, extrapolation = solver.full, solver.extrapolation
-    columns = padded(full.first[full.groups])
-    copy(extrapolation.change, full.correlation, columns)
-    add_scaled(extrapolation.change, -1.0, extrapolation.earlier, columns)
+    """Subtract the latest point's correlations from `earlier`, before another point is loaded."""
+    columns = padded(solver.full.first[solver.full.groups])
+    add_scaled(solver.extrapolation.earlier, -1.0, solver.full.correlation, columns)
 
 
 @kernel
@@ -72,11 +70,11 @@ def extrapolate(solver: Solver, point: int, start: int) -> None:
     full, extrapolation, model = solver.full, solver.extrapolation, solver.extrapolation.model
     columns, previous = padded(full.first[full.groups]), extrapolation.previous
     step = _step_ratio(solver.path, previous, start, point) if point > 0 and previous >= 0 else 0.0
-    # It is the correlations over the penalty that change slowly.
-    set_scaled(extrapolation.earlier, solver.penalty_ratio, full.correlation, columns)
     extrapolation.exists, extrapolation.previous = step > 0, start
     if extrapolation.exists:
         _continue_weights(solver, previous, point - 1, step)
-        copy(model.correlation, extrapolation.earlier, columns)
-        add_scaled(model.correlation, step * solver.penalty_ratio, extrapolation.change, columns)
+        # It is the correlations over the penalty that change slowly.
+        set_scaled(model.correlation, solver.penalty_ratio, full.correlation, columns)
+        add_scaled(model.correlation, -step * solver.penalty_ratio, extrapolation.earlier, columns)
         penalty_gaps(model, solver.penalty)  # It sets the dual norms.
+    set_scaled(extrapolation.earlier, solver.penalty_ratio, full.correlation, columns)

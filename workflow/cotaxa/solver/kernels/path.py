@@ -10,7 +10,6 @@ from cotaxa.solver.kernels.grams import allocate_grams
 from cotaxa.solver.kernels.linalg import clear, dot
 from cotaxa.solver.kernels.logistic import allocate_logistic
 from cotaxa.solver.kernels.memory import int_zeros, pointers, release, zeros
-from cotaxa.solver.kernels.penalty import norm
 from cotaxa.solver.kernels.point import refresh, solve_point
 from cotaxa.solver.structs import (
     GAMMA,
@@ -138,13 +137,14 @@ def _load(solver: Solver, point: int) -> None:
 def _gamma_influence(solver: Solver) -> float:
     """Return a weight from 0 to 1 that grows with γ's share of the current penalty."""
     full, common, specific = solver.full, TINY, TINY
-    for g in range(full.groups):
-        if solver.is_working[g]:
-            length = norm(full.weight + full.first[g], full.first[g + 1] - full.first[g], 0.0)
-            if g < full.common_groups:
-                common += (solver.penalty.lam + solver.penalty.lam1) * length
-            else:
-                specific += solver.penalty.gamma * length
+    for row in range(solver.path.count):
+        j = solver.path.used[row]
+        # At the optimum, these products add up to the penalty.
+        part = abs(full.weight[j] * full.correlation[j])
+        if j < full.first[full.common_groups]:
+            common += part
+        else:
+            specific += part
     return min(sqrt(specific / (common + specific) / INFLUENTIAL_SHARE), 1.0)
 
 
