@@ -1,4 +1,7 @@
-"""What one job of each stage computes. Each function has the name of its rule."""
+"""What one job of each stage computes. Each function has the name of its rule.
+
+Every job starts a Python of its own, so what only a few need is imported where it is used.
+"""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -7,7 +10,6 @@ from cotaxa.data.dataset import Dataset
 from cotaxa.pipeline.progress import with_progress
 from cotaxa.pipeline.stages import Wildcards
 from cotaxa.validate import influence, nested, permutations, same_units, stability, transfer
-from cotaxa.validate.design import check_design
 from cotaxa.validate.procedure import Procedure, Settings, Stream
 
 _CONFIG = "The config"  # its name in messages, which jobs are not told
@@ -43,6 +45,8 @@ def fit_fold(job: Job) -> object:
     repeat, fold = job.wildcards
     procedure = job.procedure
     if (repeat, fold) == (1, 1):  # The rule check_design does not run again for other folds.
+        from cotaxa.validate.design import check_design
+
         check_design(procedure, _CONFIG)
     return nested.fit_fold(procedure, repeat - 1, fold - 1)
 
@@ -69,9 +73,6 @@ def fit_influence(job: Job) -> object:
 
 def fit_same_units(job: Job) -> object:
     return same_units.fit_in_units(job.procedure, job.settings["same_units"])
-
-
-# The next jobs import their own folders, so that no fit waits for those libraries.
 
 
 def fit_forecast(job: Job) -> object:
