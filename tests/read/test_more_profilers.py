@@ -3,8 +3,8 @@
 import pytest
 
 from cotaxa.errors import InputError
-from cotaxa.read import read_table
-from cotaxa.read.ids import are_functions, function_id, motu_id
+from cotaxa.read import read_any, read_table
+from cotaxa.read.ids import are_functions, function_id, is_unmapped, motu_id
 from cotaxa.taxa.clades import count_reads_once
 from cotaxa.taxa.totals import genus_totals
 from read import reports
@@ -112,9 +112,62 @@ def test_emus_thresholded_copies_are_no_samples(tmp_path):
     assert read_table(combined).sample_ids == ("A", "B")
 
 
-@pytest.mark.parametrize("ending", [".bracken", "_profile", "_kneaddata_Abundance-RPKs"])
+@pytest.mark.parametrize("ending", [".bracken", "_profile", "-RELAB", "_kneaddata_Abundance-RPKs"])
 def test_sample_ids_lose_an_ending_only_if_the_metadata_lacks_it(write, ending):
     path = write(f"OTU,A{ending},B{ending}\nOTU1,1,2\nOTU2,5,3\n")
     written = (f"A{ending}", f"B{ending}")
     assert read_table(path, sample_ids=["A", "B"]).sample_ids == ("A", "B")
     assert read_table(path, sample_ids=written).sample_ids == read_table(path).sample_ids == written
+
+
+@pytest.mark.parametrize("names", ["Firmicutes;Blautia;", "Bacteria;Firmicutes;NA;Blautia;NA;"])
+def test_kaijus_chosen_ranks_end_at_the_tables_rank(write, names):
+    table = read_table(write(reports.KAIJU.replace("Blautia", names)))
+    assert genus_totals(table) == {"Blautia": 6, "Dorea": 4}
+
+
+def test_a_motus_profile_with_whole_lineages_is_no_metaphlan_profile(write):
+    text = "#consensus_taxonomy\tunnamed sample\nk__Bacteria|s__Dorea sp. [ref_mOTU_v3_1]\t4\n"
+    table = read_table(write(text, "A.motus"))
+    assert (table.sample_ids, [*table.lineages.values()]) == (("A",), ["k__Bacteria;s__Dorea sp."])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        reports.CONTRIBUTIONS.replace("ASV", "44"),
+        "function\tdescription\tsequence\tA\tB\nEC:1.1.1.1\tan oxidase\tASV1\t6\t0\n"
+        "EC:1.1.1.1\tan oxidase\tASV2\t4\t0\nEC:2.7.1.2\ta kinase\tASV1\t0\t5\n",
+    ],
+)
+def test_contributions_are_added_beside_descriptions_and_numbered_taxa(write, text):
+    assert stored_cells(read_table(write(text))) == {
+        "A": {"EC:1.1.1.1": 10},
+        "B": {"EC:2.7.1.2": 5},
+    }
+
+
+@pytest.mark.parametrize(("name", "is_kept"), [("PWY-3", True), ("UNMAPPED", True), ("Ges", False)])
+def test_a_function_that_equals_the_sum_of_the_others_is_no_total(write, name, is_kept):
+    text = f"pathway,A,B,C\nPWY-1,1,2,5\nPWY-2,2,4,1\n{name},3,6.01,6.02\n"
+    assert (name in read_table(write(text)).feature_ids) == is_kept
+
+
+def test_humanns_strata_show_functions_of_any_catalogue(write):
+    text = (
+        "# Gene Family\tA\tB\nUNMAPPED\t1\t1\nGH13\t5\t7\nGH13|g__Dorea.s__Dorea_sp\t3\t7\n"
+        "GH13|unclassified\t2\t0\nGT2\t1\t2\n"
+    )
+    assert count_reads_once(read_table(write(text))).feature_ids == ("UNMAPPED", "GH13", "GT2")
+    assert not are_functions(["ASV1|g__Dorea.s__Dorea_sp"])
+
+
+def test_reads_of_no_known_gene_family_are_unmapped():
+    assert is_unmapped("UniRef90_unknown")
+    assert not is_unmapped("UniRef90_A0A015")
+
+
+def test_functions_as_columns_are_a_table_and_a_run_table_is_surely_metadata(write):
+    assert read_any(write("sample,PWY-1,PWY-2\nA,1.5,7\nB,2,3.5\n")).sample_ids == ("A", "B")
+    runs = read_any(write("Run,Bases,Organism\nSRR1,500,gut metagenome\nSRR2,70,gut metagenome\n"))
+    assert (runs.columns, runs.notes) == (("Run", "Bases", "Organism"), ())

@@ -9,6 +9,7 @@ import pytest
 
 from cotaxa.errors import InputError
 from cotaxa.read import DataFile, limits, read_any, read_metadata, read_table, read_taxonomy
+from cotaxa.read.containers import r_parser
 from read import r_writers as r
 from read.writers import FROM_R, SMALL, assert_reads_as
 
@@ -206,3 +207,17 @@ def test_a_list_beyond_the_limit_is_refused_before_its_elements_are_parsed(write
     unparsable = struct.pack(">ii", 19, count) + b"\x63" * count
     with pytest.raises(InputError, match="more than 2,000,000 R objects"):
         read_any(write(gzip.compress(r.rds(unparsable))))
+
+
+@pytest.mark.parametrize("version", [(2, 0, 0), (3, 0, 0, 4, 0x55544638)])
+def test_nested_lists_beyond_the_limit_are_refused_before_any_is_parsed(
+    write, monkeypatch, version
+):
+    monkeypatch.setattr(limits, "MAX_R_OBJECTS", 100)
+    monkeypatch.setattr(r_parser, "_PARSERS", {})
+    inner = r.listed(
+        [r.doubles([1.5]), r.texts(["a", None]), r.integers([1, 2], names=r.raw(b"x"))]
+    )
+    header = b"X\n" + struct.pack(f">{len(version)}i", *version)
+    with pytest.raises(InputError, match="more than 100 R objects"):
+        read_any(write(header + r.listed([r.listed([inner] * 5)] * 5)))

@@ -93,8 +93,7 @@ def test_the_reads_of_any_tree_come_out_once_or_are_refused(
     listed = {
         path: (100 * reads / total).round(5) if as_percentages else reads
         for path, reads in with_parents(rows).items()
-        # Unless the format says so, only the top rank can show that parents include children.
-        if path in rows or len(path) not in skipped or (len(path) == 1 and not is_declared)
+        if path in rows or len(path) not in skipped
     }
     table = replace(table_of(listed, spell), is_cumulative=is_declared)
     table = replace(table, lineages={name: clean_lineage(name) for name in table.feature_ids})
@@ -159,11 +158,15 @@ def test_bins_are_left_as_they_are(seed):
     assert count_reads_once(table) is table
 
 
-def test_one_large_bin_is_no_parent():
+def test_one_large_bin_is_refused_unless_its_name_or_the_whole_shows_it_to_be_one():
     rows = direct_reads([*GENERA, LACHNO])
     rows[LACHNO] *= 1000
-    table = table_of(rows)
-    assert count_reads_once(table) is table
+    with pytest.raises(InputError, match="name its next rank 'unclassified'"):
+        count_reads_once(table_of(rows))
+    shares = {path: reads / sum(rows.values()) for path, reads in rows.items()}
+    rows[*LACHNO, "unclassified"] = rows.pop(LACHNO)
+    for table in map(table_of, (shares, rows)):
+        assert count_reads_once(table) is table
 
 
 def test_otus_of_one_lineage_are_no_parents():

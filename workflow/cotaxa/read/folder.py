@@ -58,8 +58,9 @@ class ReportFolder(Format[Folder]):
                 raise InputError(f"{problem} If it is no report, move it out of the folder.")
         if not merged.files:
             raise InputError(
-                f"{name} is a folder with no profiler's one-sample reports "
-                "directly in it. Name the folder that holds them, or the file of the table."
+                f"{name} is a folder with no profiler's one-sample reports directly in it. Name "
+                "the folder that holds them, or the file of the table. HUMAnN's files must first "
+                "be joined, with humann_join_tables."
             )
         if others:
             merged.notes.append(f"{name}: left out, as no one-sample report: {examples(others)}.")

@@ -46,6 +46,8 @@ _FUNCTION = re.compile(
     r"|EC:\S+|UniRef\d+_\S+|COG\d{4}|ENOG\w+|(PF|PFAM|pfam|TIGR)\d{5}|GO:\d{7}"
 )
 _ENZYME = re.compile(r"(?:EC[:_ .]?)?([1-7](?:\.(?:n?\d+|-)){3})")
+_HUMANN_STRATUM = re.compile(r"g__[^|;]*\.s__[^|;]*")
+_UNMAPPED = re.compile(r"(READS_)?UNMAPPED|UniRef\d+_unknown")
 _HUMANN_REMAINDERS = ("UNINTEGRATED", "UNGROUPED")
 _MOTU = re.compile(r"(?<![^\s\[])((ref|meta|ext)_mOTU_v\d+|mOTUv[\d.]+)_\d+(?=\]?$)")
 
@@ -65,6 +67,11 @@ def heads_features(name: str) -> bool:
 
 def heads_functions(name: str) -> bool:
     return heading(name) in ("function", "pathway", "genefamily")
+
+
+def heads_contributors(name: str) -> bool:
+    """Tell whether PICRUSt2 gives this heading to the taxa by which it splits a function."""
+    return heading(name) in ("sequence", "taxon")
 
 
 def heads_taxids(name: str) -> bool:
@@ -105,15 +112,17 @@ def are_functions(ids: Sequence[str]) -> bool:
     """Tell whether these are the ids of pathways, enzymes or gene families, and not of taxa."""
     if any(name in ids for name in _HUMANN_REMAINDERS):
         return True
-    some = ids[:: len(ids) // 2000 + 1]
-    known = sum(bool(_FUNCTION.fullmatch(function_id(name.partition("|")[0]))) for name in some)
-    return 2 * known > len(some)
+    some = [name.partition("|") for name in ids[:: len(ids) // 2000 + 1]]
+    # HUMAnN's way of naming a species shows functions of any catalogue, such as CAZy's.
+    if any(_HUMANN_STRATUM.fullmatch(taxon) and not is_feature_id(name) for name, _, taxon in some):
+        return True
+    return 2 * sum(bool(_FUNCTION.fullmatch(function_id(name))) for name, _, _ in some) > len(some)
 
 
 def is_unmapped(text: str) -> bool:
     """Tell whether a row of HUMAnN's holds the reads that were given no function."""
     name = function_id(text.partition("|")[0])
-    return name in ("UNMAPPED", "READS_UNMAPPED", *_HUMANN_REMAINDERS)
+    return name in _HUMANN_REMAINDERS or bool(_UNMAPPED.fullmatch(name))
 
 
 def motu_id(text: str) -> str | None:

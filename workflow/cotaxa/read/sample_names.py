@@ -12,7 +12,7 @@ _THRESHOLD = re.compile(r"-threshold-\d[\d.]*(e-\d+)?(?<!\.)")  # Emu's copy wit
 _ENDINGS = re.compile(
     r"([._-](txt|tsv|csv|tab|out(put)?|gz|bz2|xz|zip|k2?report2?|kraken2?|krakenuniq|k2|b?report"
     r"|bracken|metaphlan\d?|mpa\d?|kaiju|motus|profiled?|taxonomic|bugs[._-]list|species|genus"
-    r"|genuses|tax|summary|rel-abundance|abundance(-rpks|-cpm|-relab)?))+$",
+    r"|genuses|tax|summary|rel-abundance|abundance|rpks|cpm|relab))+$",
     re.IGNORECASE,
 )
 

@@ -160,12 +160,9 @@ def _is_parent(parents: Ints) -> Bools:
     return np.isin(np.arange(len(parents)), parents)
 
 
-def _covers_most_rows(parents: Ints) -> bool:
-    return bool(((parents >= 0) | _is_parent(parents)).mean() >= MOST)
-
-
 def _is_whole_tree(parents: Ints) -> bool:
-    return bool(_is_parent(parents).sum() >= FEWEST_PARENTS) and _covers_most_rows(parents)
+    is_parent = _is_parent(parents)
+    return bool(is_parent.sum() >= FEWEST_PARENTS and ((parents >= 0) | is_parent).mean() >= MOST)
 
 
 def _path(text: str) -> Path:
@@ -233,8 +230,10 @@ def _parents_include_children(table: FeatureTable, tree: _Tree) -> bool:
         are_often_equal = equal == 1 or (equal >= NEAR and distinct >= FEWEST_SAMPLES)
         if (table.is_cumulative and tree.is_as_written) or is_whole_tree or are_often_equal:
             return True
-        # One or two rows that are larger than all the rest may be totals or huge bins.
-        is_unclear = sums.is_telling & (tree.is_as_written and _covers_most_rows(tree.parents))
+        # Parents that are never short may be totals or large bins. Totals would overfill a whole.
+        totals = table.values.sum(axis=1)
+        is_whole = any(np.allclose(totals, whole, rtol=1e-3) for whole in (1, 100))
+        is_unclear = sums.is_telling & (tree.is_as_written and not is_whole)
     else:
         is_near = np.abs(sums.listed - sums.children) <= NEAR * sums.children + sums.error
         should_add_up = table.is_cumulative or (is_whole_tree and equal < 1 - SLACK)
@@ -244,7 +243,8 @@ def _parents_include_children(table: FeatureTable, tree: _Tree) -> bool:
             f"{table.source} lists taxa beside the taxa within them, but their sums do not show "
             f"whether they include those: in sample {table.sample_ids[sums.samples[at]]!r}, "
             f"{examples([table.feature_ids[sums.parents[at]]])} has {sums.listed[at]:g} and the "
-            f"rows beneath it {sums.children[at]:g}. Keep the rows of one rank."
+            f"rows beneath it {sums.children[at]:g}. Keep the rows of one rank. If that row holds "
+            "only reads that were classified no further, name its next rank 'unclassified'."
         )
     return False
 

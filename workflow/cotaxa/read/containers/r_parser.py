@@ -7,6 +7,7 @@ trusts the lengths that a file declares. This module adds those types and checks
 import re
 import struct
 import warnings
+from contextlib import suppress
 from typing import Any
 
 from rdata.parser import RObject, RObjectType
@@ -24,6 +25,10 @@ from cotaxa.read.containers.text import decode_cell
 _PAIRLIST, _STRINGS, _LIST, _WEAK_REFERENCE, _RAW, _NULL = 2, 16, 19, 23, 24, 254
 _NAMED_ENVIRONMENTS = (247, 248)  # a persistent name, a package
 _BARE_MARKERS = (250, 252)  # the base namespace, an unbound value
+_TEXT = 9
+# The bytes of each element of a text or a vector. Those of a list are objects in their own right.
+_ELEMENT_BYTES = {_TEXT: 1, 10: 4, 13: 4, 14: 8, 15: 16, _RAW: 1, _STRINGS: 0, _LIST: 0}
+_WITHOUT_LENGTH = {1, _PAIRLIST, 6, 25, 238, _NULL, 255}  # and symbol, call, S4, ALTREP, reference
 _HAS_ATTRIBUTES, _HAS_TAG, _IS_LATIN_1 = 1 << 9, 1 << 10, 1 << 14
 _IN_BYTECODE = {kind.value for kind in BYTECODE_SPECIAL_SET}
 _HEADER = re.compile(rb"(RD[XAB][23]\r?\n)?([XAB])\r?\n")
@@ -40,6 +45,8 @@ def parse(source: Source) -> RObject:
     with source.open() as stream:
         stream.read(header.end())
         data = stream.read()
+    if header[2] == b"X" and len(data) > 4 * limits.MAX_R_OBJECTS:
+        limits.check_limit(source.name, _count_objects(data), limits.MAX_R_OBJECTS, "R objects")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about tags that it skips
@@ -51,6 +58,29 @@ def parse(source: Source) -> RObject:
     except Exception as error:  # rdata lets through whatever a wrong byte causes
         raise damaged(source.name, error) from None
     return parsed.object
+
+
+def _count_objects(data: bytes) -> int:
+    """Count the objects in R's default format, far faster than they can be parsed.
+
+    The count stops once it passes the limit, or at a rarer type, from which the parser counts on.
+    """
+    read_two = struct.Struct(">ii").unpack_from
+    count = 0
+    with suppress(struct.error):  # the data has ended
+        # Three versions come first, and in format 3 the name of an encoding.
+        at = 12 if data[3] == 2 else 16 + max(read_two(data, 12)[0], 0)
+        while count <= limits.MAX_R_OBJECTS:
+            flags, length = read_two(data, at)
+            kind = flags & 0xFF
+            if kind in _ELEMENT_BYTES:
+                at += 8 + (length * _ELEMENT_BYTES[kind] if length > 0 else 0)
+            elif kind in _WITHOUT_LENGTH:
+                at += 4
+            else:
+                break
+            count += kind != _TEXT and kind != _PAIRLIST
+    return count
 
 
 class _Extended(Parser):

@@ -26,6 +26,8 @@ class CladeProfile(Format[Sheet]):
 
     @staticmethod
     def recognises(content: Sheet) -> bool:
+        if any(heading(row.cells[0]) == "consensustaxonomy" for row in content.head):
+            return False  # mOTUs can write the same lineages
         labels = list(filter(None, content.head[0].cells[1:]))
         if _header(content) or (len(labels) == 1 and _NO_SAMPLE_ID.match(labels[0])):
             return True

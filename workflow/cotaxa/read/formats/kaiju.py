@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
+from cotaxa.read.cells.missing import is_missing
 from cotaxa.read.formats.base import Format
 from cotaxa.read.ids import heading
 from cotaxa.read.layout.grid import CellGrid
 from cotaxa.read.layout.long import read_long
-from cotaxa.read.lineages import RANK_PREFIXES, clean_lineage
+from cotaxa.read.lineages import RANK_PREFIXES, join_names
 from cotaxa.read.options import TableOptions
 from cotaxa.read.sample_names import samples_named_by
 from cotaxa.read.tables import FeatureTable
@@ -36,8 +37,12 @@ class Kaiju(Format[CellGrid]):
             taxon = cells[name].strip()
             if not cells[taxid].strip("0 ").isdigit():  # the reads that have no taxon
                 return taxon, ""
-            is_lineage = ";" in taxon or taxon == "Viruses"
-            return taxon, clean_lineage(taxon if is_lineage else prefix + taxon)
+            names = taxon.split(";")
+            if names[0] != "Viruses":  # which Kaiju does not sum to the rank
+                # With -l the path may skip ranks, and is filled with NA below the table's rank.
+                last = max((at for at, text in enumerate(names) if not is_missing(text)), default=0)
+                names[last] = prefix + names[last]
+            return taxon, join_names(names)
 
         table = read_long(grid, options, "Kaiju", (file, reads), describe, add_repeats=True)
         ids = tuple(samples_named_by(table.sample_ids, options.sample_ids))

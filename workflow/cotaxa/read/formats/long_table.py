@@ -11,6 +11,7 @@ from cotaxa.read.formats.base import Format
 from cotaxa.read.ids import (
     are_functions,
     heading,
+    heads_contributors,
     heads_features,
     heads_functions,
     heads_lineages,
@@ -87,7 +88,7 @@ class LongTable(Format[CellGrid]):
                 sequences[cells[roles.feature].strip()] = sequence
             return cells[roles.feature].strip(), lineage
 
-        is_by_taxon = roles.are_functions and columns.has_lineages
+        is_by_taxon = roles.are_functions and any(map(heads_contributors, grid.header))
         title = "contribution table" if is_by_taxon else "long table"
         add_repeats = roles.feature is None or is_by_taxon
         table = read_long(grid, options, title, roles[:2], describe, add_repeats=add_repeats)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from cotaxa.errors import InputError
-from cotaxa.read.ids import heading, is_feature_id
+from cotaxa.read.ids import are_functions, heading, is_feature_id, is_unmapped
 from cotaxa.read.options import SAMPLES_IN_COLUMNS, SAMPLES_IN_ROWS
 from cotaxa.read.tables import FeatureTable
 
@@ -41,9 +41,10 @@ def without_extras(table: FeatureTable, orientation: str | None = None) -> Featu
             table = _without_feature(table, name, of_features, "describes the samples")
     while found := _summary(table.source, table.values.T, table.feature_ids, of_features):
         name, why = found
-        # A clade that is listed beside its members is the business of whoever reads lineages.
+        # taxa/clades.py deals with a clade beside its members. Other known ids are sums by chance.
         is_clade = any(lineage.startswith(f"{name};") for lineage in table.lineages.values())
-        if not names_a_summary(name) and (is_clade or is_feature_id(name)):
+        is_known_id = is_feature_id(name) or are_functions([name]) or is_unmapped(name)
+        if not names_a_summary(name) and (is_clade or is_known_id):
             break
         table = _without_feature(table, name, of_features, why)
     while found := _summary(table.source, table.values, table.sample_ids, of_samples):

@@ -27,16 +27,14 @@ def guess_kind(grid: CellGrid, options: TableOptions) -> FileKind:
     if is_bar_plot(grid) or options.orientation is not None:
         return "table"
     columns = find_columns(grid)
-    if mostly(is_feature_id, [grid.header[column] for column in columns.rest]):
+    if _name_features([grid.header[column] for column in columns.rest]):
         return "table"
     numeric = [column for column in columns.rest if mostly(is_number, grid.column(column))]
     corner = grid.header[columns.id or 0]
     row_ids = [columns.id_of(cells) for cells in grid.head]
-    has_feature_ids = not heads_samples(corner) and (
-        mostly(is_feature_id, row_ids) or are_functions(row_ids)
-    )
+    has_feature_ids = not heads_samples(corner) and _name_features(row_ids)
     has_feature_heading = heads_features(corner) or heads_functions(corner)
-    is_about_samples = any(heads_samples(name) or heading(name) in _SRA for name in grid.header)
+    is_about_samples = any(map(_heads_samples_or_runs, grid.header))
     # A table's numbers stand side by side, with at most a few remarks before or after them.
     is_matrix = bool(numeric) and numeric == [
         c for c in columns.rest if numeric[0] <= c <= numeric[-1]
@@ -66,11 +64,19 @@ def is_doubtful(grid: CellGrid, options: TableOptions) -> bool:
         return False
     columns = find_columns(grid)
     axes = grid.header[1:], [columns.id_of(cells) for cells in grid.head]
-    if any(mostly(is_feature_id, ids) or are_functions(ids) for ids in axes):
+    if any(map(_name_features, axes)):
         return False
-    if heads_samples(grid.header[columns.id or 0]):  # then only a sheet of numbers may be a table
+    if _heads_samples_or_runs(grid.header[columns.id or 0]):  # then only numbers may be a table
         return all(mostly(is_number, grid.column(column)) for column in columns.rest)
     return columns.lineage is None or not heads_lineages(grid.header[columns.lineage])
+
+
+def _name_features(ids: list[str]) -> bool:
+    return mostly(is_feature_id, ids) or are_functions(ids)
+
+
+def _heads_samples_or_runs(name: str) -> bool:
+    return heads_samples(name) or heading(name) in _SRA
 
 
 def _holds_abundances(grid: CellGrid, columns: list[int]) -> bool:

@@ -15,6 +15,7 @@ from cotaxa.read.ids import (
     are_functions,
     checked_ids,
     heading,
+    heads_contributors,
     heads_functions,
     is_feature_id,
     without_size,
@@ -88,9 +89,7 @@ def read_table_grid(grid: CellGrid, options: TableOptions) -> FeatureTable:
         *_set_aside(grid, remarks, "left out, as text rather than a sample"),
     ]
     # PICRUSt2 can split each function over several rows, one for each taxon that has it.
-    is_split = heading("".join(grid.header[1:2])) in ("sequence", "taxon") and are_functions(
-        body.row_ids
-    )
+    is_split = any(map(heads_contributors, grid.header[1:3])) and are_functions(body.row_ids)
     if is_split:
         body.lineages, body.sequences = {}, {}
     if (columns.id is None or is_split) and (repeats := repeats_note(grid.name, body.row_ids)):
