@@ -211,7 +211,7 @@ def test_a_damaged_file_gives_a_result_or_our_error(write, name):
             content[start : start + removed] = inserted
         with contextlib.suppress(InputError):
             file = DataFile(write(bytes(content)))
-            for reader in (file.anything, file.table, file.taxonomy, file.metadata)[:kinds]:
+            for reader in (file.as_guessed, file.table, file.taxonomy, file.metadata)[:kinds]:
                 with contextlib.suppress(InputError):
                     if isinstance(table := reader(), FeatureTable):
                         assert table.values.shape == (len(table.sample_ids), len(table.feature_ids))

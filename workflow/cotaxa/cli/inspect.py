@@ -97,7 +97,7 @@ def _inspect(arguments: argparse.Namespace) -> dict[str, Any]:
         "sample_ids": metadata.id_candidates() if metadata else (),
         "feature_ids": taxonomy.lineages if taxonomy else (),
     }
-    content = (file.table if kind == "table" else file.anything)(sheet, **options)
+    content = (file.table if kind == "table" else file.as_guessed)(sheet, **options)
     if not isinstance(content, read.FeatureTable):
         return _describe(content)
     if taxonomy:

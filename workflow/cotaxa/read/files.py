@@ -28,7 +28,7 @@ from cotaxa.read.sample_names import without_file_endings
 from cotaxa.read.tables import FeatureTable, FileKind, Metadata, Sequences, Taxonomy
 
 Location = str | os.PathLike[str]
-Held = TypeVar("Held", FeatureTable, Metadata, Sequences, Taxonomy)
+Record = TypeVar("Record", FeatureTable, Metadata, Sequences, Taxonomy)
 
 _ROWS_TO_JUDGE_A_SHEET = 30
 _SHEET_KEYS = {"taxonomy": "taxonomy_sheet", "metadata": "metadata_sheet"}
@@ -56,30 +56,30 @@ class DataFile:
     def table(self, sheet: str | None = None, **options: Any) -> FeatureTable:
         """Read the abundances as the file gives them. `options` are the fields of TableOptions."""
         choices = TableOptions(**options)
-        with self._guarded():
+        with self._reporting_r_damage():
             table = self._format("table", sheet, choices).table(choices)
             if not table.lineages:
-                table = _with_lineages(table, self._other_taxonomies())
-        return self._labelled(without_file_endings(table, choices.sample_ids))
+                table = _with_lineages(table, self._taxonomies_in_other_parts())
+        return self._naming_artifact(without_file_endings(table, choices.sample_ids))
 
     def taxonomy(self, sheet: str | None = None) -> Taxonomy:
-        with self._guarded():
-            return self._labelled(self._format("taxonomy", sheet).taxonomy())
+        with self._reporting_r_damage():
+            return self._naming_artifact(self._format("taxonomy", sheet).taxonomy())
 
     def metadata(self, sheet: str | None = None) -> Metadata:
-        with self._guarded():
-            return self._labelled(self._format("metadata", sheet).metadata())
+        with self._reporting_r_damage():
+            return self._naming_artifact(self._format("metadata", sheet).metadata())
 
     def sequences(self, sheet: str | None = None) -> Sequences:
-        with self._guarded():
-            return self._labelled(self._format("sequences", sheet).sequences())
+        with self._reporting_r_damage():
+            return self._naming_artifact(self._format("sequences", sheet).sequences())
 
-    def anything(
+    def as_guessed(
         self, sheet: str | None = None, **options: Any
     ) -> FeatureTable | Taxonomy | Metadata | Sequences:
         """Read the file as whichever kind it appears to be, and say so if that is a guess."""
         choices = TableOptions(**options)
-        with self._guarded():
+        with self._reporting_r_damage():
             found = self._format(None, sheet, choices)
             kind = found.kind(choices)
         is_guess = isinstance(found, PlainSheet) and is_doubtful(found.content, choices)
@@ -88,12 +88,12 @@ class DataFile:
             f"{'metadata' if kind == 'metadata' else f'a {kind}'}. If it is not, say with --kind."
         )
         try:
-            held = self.table(sheet, **options) if kind == "table" else getattr(self, kind)(sheet)
+            record = self.table(sheet, **options) if kind == "table" else getattr(self, kind)(sheet)
         except InputError as error:
             if is_guess:
                 raise InputError(f"{error} {doubt}") from None
             raise
-        return replace(held, notes=(*held.notes, doubt)) if is_guess else held
+        return replace(record, notes=(*record.notes, doubt)) if is_guess else record
 
     def cells(self, sheet: str | None = None) -> Metadata:
         """Read any header with rows below it, as text."""
@@ -134,7 +134,7 @@ class DataFile:
             )
         return None
 
-    def _other_taxonomies(self) -> Iterator[Taxonomy]:
+    def _taxonomies_in_other_parts(self) -> Iterator[Taxonomy]:
         content = self._content
         if isinstance(content, Workbook):
             for title in content.titles:
@@ -145,14 +145,14 @@ class DataFile:
         elif isinstance(content, RObjects):
             yield from content.taxonomies()
 
-    def _guarded(self) -> AbstractContextManager[None]:
+    def _reporting_r_damage(self) -> AbstractContextManager[None]:
         is_r = isinstance(self._content, RObjects)
         return reporting_bad_structure(self._content.name) if is_r else nullcontext()
 
-    def _labelled(self, held: Held) -> Held:
+    def _naming_artifact(self, record: Record) -> Record:
         if self._in_artifact:
-            return replace(held, format=f"QIIME 2 artifact: {held.format}")
-        return held
+            return replace(record, format=f"QIIME 2 artifact: {record.format}")
+        return record
 
 
 def read_table(
@@ -184,7 +184,7 @@ def read_sheet(path: Location, *, sheet: str | None = None) -> Metadata:
 def read_any(
     path: Location, *, sheet: str | None = None, object_name: str | None = None, **options: Any
 ) -> FeatureTable | Taxonomy | Metadata | Sequences:
-    return DataFile(path, object_name).anything(sheet, **options)
+    return DataFile(path, object_name).as_guessed(sheet, **options)
 
 
 def _with_lineages(table: FeatureTable, taxonomies: Iterable[Taxonomy]) -> FeatureTable:

@@ -14,7 +14,7 @@ from cotaxa.read.formats import find_format
 from cotaxa.read.formats.base import Format
 from cotaxa.read.ids import checked_ids
 from cotaxa.read.options import TableOptions
-from cotaxa.read.sample_names import samples_named_by, thresholded_copies
+from cotaxa.read.sample_names import note_on_copies, samples_named_by, thresholded_copies
 from cotaxa.read.tables import FeatureTable
 
 
@@ -34,11 +34,10 @@ class ReportFolder(Format[Folder]):
     def table(self, options: TableOptions) -> FeatureTable:
         name = self.content.name
         merged = _Merger(name)
-        others: dict[str, InputError | None] = {}
+        others: dict[str, InputError | None] = {}  # files that are no report, with any error
         paths = {path.name: path for path in _files(name)}
-        if copies := thresholded_copies(paths):
-            merged.notes.append(f"{name}: left out, as thresholded copies: {examples(copies)}.")
-        for path in (paths[file] for file in sorted(paths.keys() - copies)):
+        merged.notes += note_on_copies(name, paths)
+        for path in (paths[file] for file in sorted(paths.keys() - thresholded_copies(paths))):
             try:
                 report = _as_report(path)
             except InputError as error:

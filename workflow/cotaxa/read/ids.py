@@ -58,6 +58,7 @@ def heading(name: str) -> str:
 
 
 def heads_samples(name: str) -> bool:
+    """Tell whether a column with this name holds sample ids."""
     return bool(_SAMPLE_HEADING.fullmatch(heading(name)))
 
 

@@ -24,20 +24,26 @@ class RObjects:
     def choose(
         self, wanted: str | None, kind: FileKind | None, options: TableOptions
     ) -> Format[Any]:
-        """Return the reader of this kind. `wanted` names the table, whose object is tried first."""
-        is_binding = wanted is not None and kind in ("table", None)
-        if is_binding and wanted not in self._objects:
+        """Return the reader of the object that holds this kind, or any kind if that is None.
+
+        `wanted` is the user's name for the table's object. The table must come from it, and the
+        other kinds do if it holds them.
+        """
+        must_be_wanted = wanted is not None and kind in ("table", None)
+        if must_be_wanted and wanted not in self._objects:
             raise self._no_such_object(str(wanted))
-        if is_binding or len(self._objects) == 1:
-            return self._format(str(wanted) if is_binding else next(iter(self._objects)))
-        found = (self._holders(candidate, options) for candidate in ((kind,) if kind else _KINDS))
+        if must_be_wanted or len(self._objects) == 1:
+            return self._format(str(wanted) if must_be_wanted else next(iter(self._objects)))
+        found = (
+            self._objects_holding(candidate, options) for candidate in ((kind,) if kind else _KINDS)
+        )
         titles = next(filter(None, found), [])
         if len(titles) > 1 and wanted in titles and isinstance(self._format(wanted), PlainSheet):
             titles.remove(wanted)  # a plain frame that is the table is nothing else
         if wanted in titles or (wanted in self._objects and not titles):
             return self._format(str(wanted))
         if wanted is None and kind != "table" and len(titles) > 1:
-            tables = self._holders("table", options)
+            tables = self._objects_holding("table", options)
             titles = tables if len(tables) == 1 and tables[0] in titles else titles
         if len(titles) == 1:
             return self._format(titles[0])
@@ -52,7 +58,7 @@ class RObjects:
 
     def taxonomies(self) -> Iterator[Taxonomy]:
         """Yield the objects that are a taxonomy and nothing else."""
-        for title in self._holders("taxonomy", TableOptions()):
+        for title in self._objects_holding("taxonomy", TableOptions()):
             with suppress(InputError):
                 if self._format(title).kind(TableOptions()) == "taxonomy":
                     yield self._format(title).taxonomy()
@@ -62,7 +68,7 @@ class RObjects:
             self._formats[title] = find_format(self._objects[title])
         return self._formats[title]
 
-    def _holders(self, kind: FileKind, options: TableOptions) -> list[str]:
+    def _objects_holding(self, kind: FileKind, options: TableOptions) -> list[str]:
         titles = []
         for title, value in self._objects.items():
             # An object that nobody asked for may hold anything.

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
+from cotaxa.errors import examples
 from cotaxa.read.ids import count_known
 from cotaxa.read.tables import FeatureTable
 
@@ -29,6 +30,11 @@ def thresholded_copies(names: Collection[str]) -> list[str]:
     return [
         name for name in names if name != (whole := _THRESHOLD.sub("", name)) and whole in known
     ]
+
+
+def note_on_copies(source: str, names: Collection[str]) -> list[str]:
+    copies = thresholded_copies(names)
+    return [f"{source}: left out, as thresholded copies: {examples(copies)}."] if copies else []
 
 
 def samples_named_by(files: Sequence[str], known: Collection[str]) -> list[str]:

@@ -47,7 +47,7 @@ class _Sums(NamedTuple):
     error: Floats  # what rounding may have left in their difference
 
     @property
-    def is_telling(self) -> Bools:
+    def children_have_reads(self) -> Bools:
         return self.children > self.error
 
     @property
@@ -56,6 +56,7 @@ class _Sums(NamedTuple):
 
     @property
     def is_short(self) -> Bools:
+        """Mark the parents that hold less than their children, and so cannot include them."""
         return self.listed < (1 - SLACK) * self.children - self.error
 
     def is_large(self, table: FeatureTable) -> Bools:
@@ -64,7 +65,11 @@ class _Sums(NamedTuple):
 
     def share(self, marked: Bools) -> float:
         """Return the share that is marked, among the sums in which the children have reads."""
-        return float(marked[self.is_telling].mean()) if self.is_telling.any() else 0.0
+        return (
+            float(marked[self.children_have_reads].mean())
+            if self.children_have_reads.any()
+            else 0.0
+        )
 
 
 class _Rounded(NamedTuple):
@@ -132,7 +137,7 @@ def _possible_trees(table: FeatureTable, lineages: Mapping[str, str]) -> list[_T
     for paths in [written] if written == named else [written, named]:
         parents = _find_parents(table, list(texts.values()), paths)
         if (parents >= 0).any() and (_is_whole_tree(parents) or not _are_otus(ids)):
-            rounded = _errors(table.values, parents)
+            rounded = _rounding_of(table.values, parents)
             sums = _compare(table.values, rounded, _membership(parents))
             trees.append(_Tree(parents, rounded, sums, paths is written))
     return trees
@@ -195,7 +200,7 @@ def _membership(parents: Ints) -> csr_array:
     return csr_array(marks, shape=(len(parents), len(parents)))
 
 
-def _errors(values: csr_array, parents: Ints) -> _Rounded:
+def _rounding_of(values: csr_array, parents: Ints) -> _Rounded:
     step = decimal_step(values.data)
     errors = rounding_errors(values.data)
     if step == 1:
@@ -223,7 +228,7 @@ def _parents_include_children(table: FeatureTable, tree: _Tree) -> bool:
     """Judge by the sums, and refuse a table whose sums fit neither totals nor bins."""
     sums, is_whole_tree = tree.sums, _is_whole_tree(tree.parents)
     equal = sums.share(sums.is_equal)
-    if not sums.is_telling.any():
+    if not sums.children_have_reads.any():
         return False
     if sums.share(sums.is_short) <= SLACK:
         distinct = len(np.unique(sums.listed[sums.is_equal & sums.is_large(table)]))
@@ -233,7 +238,7 @@ def _parents_include_children(table: FeatureTable, tree: _Tree) -> bool:
         # Parents that are never short may be totals or large bins. Totals would overfill a whole.
         totals = table.values.sum(axis=1)
         is_whole = any(np.allclose(totals, whole, rtol=1e-3) for whole in (1, 100))
-        is_unclear = sums.is_telling & (tree.is_as_written and not is_whole)
+        is_unclear = sums.children_have_reads & (tree.is_as_written and not is_whole)
     else:
         is_near = np.abs(sums.listed - sums.children) <= NEAR * sums.children + sums.error
         should_add_up = table.is_cumulative or (is_whole_tree and equal < 1 - SLACK)
@@ -262,8 +267,8 @@ def _without_subtotals(table: FeatureTable, tree: _Tree) -> FeatureTable:
         unequal = np.bincount(sums.parents, ~sums.is_equal, len(kept))
         is_large = sums.is_large(table)
         different = np.unique([sums.parents[is_large], sums.listed[is_large]], axis=1)
-        telling = np.bincount(different[0].astype(int), minlength=len(kept))
-        found = kept & (unequal == 0) & (telling >= FEWEST_SAMPLES)
+        large_sums = np.bincount(different[0].astype(int), minlength=len(kept))
+        found = kept & (unequal == 0) & (large_sums >= FEWEST_SAMPLES)
         if not found.any():
             break
         kept &= ~found

@@ -46,6 +46,11 @@ def trimmed(cells: Iterable[str]) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def used_width(cells: list[str]) -> int:
+    """Count the cells up to the last that is not empty."""
+    return next((n for n in range(len(cells), 0, -1) if cells[n - 1].strip()), 0)
+
+
 def first_few(items: Iterable[T], size_of: Callable[[T], int]) -> list[T]:
     """Return enough of the first rows to judge a file by, and fewer if they are very long."""
     taken: list[T] = []

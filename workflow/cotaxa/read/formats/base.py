@@ -58,6 +58,7 @@ class Format(ABC, Generic[Content]):
         return Sequences(table.source, table.format, table.sequences)
 
     def lacks(self, what: str, wanted: str) -> InputError:
+        """Return the error for a file that has no `what`, which asks for the `wanted` instead."""
         return InputError(
             f"{self.content.name} is {self.title}, with no {what} in it. "
             f"Name the file that holds {wanted}."

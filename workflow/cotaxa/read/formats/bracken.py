@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 
 from cotaxa.read.formats.base import Format
-from cotaxa.read.ids import heading
 from cotaxa.read.layout.grid import CellGrid
 from cotaxa.read.layout.profiles import read_profile
 from cotaxa.read.lineages import join_names, prefix_of_code
@@ -20,13 +19,13 @@ class Bracken(Format[CellGrid]):
 
     @staticmethod
     def recognises(content: CellGrid) -> bool:
-        names = set(map(heading, content.header[:9]))
-        is_like = "name" in names and not names.isdisjoint(("taxonomyid", "taxonomylvl"))
-        return is_like and bool(_samples(content))
+        names = set(content.headings[:9])
+        names_taxa = "name" in names and not names.isdisjoint(("taxonomyid", "taxonomylvl"))
+        return names_taxa and bool(_samples(content))
 
     def table(self, options: TableOptions) -> FeatureTable:
         grid = self.content
-        position = {heading(name): at for at, name in enumerate(grid.header)}
+        position = {name: at for at, name in enumerate(grid.headings)}
 
         def describe(cells: list[str]) -> tuple[str, str]:
             taxon = cells[position["name"]].strip()
@@ -40,8 +39,8 @@ class Bracken(Format[CellGrid]):
 
 
 def _samples(grid: CellGrid) -> dict[int, str]:
-    if "newestreads" in (names := [heading(name) for name in grid.header]):
-        return {names.index("newestreads"): sample_named_by(grid.name)}
+    if "newestreads" in grid.headings:
+        return {grid.headings.index("newestreads"): sample_named_by(grid.name)}
     for ending in ("num", "frac"):
         matches = (re.fullmatch(f"(.+)[_ ]{ending}", name, re.IGNORECASE) for name in grid.header)
         if samples := {at: match[1] for at, match in enumerate(matches) if match}:

@@ -46,7 +46,7 @@ class CladeProfile(Format[Sheet]):
         sample = sample_named_by(sheet.name)
         if header := _header(sheet):
             grid = grid_below(sheet, header.line, header.cells)
-            column = [heading(name) for name in header.cells].index("relativeabundance")
+            column = grid.headings.index("relativeabundance")
         else:
             above = list(takewhile(_is_above_clades, sheet.head))
             grid, column = grid_below(sheet, above[-1].line if above else 0, ["", ""]), 1

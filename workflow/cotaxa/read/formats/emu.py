@@ -2,17 +2,15 @@
 
 from dataclasses import replace
 
-from cotaxa.errors import examples
 from cotaxa.read.cells.numerals import is_number
 from cotaxa.read.formats.base import Format
-from cotaxa.read.ids import heading
 from cotaxa.read.layout.columns import find_columns, remark_columns
 from cotaxa.read.layout.extras import names_a_summary
 from cotaxa.read.layout.grid import CellGrid
 from cotaxa.read.layout.profiles import UNCLASSIFIED, read_profile
 from cotaxa.read.layout.taxonomy import collect_taxonomy
 from cotaxa.read.options import TableOptions
-from cotaxa.read.sample_names import sample_named_by, thresholded_copies
+from cotaxa.read.sample_names import note_on_copies, sample_named_by, thresholded_copies
 from cotaxa.read.tables import FeatureTable, FileKind, Taxonomy
 
 _UPWARD = ("species", "genus", "family", "order", "class", "phylum", "superkingdom")
@@ -27,7 +25,7 @@ class Emu(Format[CellGrid]):
 
     @staticmethod
     def recognises(content: CellGrid) -> bool:
-        names = [heading(name) for name in content.header[:20]]
+        names = content.headings[:20]
         ranks = [name for name in names if name in _UPWARD]
         if names[0] == "taxid" and "abundance" in names and len(names) > 2:
             return True  # one sample, with whatever columns of names its database has
@@ -58,11 +56,10 @@ class Emu(Format[CellGrid]):
         table = read_profile(
             grid, options, "Emu", samples, describe, blank_is_zero=True, add_repeats=True
         )
-        is_as_written = not set(_NO_TAXON).isdisjoint(table.feature_ids)
-        notes = table.notes
-        if copies := thresholded_copies(grid.header):
-            notes += (f"{grid.name}: left out, as thresholded copies: {examples(copies)}.",)
-        return replace(table, counted_once=is_as_written, notes=notes)
+        # Without Emu's own last rows, it may be somebody's table with totals beside their parts.
+        is_from_emu = not set(_NO_TAXON).isdisjoint(table.feature_ids)
+        notes = (*table.notes, *note_on_copies(grid.name, grid.header))
+        return replace(table, counted_once=is_from_emu, notes=notes)
 
     def taxonomy(self) -> Taxonomy:
         """Read the taxonomy of --split-tables, whose first column joins it to the counts."""
@@ -79,7 +76,7 @@ class Emu(Format[CellGrid]):
     def _samples(self) -> dict[int, str]:
         grid = self.content
         rest = find_columns(grid).rest
-        by_heading = {heading(grid.header[at]): at for at in rest}
+        by_heading = {grid.headings[at]: at for at in rest}
         if name := next((name for name in _ONE_SAMPLE if name in by_heading), None):
             return {by_heading[name]: sample_named_by(grid.name)}
         remarks = remark_columns(grid, rest)

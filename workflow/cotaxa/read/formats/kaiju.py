@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from cotaxa.read.cells.missing import is_missing
 from cotaxa.read.formats.base import Format
-from cotaxa.read.ids import heading
 from cotaxa.read.layout.grid import CellGrid
 from cotaxa.read.layout.long import read_long
 from cotaxa.read.lineages import RANK_PREFIXES, join_names
@@ -23,11 +22,11 @@ class Kaiju(Format[CellGrid]):
 
     @staticmethod
     def recognises(content: CellGrid) -> bool:
-        return set(map(heading, content.header[:20])) >= set(_HEADINGS)
+        return set(content.headings[:20]) >= set(_HEADINGS)
 
     def table(self, options: TableOptions) -> FeatureTable:
         grid = self.content
-        file, _, reads, taxid, name = map(list(map(heading, grid.header)).index, _HEADINGS)
+        file, _, reads, taxid, name = map(grid.headings.index, _HEADINGS)
         # Only the last word of this row tells at which rank the reads were summed.
         names = (row.cells[name].strip() for row in grid.rows())
         above = next((text for text in names if text.startswith(_ABOVE_THE_RANK)), "")

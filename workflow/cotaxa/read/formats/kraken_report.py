@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cotaxa.errors import InputError, examples
 from cotaxa.read.cells.numerals import is_number
-from cotaxa.read.containers.sheet import Sheet, SheetRow
+from cotaxa.read.containers.sheet import Sheet, SheetRow, used_width
 from cotaxa.read.formats.base import Format
 from cotaxa.read.ids import heading
 from cotaxa.read.layout.grid import CellGrid, grid_below
@@ -40,9 +40,9 @@ class KrakenReport(Format[Sheet]):
 
     @staticmethod
     def recognises(content: Sheet) -> bool:
-        if any(_start(row.cells) in (_KRAKENUNIQ, _COMBINED) for row in content.head) or any(
-            row.cells[0].startswith(_COMBINED_TITLE) for row in content.head[:1]
-        ):
+        has_title = any(row.cells[0].startswith(_COMBINED_TITLE) for row in content.head[:1])
+        starts = [_first_headings(row.cells) for row in content.head]
+        if has_title or _KRAKENUNIQ in starts or _COMBINED in starts:
             return True
         taxa = [row for row in content.head if _is_taxon(row.cells)]
         # Rows of metadata may look like these, with F for a sex, but they have a header.
@@ -92,23 +92,19 @@ class KrakenReport(Format[Sheet]):
         return table
 
 
-def _start(cells: list[str]) -> list[str]:
+def _first_headings(cells: list[str]) -> list[str]:
     return [heading(cell) for cell in cells[:3]]
 
 
 def _is_taxon(cells: list[str]) -> bool:
     if any(cells[8:]):
         return False
-    cells = _without_empty_end(cells)
+    cells = cells[: used_width(cells)]
     return (
         len(cells) in (6, 8)  # two more with --report-minimizer-data
         and bool(_CODE.fullmatch(cells[-3]))
         and all(map(is_number, [cells[0].removesuffix("%"), *cells[1:-3], cells[-2]]))
     )
-
-
-def _without_empty_end(cells: list[str]) -> list[str]:
-    return cells[: max((at + 1 for at, cell in enumerate(cells) if cell), default=0)]
 
 
 def _layout(sheet: Sheet) -> _Layout:
@@ -119,11 +115,11 @@ def _layout(sheet: Sheet) -> _Layout:
     every_row = sheet.rows
     sheet = replace(sheet, rows=lambda: islice(every_row(), len(preamble), None))
     for row in sheet.head:
-        header = _without_empty_end(row.cells)
+        header = row.cells[: used_width(row.cells)]
         last = len(header) - 1
-        if _start(header) == _KRAKENUNIQ and last > 4:
+        if _first_headings(header) == _KRAKENUNIQ and last > 4:
             return _Layout(grid_below(sheet, row.line, header), one_sample, last - 1, last - 2)
-        if _start(header) == _COMBINED and last > 4:
+        if _first_headings(header) == _COMBINED and last > 4:
             samples = _combined_samples(preamble, header) or one_sample
             return _Layout(grid_below(sheet, row.line, header), samples, last - 2, last - 1)
     first = next((row for row in sheet.head if _is_taxon(row.cells)), None)
@@ -135,13 +131,13 @@ def _layout(sheet: Sheet) -> _Layout:
             f"{sheet.place(earlier[0].line)}: {examples([' '.join(earlier[0].cells)])} is no line "
             "of a Kraken report. Copy the report again."
         )
-    width = len(_without_empty_end(first.cells))
+    width = used_width(first.cells)
     grid = grid_below(sheet, first.line - 1, [""] * width)
     return _Layout(grid, one_sample, width - 3, width - 2)
 
 
 def _is_preamble(row: SheetRow) -> bool:
-    return row.cells[0].startswith("#") and _start(row.cells) != _COMBINED
+    return row.cells[0].startswith("#") and _first_headings(row.cells) != _COMBINED
 
 
 def _combined_samples(preamble: list[SheetRow], header: list[str]) -> dict[int, str]:

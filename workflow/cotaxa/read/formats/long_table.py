@@ -131,7 +131,7 @@ def _roles(grid: CellGrid) -> _Roles | None:
     """Find the columns of the sample, the value and the feature, if there are such."""
     if not 3 <= len(grid.header) <= _WIDEST:
         return None
-    names = [heading(name) for name in grid.header]
+    names = grid.headings
     samples = [at for at, name in enumerate(grid.header) if heads_samples(name)]
     values = [
         at

@@ -6,7 +6,7 @@ from cotaxa.errors import InputError, examples
 from cotaxa.read import limits
 from cotaxa.read.cells.matrix import MatrixBuilder
 from cotaxa.read.cells.numerals import readings
-from cotaxa.read.containers.sheet import Sheet, SheetRow, trimmed
+from cotaxa.read.containers.sheet import Sheet, SheetRow, trimmed, used_width
 from cotaxa.read.formats.base import Format
 from cotaxa.read.ids import checked_ids, heading
 from cotaxa.read.layout.extras import without_extras
@@ -115,9 +115,7 @@ def _choose_label(grid: CellGrid, wanted: str | None) -> str:
 
 
 def _values(sheet: Sheet, row: SheetRow) -> list[str]:
-    values = row.cells[_LEADING:]
-    while values and not values[-1].strip():
-        values.pop()
+    values = row.cells[_LEADING : used_width(row.cells)]
     declared = "".join(row.cells[_LEADING - 1 : _LEADING]).strip()
     if not values or len(values) not in readings(declared).values():
         raise InputError(

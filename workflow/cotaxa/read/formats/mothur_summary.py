@@ -3,7 +3,6 @@
 from cotaxa.errors import InputError, examples
 from cotaxa.read.containers.sheet import SheetRow
 from cotaxa.read.formats.base import Format
-from cotaxa.read.ids import heading
 from cotaxa.read.layout.grid import CellGrid
 from cotaxa.read.layout.tree import Clade, read_tree
 from cotaxa.read.options import TableOptions
@@ -19,7 +18,7 @@ class MothurSummary(Format[CellGrid]):
 
     @staticmethod
     def recognises(content: CellGrid) -> bool:
-        return tuple(map(heading, content.header[: len(_LEADING)])) == _LEADING
+        return tuple(content.headings[: len(_LEADING)]) == _LEADING
 
     def table(self, options: TableOptions) -> FeatureTable:
         grid = self.content

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from cotaxa.read.formats.base import Format
-from cotaxa.read.ids import heading, heads_taxids
+from cotaxa.read.ids import heads_taxids
 from cotaxa.read.layout.columns import remark_columns
 from cotaxa.read.layout.grid import CellGrid
 from cotaxa.read.layout.profiles import read_profile
@@ -25,15 +25,14 @@ class Motus(Format[CellGrid]):
 
     @staticmethod
     def recognises(content: CellGrid) -> bool:
-        headings = list(map(heading, content.header))
+        headings = content.headings
         has_ids = headings[0] == "consensustaxonomy" or "motu" in headings
         return "consensustaxonomy" in headings and has_ids and bool(_samples(content))
 
     def table(self, options: TableOptions) -> FeatureTable:
         grid = self.content
-        headings = list(map(heading, grid.header))
-        names = headings.index("consensustaxonomy")
-        ids = headings.index("motu") if "motu" in headings else names
+        names = grid.headings.index("consensustaxonomy")
+        ids = grid.headings.index("motu") if "motu" in grid.headings else names
         # A comment above the header repeats the options, of which -k is the rank of the rows.
         rank = _RANK_OPTION.search(" ".join(grid.sheet.head[0].cells))
         prefix = RANK_PREFIXES.get(rank[1] if rank else "", "s__")
@@ -50,7 +49,7 @@ class Motus(Format[CellGrid]):
 
 
 def _samples(grid: CellGrid) -> dict[int, str]:
-    headings = list(map(heading, grid.header))
+    headings = grid.headings
     columns = [
         column
         for column, name in enumerate(headings)

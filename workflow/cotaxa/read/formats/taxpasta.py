@@ -1,7 +1,6 @@
 """This module reads taxpasta's tables, wide or long, with the columns of any --add option."""
 
 from cotaxa.read.formats.base import Format
-from cotaxa.read.ids import heading
 from cotaxa.read.layout.grid import CellGrid
 from cotaxa.read.layout.long import read_long
 from cotaxa.read.layout.profiles import Describe, read_profile
@@ -22,7 +21,7 @@ class Taxpasta(Format[CellGrid]):
 
     @staticmethod
     def recognises(content: CellGrid) -> bool:
-        names = [heading(name) for name in content.header]
+        names = content.headings
         # With a column for each rank, or other ids, it is somebody's own table.
         is_home_made = (
             not RANK_PREFIXES.keys().isdisjoint(names) or names[0] not in _ABOUT_THE_TAXON
@@ -34,7 +33,7 @@ class Taxpasta(Format[CellGrid]):
 
     def table(self, options: TableOptions) -> FeatureTable:
         grid, describe = self.content, _describer(self.content)
-        names = [heading(name) for name in grid.header]
+        names = grid.headings
         if {"count", "sample"} <= set(names):
             columns = names.index("sample"), names.index("count")
             return read_long(grid, options, "taxpasta, long", columns, describe)
@@ -49,7 +48,7 @@ class Taxpasta(Format[CellGrid]):
 
 def _describer(grid: CellGrid) -> Describe:
     """Return a function that gives a row's taxon id and lineage, from the columns that exist."""
-    position = {heading(name): at for at, name in enumerate(grid.header)}
+    position = {name: at for at, name in enumerate(grid.headings)}
 
     def cell(cells: list[str], column: str) -> str:
         return cells[position[column]].strip() if column in position else ""

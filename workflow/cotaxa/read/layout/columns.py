@@ -31,7 +31,7 @@ class ColumnRoles:
     lineage: int | None
     ranks: RankColumns
     sequence: int | None
-    rest: list[int]  # not about the row's feature, so perhaps its values
+    rest: list[int]  # the columns with none of these roles, which may hold abundances
     notes: tuple[str, ...]
 
     @property
@@ -53,16 +53,12 @@ class ColumnRoles:
 
 def find_columns(grid: CellGrid, id_column: int | None = None) -> ColumnRoles:
     """Give each column its role. A format that knows the column of ids passes `id_column`."""
-    headings = [heading(name) for name in grid.header]
+    headings = grid.headings
     # A sample may be called "Class" or "L2", so a name alone does not make an annotation.
-    text = {
-        column: name
-        for column, name in enumerate(headings)
-        if not grid.head or (not is_number(grid.head[0][column]) and _is_text(grid.column(column)))
-    }
+    text = {column: name for column, name in enumerate(headings) if _holds_text(grid, column)}
     # A table that was summed to a rank may head its whole lineages with that rank's name.
     found = find_ranks(
-        {c: name for c, name in text.items() if not mostly(_is_path, grid.column(c))}
+        {c: name for c, name in text.items() if not mostly(_has_several_ranks, grid.column(c))}
     )
     ranks, rank_columns = found.prefixes, found.all
     if id_column is None:
@@ -122,17 +118,17 @@ def remark_columns(grid: CellGrid, columns: Sequence[int]) -> list[int]:
 
 
 def is_bar_plot(grid: CellGrid) -> bool:
-    return heading(grid.header[0]) == "index" and any(map(is_lineage, grid.header[1:3]))
+    return grid.headings[0] == "index" and any(map(is_lineage, grid.header[1:3]))
 
 
 def _id_column(grid: CellGrid, text: dict[int, str], rank_columns: set[int]) -> int | None:
     """Return the column of ids, or None if only the rank columns name the features."""
     first = [cells[0] for cells in grid.head]
-    describes = mostly(is_lineage, first) or mostly(is_sequence, first)
-    if heads_ids(grid.header[0]) or (mostly(is_feature_id, first) and not describes):
+    is_annotation = mostly(is_lineage, first) or mostly(is_sequence, first)
+    if heads_ids(grid.header[0]) or (mostly(is_feature_id, first) and not is_annotation):
         repeated = all(cells[1:2] == cells[:1] for cells in grid.head)
         return 1 if repeated and 1 in text and not grid.header[0] else 0
-    unnamed = heading(grid.header[0]) in _UNNAMED
+    unnamed = grid.headings[0] in _UNNAMED
     row_numbers = unnamed and all(map(str.isdigit, first))
     for column, name in enumerate(grid.header):
         if heads_ids(name) and (column in text or heading(name).endswith("id") or row_numbers):
@@ -148,7 +144,7 @@ def _id_column(grid: CellGrid, text: dict[int, str], rank_columns: set[int]) -> 
     return 0
 
 
-def _is_path(text: str) -> bool:
+def _has_several_ranks(text: str) -> bool:
     return is_lineage(text) and clean_lineage(text).count(";") > 0
 
 
@@ -156,8 +152,9 @@ def _has_word(text: str) -> bool:
     return bool(re.match(r"\D*[^\W\d]{2}", text))
 
 
-def _is_text(cells: Sequence[str]) -> bool:
-    return not mostly(is_number, cells)
+def _holds_text(grid: CellGrid, column: int) -> bool:
+    starts_with_number = grid.head and is_number(grid.head[0][column])  # tried first, for speed
+    return not (starts_with_number or mostly(is_number, grid.column(column)))
 
 
 def mostly(test: Callable[[str], bool], cells: Sequence[str]) -> bool:

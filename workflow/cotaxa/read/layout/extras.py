@@ -21,7 +21,7 @@ _DESCRIPTOR = re.compile(
     r"|(read|seq|sequencing)?depth|lib(rary)?size|(shannon|simpson|chao1)(index|diversity)?|richness"
 )
 _ROUNDING = 0.02
-_WORDS = {
+_AXIS_WORDS = {
     SAMPLES_IN_ROWS: ("row", "column"),
     SAMPLES_IN_COLUMNS: ("column", "row"),
     None: ("sample", "feature"),
@@ -34,12 +34,12 @@ def describes_samples(name: str) -> bool:
 
 
 def without_extras(table: FeatureTable, orientation: str | None = None) -> FeatureTable:
-    """Return the table without such rows and columns, and with a note on each."""
-    of_samples, of_features = _WORDS[orientation]
+    """Drop the sums, means and sample metadata among the rows and columns, and note each."""
+    of_samples, of_features = _AXIS_WORDS[orientation]
     for name in filter(describes_samples, table.feature_ids):
         if table.lineages.get(name, name) in ("", name) and len(table.feature_ids) > 1:
             table = _without_feature(table, name, of_features, "describes the samples")
-    while found := _summary(table.source, table.values.T, table.feature_ids, of_features):
+    while found := _find_summary(table.source, table.values.T, table.feature_ids, of_features):
         name, why = found
         # taxa/clades.py deals with a clade beside its members. Other known ids are sums by chance.
         is_clade = any(lineage.startswith(f"{name};") for lineage in table.lineages.values())
@@ -47,7 +47,7 @@ def without_extras(table: FeatureTable, orientation: str | None = None) -> Featu
         if not names_a_summary(name) and (is_clade or is_known_id):
             break
         table = _without_feature(table, name, of_features, why)
-    while found := _summary(table.source, table.values, table.sample_ids, of_samples):
+    while found := _find_summary(table.source, table.values, table.sample_ids, of_samples):
         name, why = found
         table = replace(
             table,
@@ -58,7 +58,7 @@ def without_extras(table: FeatureTable, orientation: str | None = None) -> Featu
     return table
 
 
-def _summary(
+def _find_summary(
     source: str, matrix: csr_array, ids: Sequence[str], what: str
 ) -> tuple[str, str] | None:
     """Return the id of a row that is the sum or the mean of the others, and which of the two."""

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import takewhile
 from statistics import median_high
 
@@ -11,7 +12,7 @@ from cotaxa.errors import InputError, examples
 from cotaxa.read import limits
 from cotaxa.read.cells.missing import is_missing
 from cotaxa.read.cells.numerals import is_number
-from cotaxa.read.containers.sheet import Sheet, SheetRow, trimmed
+from cotaxa.read.containers.sheet import Sheet, SheetRow, trimmed, used_width
 from cotaxa.read.ids import heading, heads_ids, heads_lineages
 from cotaxa.read.lineages import is_lineage
 
@@ -28,12 +29,18 @@ class CellGrid:
     header_line: int
     margin: int  # empty columns on the left
     head: list[list[str]]  # the first rows below the header, trimmed and as wide as it
-    categorical: frozenset[str] = frozenset()  # the columns that the file declares to be so
-    oddities: dict[str, set[int]] = field(default_factory=lambda: defaultdict(set))  # and lines
+    categorical: frozenset[str] = frozenset()  # the columns that the file declares categorical
+    # What was odd about the rows read so far, and on which lines.
+    oddities: dict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
 
     @property
     def name(self) -> str:
         return self.sheet.name
+
+    @cached_property
+    def headings(self) -> list[str]:
+        """Return the header's names without case, spaces or punctuation."""
+        return [heading(name) for name in self.header]
 
     def column(self, index: int) -> list[str]:
         """Return those of a column's first cells that have a value."""
@@ -65,7 +72,7 @@ class CellGrid:
                 row = row._replace(cells=row.cells[self.margin :])
             if not is_comment(row):
                 yield row
-            elif _filled(row.cells) > 1 and not row.cells[0].startswith(("# ", "#q2:")):
+            elif _count_filled(row.cells) > 1 and not row.cells[0].startswith(("# ", "#q2:")):
                 self.oddities["starts with '#' and was skipped as a comment"].add(row.line)
 
     def notes(self) -> tuple[str, ...]:
@@ -105,7 +112,7 @@ class CellGrid:
         if self.sheet.separator is not None:
             advice += f", and put quotes around any cell that holds {self.sheet.separator!r}"
         return InputError(
-            f"{self.sheet.place(row.line)} has {_extent(row.cells)} cells, but the header (line "
+            f"{self.sheet.place(row.line)} has {used_width(row.cells)} cells, but the header (line "
             f"{self.header_line}) has {len(self.header)}. {advice}."
         )
 
@@ -137,7 +144,7 @@ def grid_below(sheet: Sheet, line: int, header: list[str], margin: int = 0) -> C
 
 
 def _count_numbered_comments(rows: list[SheetRow]) -> int:
-    """Count the top rows down to the last like "#16S rerun". Below a header, "#16S" is an id."""
+    """Count the top rows to skip for comments like "#16S rerun", which look like ids."""
     top = list(takewhile(lambda row: row.cells[0].startswith("#"), rows))
     for position, row in reversed(list(enumerate(top))):
         if is_comment(row) or any(heads_ids(above.cells[0]) for above in top[:position]):
@@ -153,10 +160,12 @@ def _count_numbered_comments(rows: list[SheetRow]) -> int:
 def _header_position(sheet: Sheet, rows: list[SheetRow]) -> int:
     """Return which row is the header: a comment that names the columns, or the first non-title."""
     plain = [position for position, row in enumerate(rows) if not is_comment(row)]
-    filled = [_filled(rows[position].cells) for position in plain] or [0]
+    filled = [_count_filled(rows[position].cells) for position in plain] or [0]
     usual = max(median_high(filled), filled[-1])  # titles may outnumber the rows of a short table
     first = next((p for p in plain if not _is_title(rows[p:], usual)), len(rows))
-    commented = [p for p in range(first) if is_comment(rows[p]) and _filled(rows[p].cells) > 1]
+    commented = [
+        p for p in range(first) if is_comment(rows[p]) and _count_filled(rows[p].cells) > 1
+    ]
     for position in commented:
         name = rows[position].cells[0]
         if heads_ids(name) or heads_lineages(name) or heading(name) == "cladename":
@@ -168,14 +177,14 @@ def _header_position(sheet: Sheet, rows: list[SheetRow]) -> int:
     for position in commented:
         cells = rows[position].cells
         is_prose = cells[0].startswith(("# ", "#q2:")) or cells[0] == "#"
-        if not is_prose and _filled(cells) >= usual and _has_number(rows[first].cells):
+        if not is_prose and _count_filled(cells) >= usual and _has_number(rows[first].cells):
             return position
     # A line that starts with "# ", as HUMAnN's header does, must fit a row that is no header.
     corner, *values = rows[first].cells
     lacks_header = corner and not (heads_ids(corner) or heads_lineages(corner))
     if first - 1 in commented and lacks_header and _has_number(values):
         cells = rows[first - 1].cells
-        if cells[0].startswith("# ") and _filled(cells) == _extent(rows[first].cells):
+        if cells[0].startswith("# ") and _count_filled(cells) == used_width(rows[first].cells):
             return first - 1
     return first
 
@@ -183,7 +192,7 @@ def _header_position(sheet: Sheet, rows: list[SheetRow]) -> int:
 def _is_title(rows: list[SheetRow], usual: int) -> bool:
     """Tell whether the first row stands above the header. Most rows fill `usual` cells."""
     cells, *below = (row.cells for row in rows[:6] if not is_comment(row))
-    filled = _filled(cells)
+    filled = _count_filled(cells)
     if not below or usual == 1:
         return False
     if filled == 1 and usual == 2:
@@ -192,11 +201,11 @@ def _is_title(rows: list[SheetRow], usual: int) -> bool:
     if filled == 1 or 2 * filled < usual:
         return True
     if not any(map(heads_ids, cells)) and any(
-        heads_ids(later[0]) and _filled(later) >= usual and not _has_number(later)
+        heads_ids(later[0]) and _count_filled(later) >= usual and not _has_number(later)
         for later in below
     ):
         return True
-    if filled >= _filled(below[0]) or (not cells[0] and filled == _extent(below[0]) - 1):
+    if filled >= _count_filled(below[0]) or (not cells[0] and filled == used_width(below[0]) - 1):
         return False
     names_follow = not any(is_number(cell) or (cell and is_missing(cell)) for cell in below[0])
     numbers_follow = len(below) > 1 and all(_has_number(later) for later in below[1:])
@@ -205,9 +214,9 @@ def _is_title(rows: list[SheetRow], usual: int) -> bool:
 
 def _column_names(sheet: Sheet, header: SheetRow, body: list[list[str]]) -> list[str]:
     """Return the header, with "" added for the column of row names that R leaves unnamed."""
-    named = _extent(header.cells)
+    named = used_width(header.cells)
     names = header.cells[:named]
-    overhanging = sum(_extent(cells) == named + 1 for cells in body)
+    overhanging = sum(used_width(cells) == named + 1 for cells in body)
     if overhanging and names[0] and all(len(cells) > named for cells in body):
         after_counts = (is_number(cells[named - 1]) and is_lineage(cells[named]) for cells in body)
         if 2 * sum(after_counts) > len(body) and not heads_lineages(names[-1]):
@@ -225,18 +234,14 @@ def _column_names(sheet: Sheet, header: SheetRow, body: list[list[str]]) -> list
                 "one cell too far left, as when a spreadsheet opens a table from R. Move the "
                 "header one cell right, or name the last column."
             )
-    widest = max((_extent(cells) for cells in body), default=0)
+    widest = max((used_width(cells) for cells in body), default=0)
     if sheet.separator is not None:
         widest = min(widest, len(header.cells))
     return names + [""] * (widest - named)
 
 
-def _filled(cells: list[str]) -> int:
+def _count_filled(cells: list[str]) -> int:
     return len(cells) - cells.count("")
-
-
-def _extent(cells: list[str]) -> int:
-    return next((n for n in range(len(cells), 0, -1) if cells[n - 1].strip()), 0)
 
 
 def _indent(cells: list[str]) -> int:

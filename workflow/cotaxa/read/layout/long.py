@@ -33,7 +33,7 @@ def read_long(
     samples: dict[str, int] = {}
     features: dict[str, int] = {}
     lineages: dict[str, str] = {}
-    rows, across = array("i"), array("i")
+    sample_numbers, feature_numbers = array("i"), array("i")
     for line, cells, _ in grid.rows(needed=max(columns) + 1):
         sample, (feature, lineage) = cells[sample_column].strip(), describe(cells)
         if not sample or not feature:
@@ -47,17 +47,17 @@ def read_long(
                 "here than above. Give each feature one id and one lineage."
             )
         builder.add_row(line, [cells[value_column]])
-        rows.append(samples.setdefault(sample, len(samples)))
-        across.append(features.setdefault(feature, len(features)))
+        sample_numbers.append(samples.setdefault(sample, len(samples)))
+        feature_numbers.append(features.setdefault(feature, len(features)))
         limits.check_shape(grid.name, len(samples), len(features))
     if not samples:
         raise grid.sheet.no_rows()
     builder.refuse_blanks()
-    pairs = np.asarray(rows, dtype=np.int64) * len(features) + across
+    pairs = np.asarray(sample_numbers, dtype=np.int64) * len(features) + feature_numbers
     repeats = np.setdiff1d(np.arange(len(pairs)), np.unique(pairs, return_index=True)[1])
     notes = grid.notes()
     for at in repeats[:1]:
-        sample, feature = list(samples)[rows[at]], list(features)[across[at]]
+        sample, feature = list(samples)[sample_numbers[at]], list(features)[feature_numbers[at]]
         twice = f"the sample {sample!r} lists {examples([feature])} again"
         if not add_repeats:
             raise InputError(
@@ -67,8 +67,8 @@ def read_long(
         notes += (
             f"{grid.name}: rows of the same sample and feature were added, as where {twice}.",
         )
-    cells_given = (builder.finish().toarray()[:, 0], (rows, across))
-    values = coo_array(cells_given, shape=(len(samples), len(features))).tocsr()
+    entries = (builder.finish().toarray()[:, 0], (sample_numbers, feature_numbers))
+    values = coo_array(entries, shape=(len(samples), len(features))).tocsr()
     values.eliminate_zeros()
     table = FeatureTable(
         grid.name,

@@ -60,7 +60,7 @@ def read_profile(
     blank_is_zero: bool = False,
     add_repeats: bool = False,
 ) -> FeatureTable:
-    """Read the `samples`, which are by column. With `add_repeats`, rows of one id are added."""
+    """Read a row for each taxon. `samples` gives the sample id of each column of values."""
     if not samples:
         raise InputError(f"{grid.name} has no column of abundances. Check that the file is whole.")
     taxa, lines = [], []

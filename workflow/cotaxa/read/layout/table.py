@@ -44,6 +44,8 @@ def is_classic(grid: CellGrid) -> bool:
 
 @dataclass
 class _Body:
+    """Holds what was read below the header, before the orientation is known."""
+
     builder: MatrixBuilder
     matrix: csr_array  # as in the file
     row_ids: list[str]
@@ -69,9 +71,9 @@ def read_table_grid(grid: CellGrid, options: TableOptions) -> FeatureTable:
     body = _read_body(grid, columns, values, options)
     lines = body.builder.lines
     corner = grid.header[columns.id or 0]
-    is_headed = heads_functions(corner) or heading(corner) in RANK_PREFIXES
+    corner_names_features = heads_functions(corner) or heading(corner) in RANK_PREFIXES
     orientation = find_orientation(
-        grid.name, body.row_ids, column_ids, options, by_format, is_headed
+        grid.name, body.row_ids, column_ids, options, by_format, corner_names_features
     )
     in_rows = orientation == SAMPLES_IN_ROWS
     if metadata and not in_rows:  # the samples are named like features, so none is metadata
@@ -85,25 +87,25 @@ def read_table_grid(grid: CellGrid, options: TableOptions) -> FeatureTable:
     notes = [
         *grid.notes(),
         *columns.notes,
-        *_set_aside(grid, metadata, "taken as sample metadata, not as features"),
-        *_set_aside(grid, remarks, "left out, as text rather than a sample"),
+        *_note_on_columns(grid, metadata, "taken as sample metadata, not as features"),
+        *_note_on_columns(grid, remarks, "left out, as text rather than a sample"),
     ]
     # PICRUSt2 can split each function over several rows, one for each taxon that has it.
-    is_split = any(map(heads_contributors, grid.header[1:3])) and are_functions(body.row_ids)
-    if is_split:
+    is_stratified = any(map(heads_contributors, grid.header[1:3])) and are_functions(body.row_ids)
+    if is_stratified:
         body.lineages, body.sequences = {}, {}
-    if (columns.id is None or is_split) and (repeats := repeats_note(grid.name, body.row_ids)):
+    if (columns.id is None or is_stratified) and (repeats := repeats_note(grid.name, body.row_ids)):
         notes += repeats
         body.row_ids, body.matrix = added_by_id(body.row_ids, body.matrix)
-    down = checked_ids(
+    row_ids = checked_ids(
         body.row_ids, "sample" if in_rows else "feature", lambda at: grid.sheet.place(lines[at])
     )
-    across = checked_ids(
+    header_ids = checked_ids(
         column_ids,
         "feature" if in_rows else "sample",
         lambda at: grid.place(grid.header_line, values[at]),
     )
-    samples, features = (down, across) if in_rows else (across, down)
+    samples, features = (row_ids, header_ids) if in_rows else (header_ids, row_ids)
     has_lineages = not in_rows and any(body.lineages.values())
     table = FeatureTable(
         grid.name,
@@ -199,7 +201,7 @@ def _check_has_header(grid: CellGrid, columns: ColumnRoles, options: TableOption
         )
 
 
-def _set_aside(grid: CellGrid, columns: list[int], why: str) -> list[str]:
+def _note_on_columns(grid: CellGrid, columns: list[int], why: str) -> list[str]:
     names = examples((grid.header[column] for column in columns), most=10)
     return [f"{grid.name}: {why}: {names}."] if columns else []
 
@@ -210,7 +212,7 @@ def _format(grid: CellGrid, columns: ColumnRoles) -> tuple[str, str | None]:
         return "classic OTU table", SAMPLES_IN_COLUMNS
     if is_bar_plot(grid):
         return "QIIME 2 bar plot export", SAMPLES_IN_ROWS
-    if heading(grid.header[0]) == "representativesequence":
+    if grid.headings[0] == "representativesequence":
         return "mothur count table", SAMPLES_IN_COLUMNS
     annotated = columns.lineage is not None or len(columns.ranks.prefixes) > 1 or columns.sequence
     return "table", SAMPLES_IN_COLUMNS if annotated else None
