@@ -168,11 +168,10 @@ def _without_excluded(table: SortedTable, features: Features | None) -> csr_arra
 
 def _check_observed(selections: Sequence[Selection], findings: Findings) -> None:
     """Refuse a response that no study has, and classes that no chain of studies compares."""
-    values, settings = (
-        np.vstack([kept.study.responses for kept in selections]),
-        selections[0].settings,
-    )
-    is_observed = dict(zip(settings.modelled(), np.isfinite(values).any(axis=0), strict=True))
+    values = np.vstack([kept.study.responses for kept in selections])
+    settings = selections[0].settings
+    columns = zip(settings.modelled(), values.T, strict=True)
+    is_observed = {name: not np.isnan(column).all() for name, column in columns}
     has_log = any(kept.settings.measurements for kept in selections)
     for response in settings.responses:
         if response in settings.levels:
@@ -192,7 +191,8 @@ def _check_compared(
     pairs = class_pairs(response, classes)
     compared = [list(map(classes.index, pairs[name])) for name in pairs if is_observed[name]]
     sets = components(len(classes), *np.array(compared, dtype=np.int64).reshape(-1, 2).T)
-    if apart := [classes[at] for at in np.flatnonzero(sets != np.bincount(sets).argmax())]:
+    largest = np.bincount(sets).argmax()
+    if apart := [level for at, level in enumerate(classes) if sets[at] != largest]:
         findings.refuse(
             f"No study has samples of {examples(apart)} beside the other classes of {response!r}, "
             "so they cannot be told apart. Check their labels under `levels`, or remove a class."
