@@ -91,7 +91,7 @@ class _Extended(Parser):
         super().__init__(data, expand_altrep=False, altrep_constructor_dict={})  # type: ignore[misc]
         self._name, self._size = name, len(data)
         self._objects = self._strings = 0
-        self._peeked: int | None = None
+        self._peeked: int | None = None  # flags that rdata's parser must read again
 
     def parse_int(self) -> int:
         peeked, self._peeked = self._peeked, None
@@ -151,6 +151,7 @@ class _Extended(Parser):
         return node
 
     def _parse_array(self, dtype: Any) -> Any:
+        """Override rdata's method, to check the declared length."""
         length = self._length()
         values = self._parse_array_values(dtype, length)
         if len(values) != length:
