@@ -12,16 +12,16 @@ from cotaxa.prepare.settings import Preparation
 from cotaxa.validate.nested import fit_fold, outer_places, pool
 from cotaxa.validate.procedure import Procedure, Settings
 
-SHARED, OWN = 12, 4
+SHARED, SPECIFIC = 12, 4
 PREPARATION = Preparation(0.2, 0.0, 1000, "all", "clr", True)
 
 
 def draw(rng, n, signal=1.0):
     """Counts, and two responses: the first follows taxa 0 and 1, the second taxon 2."""
-    logs = rng.normal(size=(n, SHARED + OWN))
+    logs = rng.normal(size=(n, SHARED + SPECIFIC))
     proportions = np.exp(logs) / np.exp(logs).sum(axis=1, keepdims=True)
     counts = rng.multinomial(rng.integers(2000, 6000, n), proportions).astype(float)
-    counts[:, 6:] *= rng.random((n, SHARED + OWN - 6)) < 0.7
+    counts[:, 6:] *= rng.random((n, SHARED + SPECIFIC - 6)) < 0.7
     effects = np.column_stack([logs[:, 0] - logs[:, 1], 1.5 * logs[:, 2]])
     return counts, 10 + signal * effects + 0.4 * rng.normal(size=(n, 2))
 
@@ -31,11 +31,11 @@ def make_dataset(sizes=(24, 20), seed=0, signal=1.0):
     studies = []
     for index, n in enumerate(sizes):
         counts, responses = draw(rng, n, signal)
-        first_specific, name = SHARED + OWN * index, f"study{index}"
+        first_specific, name = SHARED + SPECIFIC * index, f"study{index}"
         study = StudyData(
             name=name,
             samples=tuple(f"{name}-{row:03d}" for row in range(n)),
-            taxa=np.r_[:SHARED, first_specific : first_specific + OWN],
+            taxa=np.r_[:SHARED, first_specific : first_specific + SPECIFIC],
             abundances=csr_array(counts),
             depths=counts.sum(axis=1),
             responses=responses,
@@ -47,7 +47,7 @@ def make_dataset(sizes=(24, 20), seed=0, signal=1.0):
             link=name,
         )
         studies.append(study)
-    taxa = tuple(Taxon(f"t{j:02d}", f"t{j:02d}", "") for j in range(SHARED + OWN * len(sizes)))
+    taxa = tuple(Taxon(f"t{j:02d}", f"t{j:02d}", "") for j in range(SHARED + SPECIFIC * len(sizes)))
     return Dataset(tuple(studies), ("y1", "y2"), (True,) * len(taxa), taxa, ("numeric",) * 2)
 
 
@@ -90,7 +90,7 @@ def make_frames(name, n, seed, signal=1.0):
     """A table, metadata and taxonomy, with the genera of `draw`."""
     rng = np.random.default_rng(seed)
     counts, responses = draw(rng, n, signal)
-    genera = [f"Shared{j}" for j in range(SHARED)] + [f"Own{name}{j}" for j in range(OWN)]
+    genera = [f"Shared{j}" for j in range(SHARED)] + [f"Own{name}{j}" for j in range(SPECIFIC)]
     features = [f"OTU_{j + 1}" for j in range(len(genera))]
     samples = [f"{name}{row:02d}" for row in range(n)]
     lineages = [f"d__Bacteria;p__P;c__C;o__O;f__F{j % 4};g__{g}" for j, g in enumerate(genera)]

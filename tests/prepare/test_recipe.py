@@ -17,7 +17,7 @@ from cotaxa.prepare.abundance import (
     verdicts,
 )
 from cotaxa.prepare.recipe import Preparer
-from synthetic import OWN, PREPARATION, SHARED, changed, make_dataset
+from synthetic import PREPARATION, SHARED, SPECIFIC, changed, make_dataset
 
 
 def learn(dataset, rows=None, **settings):
@@ -64,7 +64,7 @@ def test_common_taxa_are_those_that_enough_studies_keep():
     dataset = changed(dataset, 2, abundances=csr_array(counts))
     recipe, _ = learn(dataset)
     assert 5 not in recipe.common
-    assert recipe.studies[0].specific.tolist() == [5, *range(SHARED, SHARED + OWN)]
+    assert recipe.studies[0].specific.tolist() == [5, *range(SHARED, SHARED + SPECIFIC)]
     recipe, blocks = learn(dataset, min_studies=2)
     assert recipe.common.tolist() == list(range(SHARED))
     assert [block.X[:, 5].any() for block in blocks] == [True, True, False]
@@ -79,7 +79,7 @@ def test_an_unshareable_taxon_is_never_common():
 def test_held_out_rows_change_nothing_that_is_learned():
     dataset, rows = make_dataset(), [np.arange(18), np.arange(20)]
     counts, responses = dataset.studies[0].abundances.toarray(), dataset.studies[0].responses.copy()
-    counts[18:], responses[18:] = 1e-3 + np.arange(SHARED + OWN) ** 8, 1e6
+    counts[18:], responses[18:] = 1e-3 + np.arange(SHARED + SPECIFIC) ** 8, 1e6
     other = changed(dataset, 0, abundances=csr_array(counts), responses=responses)
     settings = {"max_taxa": 9, "min_prevalence": 0.7}
     pairs = zip(learn(dataset, rows, **settings)[1], learn(other, rows, **settings)[1], strict=True)

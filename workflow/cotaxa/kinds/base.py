@@ -45,14 +45,13 @@ class Words(NamedTuple):
     score_name: str
     chance: float  # that score, for a model that knows nothing
     grades: tuple[float, float]  # the scores from which it predicts moderately, and well
-    meaning: str
-    tuned_on: str
+    meaning: str  # completes "AUC is ..."
+    tuned_on: str  # the error that the inner folds minimise
     coefficient_unit: str
-    tested: str  # the column of performance.tsv whose interval is held against `chance`
-    guessing: str  # what a method has beaten when that interval lies above `chance`
-    versus: str  # the pattern of the column that compares a method with a baseline
+    predicted_unit: str  # as `cotaxa predict` states it for a training study
+    guessing: str  # what a method has beaten when its score's interval lies above `chance`
     effect: str  # the axis label for a taxon's association
-    effect_meaning: str
+    effect_meaning: str  # explains the effect of a taxon's association
 
 
 class Adjusted(NamedTuple):

@@ -46,9 +46,8 @@ class Binary(Kind):
         ),
         tuned_on="log loss",
         coefficient_unit="log odds",
-        tested="auc",
+        predicted_unit="probability",
         guessing="chance",
-        versus="auc_minus_{}",
         effect="difference (SD)",
         effect_meaning=(
             "For a binary response, the effect is the difference between the classes, in standard "

@@ -11,7 +11,7 @@ _NEGATIVE = re.compile(
     r"|ctrl?|ctl|hc?|nc|n|neg(ative)?|false|absent|placebo|sham|wt|lean|0"
 )
 _POSITIVE = re.compile(r"y(es)?|true|pos(itive)?|present|.*(case|disease|cancer|tumou?r|fail).*|1")
-_JOINT = re.compile(r"(?<=[^\W\d_])[-_](?=[^\W\d_])")
+_WORD_SEPARATOR = re.compile(r"(?<=[^\W\d_])[-_](?=[^\W\d_])")  # between two letters
 _WHOLE_NUMBER = re.compile(r"^(-?\d+)[.,]0+$")
 
 
@@ -33,6 +33,6 @@ def likely_classes(labels: Iterable[str]) -> Classes | None:
 
 
 def loose(label: str) -> str:
-    """Remove letter case, the way words are joined, and the ".0" that 1 gains in pandas."""
+    """Return a form of the label in which "Non_IBD" equals "non IBD", and "1.0" equals "1"."""
     plain = " ".join(normalize("NFKC", label).split()).casefold().replace("’", "'")
-    return _WHOLE_NUMBER.sub(r"\1", _JOINT.sub(" ", plain))
+    return _WHOLE_NUMBER.sub(r"\1", _WORD_SEPARATOR.sub(" ", plain))

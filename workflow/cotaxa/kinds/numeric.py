@@ -37,9 +37,8 @@ class Numeric(Kind):
         meaning="the share of the variation that is predicted: 1 is perfect, and 0 or less is none",
         tuned_on="squared error",
         coefficient_unit="standard deviations of the response",
-        tested="r2_vs_mean",
+        predicted_unit="original",
         guessing="guessing the mean",
-        versus="r2_vs_{}",
         effect="correlation (z)",
         effect_meaning=(
             "For a numeric response, the effect is the correlation with the taxon's log abundance, "

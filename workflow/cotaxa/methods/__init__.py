@@ -65,6 +65,11 @@ def is_saved(name: str) -> bool:
     return get(name).is_saved
 
 
+def saved(names: Iterable[str]) -> list[str]:
+    """Return those of the methods that have a saved model. Only they can predict a new study."""
+    return [name for name in names if get(name).is_saved]
+
+
 def travelling(names: Iterable[str]) -> list[str]:
     """Return those of the methods that can predict a study that they never saw."""
     return [name for name in names if get(name).travels]

@@ -1,4 +1,8 @@
-"""The joint fit on standardised responses, which may then borrow from each other."""
+"""The joint fit on standardised responses, which may then borrow from each other.
+
+To *blend* is to replace each response's coefficients by a weighted sum of all responses'
+coefficients. A *point* is one setting of the penalties on the `Grid`, with blending on or off.
+"""
 
 from dataclasses import replace
 from typing import ClassVar
@@ -26,7 +30,10 @@ def blending_matrix(responses: Floats) -> Floats:
 
 
 class Blended:
-    """A `Family` that blends the taxa's coefficients, and then refits intercepts and covariates."""
+    """Blends the taxa's coefficients, and then refits intercepts and covariates.
+
+    It is a `Family`, and `families.py` says what each method returns.
+    """
 
     fits_alone: ClassVar[bool] = False
 
@@ -48,11 +55,12 @@ class Blended:
         return self._joint.penalties(grid)
 
     def _by_point(self, study: int, by_fit: Floats) -> Floats:
-        """Blend an array of fits × anything × responses, for each point and in the units of Y."""
+        """Turn fits × rows × responses into points × rows × responses, blended and in Y's units."""
         is_fitted = np.isfinite(self._blocks[study].Y).any(axis=0)
         return by_fit[self._fit_of_point] @ self._blends * (self._spreads[study] * is_fitted)
 
     def _taxa_part(self, study: int, block: Block) -> Floats:
+        """Return the blended predictions without the covariates' part, for each point."""
         predicted = self._joint.predict(study, replace(block, W=np.zeros_like(block.W)))
         return self._by_point(study, np.nan_to_num(predicted))
 
@@ -68,9 +76,10 @@ class Blended:
     def average(self, weights: Floats) -> Linear:
         count, model = self._fit_of_point.max() + 1, Linear.zeros(self._blocks)
         shape = (count, *weights.shape[1:])
+        # An average with all its weight on one fit gives that fit's coefficients.
         fits = [
-            self._joint.average(np.broadcast_to(only[:, None, None], shape))
-            for only in np.eye(count)
+            self._joint.average(np.broadcast_to(indicator[:, None, None], shape))
+            for indicator in np.eye(count)
         ]
         for study, block in enumerate(self._blocks):
             by_fit = np.array([np.vstack([fit.B[study], fit.C[study]]) for fit in fits])

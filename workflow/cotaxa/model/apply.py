@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cotaxa.arrays import Bools, Floats
+from cotaxa.arrays import Bools
 from cotaxa.data.dataset import Covariate
 from cotaxa.errors import InputError, examples, suggestion
 from cotaxa.intake import ColumnSettings, NewColumns, Placed, place_features, read_new_columns
-from cotaxa.model.estimates import Estimate, in_known_study, in_new_study, with_classes_joined
+from cotaxa.model.estimates import Predicted, in_known_study, in_new_study, with_classes_joined
 from cotaxa.model.file import in_same_units
 from cotaxa.model.forecast import outlook
 from cotaxa.model.forms import Document, Form, opened
@@ -88,7 +88,8 @@ def _predict_known(form: Form, study: str, new: NewSamples) -> Prediction:
     terms = model["studies"][study]["covariates"]
     totals = np.where(placed.totals > 0, placed.totals, np.nan)
     columns, flags = _new_columns(model, study, new), _read_flags(model, placed)
-    covariates = _covariates(terms, columns.covariates)
+    means, spreads = (np.array([term[key] for term in terms]) for key in ("mean", "spread"))
+    covariates = Scaling(means, spreads).apply(columns.covariates)
     for term, values in zip(terms, covariates.T, strict=True):
         fault = "missing" if term["level"] is None else "missing or of an unknown category"
         _flag(flags, np.isnan(values), f"the covariate {term['name']} is {fault}")
@@ -113,7 +114,7 @@ def _predict_new_study(form: Form, new: NewSamples) -> Prediction:
     totals, in_batch = np.where(usable, placed.totals, np.nan), usable.sum() >= MIN_BATCH
     _flag(flags, unlike_every_study(form, placed.abundances, totals), _UNLIKE)
     relative = in_new_study(form, placed.abundances, totals, in_batch)
-    in_units: dict[str, Estimate] = {}
+    in_units: dict[str, Predicted] = {}
     if model := in_same_units(form.document):
         merged, study = opened(model), next(iter(model["studies"]))
         values = _place(merged, None, merged.taxa(study), new).abundances
@@ -188,12 +189,6 @@ def _new_columns(model: Document, study: str, new: NewSamples) -> NewColumns:
     )
 
 
-def _covariates(terms: list[Document], values: Floats) -> Floats:
-    """Standardise the samples' covariates as in training."""
-    means, spreads = (np.array([term[key] for term in terms]) for key in ("mean", "spread"))
-    return Scaling(means, spreads).apply(values)
-
-
 def _read_flags(model: Document, placed: Placed) -> list[str]:
     """Return each sample's warning about its reads, or "" if it has enough."""
     flags = [""] * len(placed.totals)
@@ -213,7 +208,7 @@ def _assemble(
     form: Form,
     study: str | None,
     placed: Placed,
-    by_response: dict[str, Estimate],
+    by_response: dict[str, Predicted],
     flags: list[str],
 ) -> Prediction:
     """Make a row for each sample and estimate, and word the notes and warnings."""

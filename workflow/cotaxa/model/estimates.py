@@ -18,7 +18,7 @@ _NO_RISK = "so this is not anyone's risk in a population, and it is no diagnosis
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Predicted:
     """The predictions of one response, or of one of its classes."""
 
     response: str
@@ -32,7 +32,7 @@ class Estimate:
 
 def in_known_study(
     form: Form, study: str, values: Floats, totals: Floats, covariates: Floats, is_new: bool = False
-) -> dict[str, Estimate]:
+) -> dict[str, Predicted]:
     """Predict each response of a training study. A sample whose total is NaN gets no value.
 
     `is_new` is for the model of `same_units`, which takes a new study for its one known study.
@@ -51,7 +51,9 @@ def in_known_study(
     return estimates
 
 
-def in_new_study(form: Form, values: Floats, totals: Floats, in_batch: bool) -> dict[str, Estimate]:
+def in_new_study(
+    form: Form, values: Floats, totals: Floats, in_batch: bool
+) -> dict[str, Predicted]:
     """Predict each response in a new study. Numbers come in that study's standard deviations."""
     responses, usable = form.document["signature"]["responses"], np.isfinite(totals)
     shifts, model = np.full((len(totals), len(responses)), np.nan), form.for_new_study()
@@ -66,7 +68,7 @@ def in_new_study(form: Form, values: Floats, totals: Floats, in_batch: bool) -> 
     return estimates
 
 
-def with_classes_joined(model: Document, estimates: dict[str, Estimate]) -> list[Estimate]:
+def with_classes_joined(model: Document, estimates: dict[str, Predicted]) -> list[Predicted]:
     """Replace the pairs of each response with `levels` by one probability for each class."""
     trained = {name for study in model["studies"].values() for name in study["responses"]}
     remaining, joined = dict(estimates), []
@@ -91,7 +93,7 @@ def with_classes_joined(model: Document, estimates: dict[str, Estimate]) -> list
         )
         for level, column in zip(classes, probabilities.T, strict=True):
             values = np.array([missing[0], column, missing[2]])
-            joined.append(Estimate(response, values, np.nan, "probability", doubt, note, level))
+            joined.append(Predicted(response, values, np.nan, "probability", doubt, note, level))
     return [*remaining.values(), *joined]
 
 
@@ -104,7 +106,7 @@ def _transfer_doubt(errors: Document) -> str:
 
 def _estimate(
     model: Document, name: str, saved: Document, shifts: Floats, unit: str, source: str
-) -> Estimate:
+) -> Predicted:
     """Apply a response's saved scale and margin. `source` says whose share of cases is assumed."""
     kind = kind_of(model, name)
     centre = kind.original_scale(shifts, np.array(saved["mean"]), np.array(saved["unit"]))
@@ -115,11 +117,11 @@ def _estimate(
     with np.errstate(over="ignore"):
         values = TRANSFORMS[saved["transform"]].back(centre + np.array([[-margin], [0], [margin]]))
     if not kind.has_classes:
-        return Estimate(name, values, rmse, unit)
+        return Predicted(name, values, rmse, unit)
     labels = model["classes"][name]
     note = (
         f"{name!r} is the probability of {examples(labels['positive'])} and not "
         f"{examples(labels['negative'])}. It assumes that {saved['mean']:.0%} of samples are "
         f"positive, as in {source}. A case/control design chooses that share, {_NO_RISK}"
     )
-    return Estimate(name, values, rmse, "probability", note=note)
+    return Predicted(name, values, rmse, "probability", note=note)

@@ -16,12 +16,12 @@ from cotaxa.forecast.series import past_means, waits
 from cotaxa.intake import NewColumns
 from cotaxa.kinds import KINDS
 from cotaxa.kinds.numeric import TRANSFORMS
-from cotaxa.model.estimates import Estimate
+from cotaxa.model.estimates import Predicted
 from cotaxa.model.forms import Form
 
 
 class Outlook(NamedTuple):
-    estimates: dict[str, Estimate]  # by target
+    estimates: dict[str, Predicted]  # by target
     flags: list[tuple[Bools, str]]  # warnings, each with the samples that get it
     columns: dict[str, list[Any]]  # horizon, time and due, for each sample and target
 
@@ -30,10 +30,8 @@ def outlook(
     form: Form, study: str, abundances: Floats, totals: Floats, covariates: Floats, new: NewColumns
 ) -> Outlook:
     """Forecast each target from each sample's time, using nothing that was measured after it."""
-    forecast, saved_targets = (
-        form.document["forecast"],
-        form.document["studies"][study]["responses"],
-    )
+    forecast = form.document["forecast"]
+    saved_targets = form.document["studies"][study]["responses"]
     if not saved_targets or new.times is None:
         raise InputError(f"The study {study!r} had no dated values to learn a forecast from.")
     responses = dict.fromkeys(forecast[name]["response"] for name in form.document["responses"])
@@ -58,8 +56,8 @@ def outlook(
         doubt = ""
         if not (saved["skill"] or 0) > 0:
             doubt = f"at horizon {target['horizon']:g} it was not shown to beat the last value"
-        unit = "probability" if kind.has_classes else "original"
-        estimates[name] = Estimate(response, values[[1, 0, 2]], rmse, unit, doubt)
+        unit = kind.words.predicted_unit
+        estimates[name] = Predicted(response, values[[1, 0, 2]], rmse, unit, doubt)
         is_stale = waits(*lookup) > saved["longest_wait"]
         flags.append((np.isnan(past[:, 0]), f"no earlier value of {response} is given"))
         flags.append((is_stale, f"the last value of {response} is older than any in training"))

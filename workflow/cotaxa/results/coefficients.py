@@ -58,7 +58,7 @@ def _choices(outcomes: Outcomes, final: Fitted, part: KindFit) -> Iterator[pd.Da
     dataset, learner, tuning = outcomes.dataset, final.learner(part), part.fit.tuning
     assert tuning is not None
     names = [dataset.responses[k] for k in part.responses]
-    # A choice for all responses names none, unless another kind has a choice of its recipe.
+    # A choice for all responses names none, unless another kind makes a separate choice.
     shared = ", ".join(names) if len(final.parts) > 1 else ""
     for m, k in np.ndindex(tuning.weights.shape[1:]):
         is_for_pair = learner.per_study and learner.per_response

@@ -29,7 +29,7 @@ class Influence:
 def chosen_method(names: Sequence[str]) -> str | None:
     """Choose only one method, since every pair of studies takes a fit."""
     # Sorted, since a job does not know the config's order.
-    return methods.lead(sorted(methods.travelling(names)))
+    return methods.lead(sorted(methods.saved(names)))
 
 
 def influence_on(procedure: Procedure, place: int, most_sets: int | None) -> Influence:

@@ -60,7 +60,7 @@ def prepare_final(procedure: Procedure) -> Prepared:
 def fit_final(procedure: Procedure, prepared: Prepared | None = None) -> dict[str, Fitted]:
     """Tune and fit every method that is saved, on the result of `prepare_final`."""
     _, training = procedure.training(procedure.preparer.all_rows(), prepared=prepared)
-    saved = filter(methods.is_saved, procedure.settings.methods)
+    saved = methods.saved(procedure.settings.methods)
     return {name: fit_method(name, training, procedure.dataset.kinds) for name in saved}
 
 

@@ -26,7 +26,7 @@ def fit_in_units(procedure: Procedure, responses: Sequence[str]) -> dict[str, Fi
     """Make the final fits of these responses, for the saved models."""
     merged = as_one_study(procedure, responses, procedure.preparer.all_rows())
     _, training = merged.training(merged.preparer.all_rows())
-    names = methods.travelling(procedure.settings.methods)
+    names = methods.saved(procedure.settings.methods)
     return {
         name: fit_method(name, training.predicting([True]), merged.dataset.kinds) for name in names
     }
@@ -39,7 +39,7 @@ def predict_in_units(
     dataset, predicted = procedure.dataset, {}
     merged = as_one_study(procedure, responses, others)
     source = TrainingStudies(merged, [positions_of(dataset, others)])
-    for name in methods.travelling(procedure.settings.methods) if source.studies else ():
+    for name in methods.saved(procedure.settings.methods) if source.studies else ():
         for study in left_out:
             shifts = source.predict_known(name, 0, np.r_[study_slices(dataset)[study]])
             predicted[name, study] = source.recipe.studies[0].original_scale(shifts)

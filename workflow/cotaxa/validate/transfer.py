@@ -45,8 +45,8 @@ def transfer_to(
     own_samples: Sequence[int] = (),
     same_units: Sequence[str] = (),
 ) -> Transfer:
-    """Leave out the set of studies at this place, and predict it with every method that travels."""
-    dataset, names = procedure.dataset, methods.travelling(procedure.settings.methods)
+    """Leave out the set of studies at this place, and predict it with every saved method."""
+    dataset, names = procedure.dataset, methods.saved(procedure.settings.methods)
     single_set = left_out_sets(procedure, most_sets, by_link=False)[place]
     others = TrainingStudies(procedure, rows_apart_from(dataset, single_set))
     single_names = dict.fromkeys([RELEASED_METHOD, *names * is_within_experiment(dataset)])

@@ -7,7 +7,7 @@ from cotaxa.arrays import Bools
 from cotaxa.methods.pooled.learner import Learned, PooledTask, TaxaScore
 from cotaxa.methods.pooled.trees import Trees, smallest_leaf
 
-TREES = 300
+TREES = 300  # as in the forest of each study; a rule of thumb
 
 
 def learn(task: PooledTask) -> Learned:

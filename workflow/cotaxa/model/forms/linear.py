@@ -9,8 +9,6 @@ from cotaxa.methods.new_study import Signature
 from cotaxa.model.forms import Document, FinalFit, Form, transform_fields, transform_of
 from cotaxa.prepare.settings import Preparation
 
-MOSTLY = 0.5
-
 
 class LinearForm(Form):
     @staticmethod
@@ -95,7 +93,7 @@ class LinearForm(Form):
                 doubts[name] = "the model selected no common taxon, so every value is the same"
             elif not weights[kept].any():
                 doubts[name] = "no taxon of the signature is in these samples"
-            elif in_batch and weights[kept].sum() < MOSTLY * weights.sum():
+            elif in_batch and weights[kept].sum() < weights.sum() / 2:
                 doubts[name] = "unlike the training data: most of the signature's taxa are absent"
         return doubts
 

@@ -12,8 +12,7 @@ from cotaxa.methods.pooled.model import Formula, PooledModel, ResponseModel, Spr
 from cotaxa.methods.pooled.trees import LEAF, Trees
 from cotaxa.model.forms import Document, FinalFit, Form, transform_fields, transform_of
 
-USUAL = 0.2  # of a study's samples
-MOSTLY = 0.5
+USUAL = 0.2  # A taxon is usual in a study if this share of its samples hold it; a rule of thumb.
 _LARGEST = 1e100  # of any number, so that sums and squares of them stay finite
 
 
@@ -71,7 +70,7 @@ class PooledForm(Form):
         taxa, studies = self.taxa(study), self.document["studies"]
         usual = [part["usual"] for name, part in studies.items() if study in (None, name)]
         counts = np.bincount([at for places in usual for at in places], minlength=len(taxa))
-        return [taxa[at] for at in np.flatnonzero(counts > MOSTLY * len(usual))]
+        return [taxa[at] for at in np.flatnonzero(counts > len(usual) / 2)]
 
     @cached_property
     def _model(self) -> PooledModel:
