@@ -17,7 +17,7 @@ MOST_STRETCHES = 10  # few and long, so that slow swings stay within one
 LEVEL = 0.95
 
 
-class Gain(NamedTuple):
+class ErrorReduction(NamedTuple):
     """1 − SSE / SSE of a rival. All but the value are NaN with too few units."""
 
     value: float
@@ -39,14 +39,14 @@ def units_of(times: Floats, horizon: float, subjects: Sequence[str]) -> list[Int
     return [units for units in ways if units.max(initial=0) + 1 >= FEWEST_UNITS]
 
 
-def gain(squares: Floats, rival_squares: Floats, ways: Sequence[Ints]) -> Gain:
+def gain(squares: Floats, rival_squares: Floats, ways: Sequence[Ints]) -> ErrorReduction:
     """Return the gain, with a t interval for the log of the ratio by the delta method."""
     total, rival_total = squares.sum(), rival_squares.sum()
     if len(squares) < FEWEST_UNITS or not rival_total:
-        return Gain(np.nan)
+        return ErrorReduction(np.nan)
     ratio = total / rival_total
     if not (ways and total):
-        return Gain(1 - ratio)
+        return ErrorReduction(1 - ratio)
     margins, ps = [], []
     for units in ways:
         influence = np.bincount(units, squares / total - rival_squares / rival_total)
@@ -55,4 +55,6 @@ def gain(squares: Floats, rival_squares: Floats, ways: Sequence[Ints]) -> Gain:
         margins.append(special.stdtrit(freedom, (1 + LEVEL) / 2) * error)
         ps.append(special.stdtr(freedom, np.log(ratio) / error) if error else 1.0)
     margin = max(margins)
-    return Gain(1 - ratio, 1 - ratio * np.exp(margin), 1 - ratio / np.exp(margin), max(ps))
+    return ErrorReduction(
+        1 - ratio, 1 - ratio * np.exp(margin), 1 - ratio / np.exp(margin), max(ps)
+    )

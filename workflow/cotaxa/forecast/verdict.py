@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cotaxa.forecast.scores import FEWEST_UNITS, LEVEL, Gain, gain, units_of
+from cotaxa.forecast.scores import FEWEST_UNITS, LEVEL, ErrorReduction, gain, units_of
 from cotaxa.forecast.tables import HISTORY, PERSISTENCE, squares
 
 SIGNIFICANCE = (1 - LEVEL) / 2  # one-sided, so that a yes agrees with the interval
@@ -44,7 +44,7 @@ def verdict(forecasts: pd.DataFrame, unit: str, responses: int = 1) -> tuple[str
     return "doubtful", f"The taxa may help: {finding}, but {doubt}."
 
 
-def _pooled_gain(forecasts: pd.DataFrame, horizon: float, rival: str) -> Gain:
+def _pooled_gain(forecasts: pd.DataFrame, horizon: float, rival: str) -> ErrorReduction:
     """Pool the studies, each in units of its own errors."""
     both = np.array([squares(forecasts, "predicted"), squares(forecasts, rival)])
     study = pd.factorize(forecasts["study"])[0]
