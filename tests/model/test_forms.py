@@ -12,6 +12,9 @@ import pytest
 import cotaxa
 from cotaxa.cli.main import main
 from cotaxa.kinds.auc import auc
+from cotaxa.model.estimates import in_new_study, with_classes_joined
+from cotaxa.model.file import read_model
+from cotaxa.model.forms import opened
 from cotaxa.results.prediction_errors import margin
 from synthetic import make_frames
 
@@ -109,6 +112,23 @@ def test_a_new_study_may_be_one_sample(model):
     assert single["lower"].item() < single["predicted"].item() < single["upper"].item()
     assert np.corrcoef(few["predicted"], fresh.metadata["y1"][:28])[0, 1] > 0.75
     assert "under 8 usable samples" in single.attrs["notes"][-1]
+
+
+def test_a_doubt_about_single_samples_says_so_for_each_pair_of_classes():
+    document = read_model(STORED.with_name("format-3") / "ensemble.json")
+    for saved in document["signature"]["responses"].values():
+        saved["r2_vs_mean"], saved["alone"]["r2_vs_mean"] = 0.2, -0.1
+    form = opened(document)
+    values = np.random.default_rng(0).uniform(size=(10, len(form.taxa(None))))
+
+    def doubts(in_batch):
+        by_response = in_new_study(form, values, values.sum(axis=1), in_batch)
+        return [row.doubt for row in with_classes_joined(document, by_response)]
+
+    assert not any(doubts(in_batch=True))
+    assert all(doubt.count("one at a time") == 1 for doubt in doubts(in_batch=False))
+    positive_first = ", ".join(name.split(": ")[1] for name in document["classes"] if ": " in name)
+    assert doubts(in_batch=False)[-1].startswith(f"for {positive_first}, on studies left out")
 
 
 @pytest.mark.filterwarnings("ignore:.*did not beat the mean")

@@ -64,7 +64,8 @@ def in_new_study(
         scale = {"transform": "none", "mean": saved.get("mean", 0.0), "unit": 1.0}
         unit, source = "standard deviations", "the training studies, on average"
         found = _estimate(form.document, name, errors | scale, column, unit, source)
-        estimates[name] = replace(found, doubt=doubts.get(name) or _transfer_doubt(errors))
+        doubt = doubts.get(name) or _transfer_doubt(errors, in_batch)
+        estimates[name] = replace(found, doubt=doubt)
     return estimates
 
 
@@ -81,11 +82,10 @@ def with_classes_joined(model: Document, estimates: dict[str, Predicted]) -> lis
         missing = np.full_like(next(iter(pairs.values())).values, np.nan)
         by_pair = [(pairs[name].values if name in pairs else missing)[1] for name in names]
         probabilities = class_probabilities(np.column_stack(by_pair), len(classes))
-        doubt = "; ".join(
-            f"for {' against '.join(names[name])}, {pair.doubt}"
-            for name, pair in pairs.items()
-            if pair.doubt
-        )
+        doubted: dict[str, list[str]] = {}
+        for name, pair in pairs.items():
+            doubted.setdefault(pair.doubt, []).append(" vs ".join(reversed(names[name])))
+        doubt = "; ".join(f"for {', '.join(doubted[text])}, {text}" for text in doubted if text)
         note = (
             f"{response!r} has a probability for each class, and they sum to one. They assume the "
             "classes' shares in training, where a class that was absent gets 0. A case/control "
@@ -97,11 +97,12 @@ def with_classes_joined(model: Document, estimates: dict[str, Predicted]) -> lis
     return [*remaining.values(), *joined]
 
 
-def _transfer_doubt(errors: Document) -> str:
+def _transfer_doubt(errors: Document, in_batch: bool) -> str:
     gain = None if errors["rmse"] is None else errors.get("r2_vs_mean", 1 - errors["rmse"] ** 2)
     if gain is None:
         return NOT_VALIDATED
-    return "" if gain > 0 else "on studies left out the signature did not beat the mean"
+    way = "" if in_batch else " when samples were predicted one at a time"
+    return "" if gain > 0 else f"on studies left out the signature did not beat the mean{way}"
 
 
 def _estimate(
