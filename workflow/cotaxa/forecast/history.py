@@ -16,13 +16,8 @@ import numpy as np
 from scipy.optimize import nnls
 
 from cotaxa.arrays import Floats
+from cotaxa.forecast.constants import LEAST_PROBABILITY, REWEIGHTINGS, SLOPE_PENALTY, WEIGHT_PENALTY
 from cotaxa.kinds import Kind
-
-# Ridge penalties, in samples. The first draws the weights toward equal shares and was chosen on
-# copenhagen-sludge. The second, for a slope near zero, is a rule of thumb.
-WEIGHT_PENALTY, SLOPE_PENALTY = 10.0, 50.0
-REWEIGHTINGS = 5
-LEAST_PROBABILITY = 0.01
 
 
 class Pairs(NamedTuple):

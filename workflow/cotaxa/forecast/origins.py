@@ -15,8 +15,9 @@ from cotaxa import methods
 from cotaxa.arrays import Floats, Ints
 from cotaxa.data.dataset import Dataset, StudyData
 from cotaxa.errors import InputError
+from cotaxa.forecast.constants import FIRST_ORIGIN, TOLERANCE
 from cotaxa.forecast.history import History, Pairs, fit_history
-from cotaxa.forecast.series import TOLERANCE, before, outcomes, past_means
+from cotaxa.forecast.series import before, outcomes, past_means
 from cotaxa.kinds import KINDS, NUMERIC
 from cotaxa.methods.fitted import Fitted, fit_method
 from cotaxa.prepare.blocks import Block
@@ -24,8 +25,6 @@ from cotaxa.prepare.recipe import Recipe
 from cotaxa.prepare.scaling import Scaling
 from cotaxa.validate.nested import positions_of, study_slices
 from cotaxa.validate.procedure import Procedure
-
-FIRST_ORIGIN = 0.4  # this share of the sampling times is only learned from
 
 
 class Target(NamedTuple):
@@ -97,7 +96,7 @@ def fit_origin(procedure: Procedure, horizons: Sequence[float], count: int, inde
     if np.isfinite(left).any() and (is_final or len(positions)):
         recipe, training = leftover.training(earlier, index)
         if is_final:
-            saved = filter(methods.is_saved, names)
+            saved = methods.saved(names)
             finals = {name: fit_method(name, training, leftover.dataset.kinds) for name in saved}
         elif training.n_splits > 1:  # else there is nothing to tune on
             blocks = leftover.preparer.apply(recipe, ahead)

@@ -12,14 +12,11 @@ from scipy import special
 
 from cotaxa.arrays import Floats
 from cotaxa.data.dataset import Dataset
+from cotaxa.forecast.constants import FIRMNESS, FIRST_WEIGHT, LATEST_ERRORS
 from cotaxa.forecast.origins import Origin, times_of
 from cotaxa.validate.nested import study_slices
 
 COVERAGE = 0.9
-# These three were chosen on copenhagen-sludge. Blocks of time flatter the taxa when a method is
-# tuned, so they start with a small weight. The firmness is a sum of squares, in history's errors.
-FIRST_WEIGHT, FIRMNESS = 0.25, 20.0
-LATEST_ERRORS = 50  # of each study; they set its interval
 
 
 class Record(NamedTuple):

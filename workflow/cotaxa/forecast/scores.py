@@ -11,10 +11,8 @@ import numpy as np
 from scipy import special
 
 from cotaxa.arrays import Floats, Ints
-
-FEWEST_UNITS = 5
-MOST_STRETCHES = 10  # few and long, so that slow swings stay within one
-LEVEL = 0.95
+from cotaxa.forecast.constants import FEWEST_UNITS, MOST_STRETCHES
+from cotaxa.validate.intervals import LEVEL
 
 
 class ErrorReduction(NamedTuple):

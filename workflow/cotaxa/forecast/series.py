@@ -8,9 +8,7 @@ import numpy as np
 
 from cotaxa.arrays import Floats, Ints
 from cotaxa.data.dataset import Series
-
-RECENT = (1, 4, 16)  # history averages this many of the latest values; saved forecasts rely on it
-TOLERANCE = 0.25  # of the horizon: how far from its due time an outcome may be measured
+from cotaxa.forecast.constants import RECENT, TOLERANCE
 
 Groups = Sequence[str] | None
 

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from cotaxa.forecast.scores import FEWEST_UNITS, LEVEL, ErrorReduction, gain, units_of
+from cotaxa.forecast.constants import FEWEST_UNITS
+from cotaxa.forecast.scores import ErrorReduction, gain, units_of
 from cotaxa.forecast.tables import HISTORY, PERSISTENCE, squares
+from cotaxa.validate.intervals import LEVEL
 
 SIGNIFICANCE = (1 - LEVEL) / 2  # one-sided, so that a yes agrees with the interval
 

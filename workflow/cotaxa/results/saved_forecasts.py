@@ -1,4 +1,8 @@
-"""Puts a method's final forecast into a document, for `cotaxa predict`."""
+"""Puts a method's final forecast into a document, for `cotaxa predict`.
+
+A forecast has two parts: history, which is a weighted mean of the response's past values, and the
+method's fit of the taxa to history's residuals. A target is one response at one horizon.
+"""
 
 import numpy as np
 import pandas as pd
@@ -25,38 +29,39 @@ def forecast_models(outcomes: Outcomes) -> dict[str, Document]:
 
 
 def _forecast_model(outcomes: Outcomes, method: str) -> Document:
-    """Return the fit to what history leaves, with history and the errors of earlier forecasts."""
+    """Return both parts for every target, with the errors that past forecasts of it had."""
     dataset, origins = outcomes.dataset, outcomes.computed["forecast"]
-    leftover = outcomes.once(leftover_outcomes)
-    fitted, preparer = leftover.finals[method], leftover.procedure.preparer
-    model = model_document(outcomes, FinalFit(fitted, preparer, leftover.recipe, dataset.taxa))
-    *_, record = records(dataset, origins, method)
+    residual_fits = outcomes.once(leftover_outcomes)
+    fitted, preparer = residual_fits.finals[method], residual_fits.procedure.preparer
+    model = model_document(outcomes, FinalFit(fitted, preparer, residual_fits.recipe, dataset.taxa))
+    *_, record = records(dataset, origins, method)  # the last has seen every origin
     keys = ["method", "study", "response", "horizon"]
-    checked = dict(iter(outcomes.once(gathered_forecasts).groupby(keys)))
+    past_forecasts = dict(iter(outcomes.once(gathered_forecasts).groupby(keys)))
     for study in dataset.studies:
         model["studies"][study.name]["covariates"] = covariate_fields(outcomes, study)
     targets = {}
-    for at, target in enumerate(targets_of(dataset, outcomes.config["forecast"]["horizons"])):
-        name, history = model["responses"][at], origins[-1].histories[at]
+    for index, target in enumerate(targets_of(dataset, outcomes.config["forecast"]["horizons"])):
+        name, history = model["responses"][index], origins[-1].histories[index]
         response = dataset.responses[target.response]
         targets[name] = {
             "response": response,
             "kind": dataset.kinds[target.response],
             "horizon": target.horizon,
             "weights": history.weights.tolist(),
-            "taxa_weight": float(record.weights[at]),
+            "taxa_weight": float(record.weights[index]),
         }
         for m, study in enumerate(dataset.studies):
             if saved := model["studies"][study.name]["responses"].get(name):
                 saved |= _history_fields(study, target)
                 saved["covariates"] = history.slopes[m].tolist()
-                saved["margin"] = float(record.margins[m, at])
-                forecasts = checked.get((method, study.name, response, target.horizon))
+                saved["margin"] = float(record.margins[m, index])
+                forecasts = past_forecasts.get((method, study.name, response, target.horizon))
                 saved |= _error_fields(forecasts, saved["transform"])
     return model | {"format": FORECAST_FORMAT, "forecast": targets}
 
 
 def _history_fields(study: StudyData, target: Target) -> Document:
+    """Return the response's transform and mean, and the greatest age of a last value."""
     series = study.series[target.response]
     longest_wait = np.nanmax(waits(series, times_of(study), study.groups, target.horizon))
     return {
@@ -67,7 +72,7 @@ def _history_fields(study: StudyData, target: Target) -> Document:
 
 
 def _error_fields(forecasts: pd.DataFrame | None, transform: str) -> Document:
-    """Return the RMSE in the response's original units, and the skill."""
+    """Return the RMSE in the response's original units, and the skill against the last value."""
     if forecasts is None:
         return {"rmse": None, "skill": None}
     observed, predicted = TRANSFORMS[transform].back(forecasts[["observed", "predicted"]].T.values)
