@@ -19,9 +19,12 @@ def _write(folder: Path, studies: list[tuple[pd.DataFrame, pd.DataFrame]], **set
     entries = {}
     for m, (counts, responses) in enumerate(studies):
         samples = pd.Index([f"s{m}-{row}" for row in range(len(counts))], name="sample-id")
-        own = entries[f"study{m:02d}"] = {"table": f"table{m}.tsv", "metadata": f"metadata{m}.tsv"}
-        counts.set_axis(samples).T.rename_axis("#OTU ID").to_csv(folder / own["table"], sep="\t")
-        responses.set_axis(samples).to_csv(folder / own["metadata"], sep="\t")
+        entry = entries[f"study{m:02d}"] = {
+            "table": f"table{m}.tsv",
+            "metadata": f"metadata{m}.tsv",
+        }
+        counts.set_axis(samples).T.rename_axis("#OTU ID").to_csv(folder / entry["table"], sep="\t")
+        responses.set_axis(samples).to_csv(folder / entry["metadata"], sep="\t")
     config = {"responses": list(responses.columns), "studies": entries, **settings}
     (folder / "config.yaml").write_text(json.dumps(config))
     return folder / "config.yaml"

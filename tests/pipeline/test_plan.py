@@ -74,10 +74,9 @@ def test_an_edit_of_any_file_reaches_a_rule_and_one_of_the_results_spares_the_fi
     assert reached("report/templates/style.css") == {"write_report"}
     assert reached("results/performance.py") == reached("pipeline/computing.py") == WRITING
     assert reached("methods/catalog/joint.py") == reached("read/__init__.py") == rules
-    assert all(checksums.RULES_THAT_RUN.values())
 
 
-@pytest.mark.parametrize("folder", [part for part in checksums.RULES_THAT_RUN if "/" not in part])
+@pytest.mark.parametrize("folder", [part for part in checksums.RULES_THAT_RUN if "." not in part])
 def test_no_fit_imports_code_that_its_rule_does_not_watch(folder):
     above_the_fits = {"cli", "pipeline", "api.py", "__init__.py", *checksums.RULES_THAT_RUN}
     files = (file for file in PACKAGE.rglob("*.py"))
@@ -178,6 +177,13 @@ def test_a_file_where_a_folder_must_go_is_refused(make_plan, tmp_path):
 
 def test_a_result_cannot_be_an_input(make_plan):
     plan = make_plan(studies={"a": {"table": "table", "metadata": "out/samples.tsv"}})
+    with pytest.raises(InputError, match="also a result"):
+        plan.check_output("test")
+
+
+def test_an_earlier_result_that_the_run_would_remove_cannot_be_an_input(make_plan, tmp_path):
+    start_afresh(tmp_path / "out", "analysis", [tmp_path / "out/old.tsv"])
+    plan = make_plan(studies={"a": {"table": "table", "metadata": "out/old.tsv"}})
     with pytest.raises(InputError, match="also a result"):
         plan.check_output("test")
 

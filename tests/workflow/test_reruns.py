@@ -66,8 +66,16 @@ def test_nothing_stale_outlives_a_change_or_its_undoing(baseline, finished):
     assert set(read(output, "performance").method) == {"lasso", "mean"}
 
     shutil.rmtree(finished / ".snakemake")  # Without its records, all is fitted again.
-    cotaxa_run(finished, baseline.config, *NO_REPORT)
+    cotaxa_run(finished, baseline.config, "results/performance.tsv")
     assert tables(output) == baseline.tables
+
+
+def test_a_change_is_noticed_when_snakemake_is_told_to_ignore_params(baseline, tmp_path):
+    flags = ("results/cotaxa-work/intake.npz", "--rerun-triggers", "mtime")
+    cotaxa_run(tmp_path, baseline.config, *flags)
+    assert "Nothing to be done" in cotaxa_run(tmp_path, baseline.config, *flags)
+    config = changed(baseline, "fewer", responses=["ph"])
+    assert jobs(cotaxa_run(tmp_path, config, *flags)) == {"read_inputs": 1}
 
 
 def test_a_changed_input_is_noticed_under_its_old_date(baseline, finished):

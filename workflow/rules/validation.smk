@@ -1,7 +1,8 @@
 rule fit_fold:
     """Prepare the matrices, tune and fit every method without one fold, and predict that fold.
 
-    The joint model is solved by ADMM to a certified duality gap. These predictions give R² and AUC.
+    The joint model is solved to a certified duality gap, by ADMM with Newton steps or, with
+    `solver: {algorithm: paper}`, by the paper's Algorithm 1. These predictions give R² and AUC.
     """
     input:
         **FIT_INPUTS,

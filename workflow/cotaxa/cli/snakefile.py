@@ -7,11 +7,11 @@ import signal
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from snakemake.logging import logger
+from snakemake.settings.enums import RerunTrigger
 
 from cotaxa.cli import errors
 from cotaxa.config.schema import with_defaults
@@ -30,7 +30,8 @@ class Run:
     def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
         self._workflow = workflow
         self._is_cluster_job = not workflow.is_main_process
-        self._is_interrupted = False
+        self._is_interrupted = self._wants_everything = False
+        self._claimed: set[str] = set()
         self.is_module = is_module(workflow)
         with errors.exit_on_input_error():
             self.source = find_config(workflow, config)
@@ -66,10 +67,12 @@ class Run:
     # Input functions. Only when one is called is it known that its target was asked for.
 
     def results(self, wildcards: Any) -> list[Path]:
-        return self._checked_results
+        self._wants_everything = True
+        self._check_analysis()
+        return self.plan.result_files
 
     def input_files(self, wildcards: Any) -> list[str]:
-        self.results(wildcards)
+        self._check_analysis()
         return list(map(str, self._declared_inputs))
 
     def stage_results(self, stage: str, checkpoints: Any) -> Callable[[Any], list[Path]]:
@@ -78,16 +81,18 @@ class Run:
             return int(json.loads(design.read_bytes())["units"])
 
         def files(wildcards: Any) -> list[Path]:
-            self.results(wildcards)
+            self._check_analysis()
             return self.plan.stage_results(stage, count_units)
 
         return files
 
     def simulation_results(self, wildcards: Any) -> list[Path]:
-        return self._checked_simulation_results
+        self._wants_everything = True
+        self._check_simulation()
+        return self.plan.simulation_files
 
     def scenarios(self, wildcards: Any) -> list[Path]:
-        self.simulation_results(wildcards)
+        self._check_simulation()
         return self.plan.scenarios
 
     # Params. Snakemake reruns a job when one changes, unless its function takes `input`.
@@ -108,55 +113,62 @@ class Run:
         with errors.exit_on_input_error():
             return list(map(checksum, self._existing_inputs))
 
-    @cached_property
-    def _checked_results(self) -> list[Path]:
-        plan = self.plan
-        if not self._is_cluster_job:
-            with errors.exit_on_input_error():
-                if not plan.config["studies"]:
-                    self.source.load(needs_studies=True)
-                paths.refuse_missing(self._existing_inputs)
-                plan.check_output(self.source.name)
-                self._claim_output(
-                    f"Results are in {plan.layout.output}. Open {plan.layout.report}"
-                )
-        return plan.result_files
+    def _check_analysis(self) -> None:
+        if self._is_cluster_job or "analysis" in self._claimed:
+            return
+        layout = self.plan.layout
+        with errors.exit_on_input_error():
+            if not self.plan.config["studies"]:
+                self.source.load(needs_studies=True)
+            paths.refuse_missing(self._existing_inputs)
+            self.plan.check_output(self.source.name)
+            self._claim("analysis", f"Results are in {layout.output}. Open {layout.report}")
 
-    @cached_property
-    def _checked_simulation_results(self) -> list[Path]:
-        files = self.plan.simulation_files
-        if not self._is_cluster_job:
-            with errors.exit_on_input_error():
-                self.plan.check_simulation_output(self.source.name)
-                self._claim_output(f"The simulation's results are in {files[0].parent}")
-        return files
+    def _check_simulation(self) -> None:
+        if self._is_cluster_job or "simulation" in self._claimed:
+            return
+        folder = self.plan.simulation_files[0].parent
+        with errors.exit_on_input_error():
+            self.plan.check_simulation_output(self.source.name)
+            self._claim("simulation", f"The simulation's results are in {folder}")
 
-    def _claim_output(self, closing_line: str) -> None:
+    def _claim(self, part: str, closing_line: str) -> None:
         """Lock the output folder, and remove the intermediate files that must be made again."""
+        self._claimed.add(part)
         workflow, layout = self._workflow, self.plan.layout
         if not workflow.local_exec:
             paths.refuse_on_cluster([Path.cwd(), layout.output, LAUNCHER])
         if not workflow.executor_plugin:  # Flags such as --summary only describe the workflow.
             return
+        if not workflow.dryrun:
+            ownership.lock(layout.work.resolve())
+        unwatched = self._unwatched()
+        is_known = ownership.is_known_to_snakemake(layout.work, unwatched)
+        files = ownership.intermediate_files(layout.work)
+        if files := list(filter(ownership.is_damaged, files)) if is_known else files:
+            verb = "a real run would make" if workflow.dryrun else "making"
+            which = "unreadable files" if is_known else "files that Snakemake cannot vouch for"
+            logger.warning(f"cotaxa: warning: {verb} {which} again: {examples(files, most=3)}")
         if workflow.dryrun:
-            self._unusable_files("a real run would make")
             return
-        ownership.lock(layout.work.resolve())
         ownership.remove_partial_files(layout.work, self.plan.result_files)
-        for path in self._unusable_files("making"):
+        for path in files:
             path.unlink()
-        ownership.mark_known_to_snakemake(layout.work)
+        if files and not (is_known or self._wants_everything):
+            # A single result is the target, and Snakemake would not look behind it if it existed.
+            ownership.start_afresh(layout.output, part, [])
+        ownership.mark_known_to_snakemake(layout.work, unwatched)
         if not self.is_module:
             logger.info(f"Writing to {layout.output}", extra={"cotaxa_closing": closing_line})
 
-    def _unusable_files(self, verb: str) -> list[Path]:
-        work = self.plan.layout.work
-        files, which = ownership.intermediate_files(work), "files that .snakemake has no record of"
-        if ownership.is_known_to_snakemake(work):
-            files, which = list(filter(ownership.is_damaged, files)), "unreadable files"
-        if files:
-            logger.warning(f"cotaxa: warning: {verb} {which} again: {examples(files, most=3)}")
-        return files
+    def _unwatched(self) -> str:
+        """Hash all params if flags such as `--rerun-triggers mtime` make Snakemake ignore them."""
+        workflow = self._workflow
+        keeps_records = workflow.dryrun or workflow.execution_settings.keep_metadata
+        if keeps_records and RerunTrigger.PARAMS in workflow.rerun_triggers:
+            return ""
+        inputs = [checksum(path) for path in self._existing_inputs if paths.is_input(path)]
+        return digest([self.plan.config, inputs, code_checksum("write_report")])
 
     # Snakemake's handlers. A module leaves those to the workflow that uses it.
 
@@ -189,7 +201,7 @@ class Run:
         if problems := [InputError(message) for message in messages if message]:
             errors.report(InputError.of_all(problems))
         # Bad input leaves nothing behind.
-        if self._new_folders and not layout.design.exists():
+        if self._new_folders and not (layout.design.exists() or "simulation" in self._claimed):
             with suppress(OSError):
                 shutil.rmtree(layout.work)
                 for folder in self._new_folders[1:]:

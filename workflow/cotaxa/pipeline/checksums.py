@@ -19,6 +19,7 @@ RULES_THAT_RUN = {
     "pipeline/gathering.py": _WRITING,
     "associations": ("test_taxa", *_WRITING),
     "overview": ("describe_studies", *_WRITING),
+    **dict.fromkeys(["api.py", "cli/check.py", "cli/inspect.py", "cli/predict.py"], ()),
     "simulate": ("simulate_scenario", "gather_simulation"),
 }
 

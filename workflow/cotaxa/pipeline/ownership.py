@@ -22,7 +22,7 @@ def _ledger(output: Path, part: str) -> Path:
     return output / f".cotaxa-{part}.json"
 
 
-def _written_by_us(output: Path, part: str) -> set[Path]:
+def written_by_us(output: Path, part: str) -> set[Path]:
     try:
         names = [Path(name) for name in json.loads(_ledger(output, part).read_bytes())]
     except (OSError, ValueError, TypeError):
@@ -31,7 +31,7 @@ def _written_by_us(output: Path, part: str) -> set[Path]:
 
 
 def refuse_foreign_files(output: Path, part: str, planned: Iterable[Path]) -> None:
-    ours = _written_by_us(output, part)
+    ours = written_by_us(output, part)
     if foreign := [path for path in planned if path not in ours and os.path.lexists(path)]:
         names = examples(path.relative_to(output) for path in foreign)
         raise InputError(
@@ -42,7 +42,7 @@ def refuse_foreign_files(output: Path, part: str, planned: Iterable[Path]) -> No
 
 def start_afresh(output: Path, part: str, planned: Iterable[Path]) -> None:
     """Remove our earlier results, so that none outlives its settings, and claim the new ones."""
-    for path in _written_by_us(output, part):
+    for path in written_by_us(output, part):
         if path.is_file():
             path.unlink()
     write_json(_ledger(output, part), [path.relative_to(output).as_posix() for path in planned])
@@ -89,20 +89,20 @@ def _run_ids(work: Path) -> tuple[Path, Path]:
     return work / "last-run", Path(".snakemake", "cotaxa", f"last-run-{digest(str(work))}")
 
 
-def is_known_to_snakemake(work: Path) -> bool:
-    """Tell whether the records in .snakemake describe the files in the work folder.
+def is_known_to_snakemake(work: Path, unwatched: str) -> bool:
+    """Tell whether Snakemake would notice every change since the last run into this folder.
 
-    They do not if they were deleted, or if the last run came from another directory. Snakemake
-    would then miss a change of settings.
+    It would not if its records were deleted, or if that run came from another directory.
+    `unwatched` is a hash of whatever its flags tell it to overlook, and must be as it was then.
     """
     with suppress(FileNotFoundError):
-        in_work, in_records = (path.read_bytes() for path in _run_ids(work))
-        return in_work == in_records
+        in_work, in_records = (path.read_text("ascii", "replace") for path in _run_ids(work))
+        return in_work == in_records and in_work.endswith(f" {unwatched}")
     return False
 
 
-def mark_known_to_snakemake(work: Path) -> None:
-    run_id = uuid.uuid4().hex
+def mark_known_to_snakemake(work: Path, unwatched: str) -> None:
+    run_id = f"{uuid.uuid4()} {unwatched}"
     for path in _run_ids(work):
         write_text(path, run_id)
 

@@ -7,7 +7,7 @@ from cotaxa.config import input_files
 from cotaxa.files.output import MATRICES, SIMULATION_FILES, Layout
 from cotaxa.files.writing import file_stems
 from cotaxa.pipeline import paths
-from cotaxa.pipeline.ownership import refuse_foreign_files
+from cotaxa.pipeline.ownership import refuse_foreign_files, written_by_us
 from cotaxa.pipeline.stages import STAGES, Config, CountUnits
 from cotaxa.report import FIGURE_FORMATS, figure_names
 from cotaxa.results import TABLES
@@ -22,7 +22,8 @@ class Plan:
 
     def check_output(self, source: str) -> None:
         """Refuse what would stop Snakemake with a message of its own, or lose a user's file."""
-        paths.refuse_results_as_inputs(self.input_files, self.result_files)
+        replaced = [*self.result_files, *written_by_us(self.layout.output, "analysis")]
+        paths.refuse_results_as_inputs(self.input_files, replaced)
         self._check_writing("analysis", self.result_files, source)
 
     def check_simulation_output(self, source: str) -> None:
