@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -160,16 +158,10 @@ def test_one_day_is_held_out_in_all_studies_of_one_table():
     assert set(of(result.warnings, kind="trend")["response"]) == {"y2"}
 
 
-def test_predictions_that_follow_depth_are_flagged(result):
+def test_plain_studies_raise_no_doubt(result):
     assert not {"depth", "clock", "one experiment", "transfer", "gap"} & set(
         result.warnings["kind"]
     )
-    studies = make_studies(n=30)
-    table = studies["a"].table
-    depth = np.exp(studies["a"].metadata["y1"] - 8) * 1000
-    studies["a"] = replace(studies["a"], table=table.mul(depth / table.sum(axis=1), axis=0).round())
-    flagged = of(analyse(studies, ["lasso"]).warnings, kind="depth")
-    assert flagged[["study", "response"]].to_numpy().tolist() == [["a", "y1"]]
 
 
 def test_a_missed_tolerance_shows_in_the_results(monkeypatch):

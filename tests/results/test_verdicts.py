@@ -116,6 +116,13 @@ def test_another_measure_of_the_response_leaves_the_answer(rng):
     assert overall(analyse({"a": first}))["verdict"] == "yes"
 
 
+def test_a_column_that_only_cases_have_is_no_doubt(rng):
+    first = driven_by(rng.normal(size=80), "a", rng)
+    is_case = first.metadata["y"] > -0.3
+    first.metadata["y"], first.metadata["stage"] = is_case * 1, first.metadata["y"].where(is_case)
+    assert set(analyse({"a": first}, **BINARY).verdicts["verdict"]) == {"yes", "unjudged"}
+
+
 def test_taxa_that_only_tell_the_time(rng):
     studies = {name: driven_by(np.linspace(-2, 2, N), name, rng, day=range(N)) for name in "ab"}
     result = analyse(studies, validation={"time": "day", "folds": 4})

@@ -61,9 +61,9 @@ _SHUFFLED = Verdict(DOUBTFUL, "Shuffled responses match this score too often.", 
 def judge(outcomes: Outcomes, method: str, trials_of: Callable[..., Trials]) -> list[Judgement]:
     """Judge every response. `trials_of` is `in_known_studies` or `in_new_studies`."""
     by_response = [trials_of(outcomes, method, k) for k in range(len(outcomes.dataset.responses))]
-    plain = [_p_value(trials.judged, explained=False) for trials in by_response]
+    plain = [p_value(trials.judged, explained=False) for trials in by_response]
     explained = [
-        max(p, _p_value(trials.judged, explained=True)) if p <= VERDICT_LEVEL else p
+        max(p, p_value(trials.judged, explained=True)) if p <= VERDICT_LEVEL else p
         for trials, p in zip(by_response, plain, strict=True)
     ]
     return [
@@ -75,14 +75,6 @@ def judge(outcomes: Outcomes, method: str, trials_of: Callable[..., Trials]) -> 
 def passing(p_values: Sequence[float]) -> list[bool]:
     """Tell which tests pass at the false discovery rate of the verdicts. NaN is no test."""
     return list(q_values(np.array(p_values)) <= VERDICT_LEVEL)
-
-
-def _p_value(trials: Sequence[Trial], explained: bool) -> float:
-    if not trials:
-        return np.nan
-    gains = [trial.remaining if explained else trial.gain for trial in trials]
-    # To carry over is to work in the next study, so the best of several does not count.
-    return p_value(gains, trials[0].kind, in_any_study=not trials[0].is_left_out)
 
 
 def _judge_response(

@@ -127,6 +127,9 @@ def _screen(values: Floats, responses: Floats, covariates: Floats) -> Floats:
 def _restates(column: Floats, is_unordered: bool, response: Floats) -> bool:
     """Tell whether the column is the response in other units, in grades, or under finer labels."""
     is_known = np.isfinite(column + response)
+    has_classes = len(np.unique(response[np.isfinite(response)])) == 2
+    if has_classes and len(np.unique(response[is_known])) == 1:
+        return True  # it is filled in for one class only, as the stage of a cancer is
     column, response = column[is_known], response[is_known]
     ranks = standard_ranks(np.column_stack([column, response]))
     if abs(correlation(*ranks.T)) >= RESTATING_CORRELATION and not is_unordered:
@@ -137,7 +140,7 @@ def _restates(column: Floats, is_unordered: bool, response: Floats) -> bool:
     low, high = np.full(len(values), np.inf), np.full(len(values), -np.inf)
     np.minimum.at(low, numbers, response)
     np.maximum.at(high, numbers, response)
-    if len(np.unique(response)) == 2:
+    if has_classes:
         return bool((low == high).all())
     order = np.lexsort((high, low))
     return bool((high[order][:-1] <= low[order][1:]).all())

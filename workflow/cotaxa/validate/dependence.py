@@ -29,7 +29,11 @@ def undeclared_dependence(procedure: Procedure) -> dict[Caution, set[int]]:
     by_name: dict[str, list[tuple[Cohort, UnitColumn]]] = defaultdict(list)
     unexplained: list[Cohort] = []
     for cohort in cohorts(procedure):
-        is_explained = len(cohort.studies) > 1 and (by_name or unexplained)
+        if len(cohort.studies) > 1:
+            is_explained = bool(by_name or unexplained)
+        else:  # in a plain series, a sample's neighbours are the days around it, as was declared
+            is_series = procedure.dataset.studies[cohort.studies[0]].is_time_series
+            is_explained = is_series and np.mean(cohort.replicates > 0) < 0.25
         if column := unit_column(procedure.dataset, cohort):
             by_name[column.name].append((cohort, column))
         elif not is_explained and neighbours_agree(cohort):

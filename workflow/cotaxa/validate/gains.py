@@ -196,13 +196,17 @@ def pooled_z(gains: Sequence[Gain]) -> float:
     return float(weights @ values / np.sqrt(max(errors @ correlations @ errors, 1e-18)))
 
 
-def p_value(gains: Sequence[Gain], kind: Kind, in_any_study: bool) -> float:
-    """Return the p-value of a gain on average or, if allowed, in the best study."""
-    z = pooled_z(gains)
-    # On noise, mutual training spreads an AUC both ways. It seldom lifts an R², which pays for
-    # noisy predictions, so there the plain 95% interval is test enough.
-    on_average = float(ndtr(-z / MUTUAL_TRAINING) if kind.has_classes else min(2 * ndtr(-z), 1))
-    if len(gains) == 1 or not in_any_study:
+def p_value(trials: Sequence[Trial], explained: bool) -> float:
+    """Return the p-value of the studies' gains, or of what remains of them once `explained`."""
+    if not trials:
+        return np.nan
+    z = pooled_z([trial.remaining if explained else trial.gain for trial in trials])
+    # On noise, mutual training spreads an AUC both ways. An R² pays for noisy predictions, so its
+    # plain 95% interval is test enough, except in a series, where chance drifts can lift it.
+    is_widened = trials[0].kind.has_classes or any(t.data.is_time_series for t in trials)
+    on_average = float(ndtr(-z / MUTUAL_TRAINING) if is_widened else min(2 * ndtr(-z), 1))
+    # To carry over is to work in the next study, so there the best of several does not count.
+    if len(trials) == 1 or trials[0].is_left_out:
         return on_average
-    best = len(gains) * min(p_value([gain], kind, False) for gain in gains)
+    best = len(trials) * min(p_value([trial], explained) for trial in trials)
     return min(on_average / POOLED_SHARE, best / (1 - POOLED_SHARE), 1.0)
