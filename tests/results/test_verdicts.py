@@ -189,3 +189,25 @@ def test_depth_that_cannot_be_known_is_said(rng):
     assert overall(result)["verdict"] == "yes"
     assert "Read depth cannot be known" in overall(result)["reason"]
     assert result.warnings.query("kind == 'depth'")["study"].tolist() == ["a"]
+
+
+def test_an_auc_far_below_chance_is_explained(rng):
+    """Each case has a twin among the controls, so whatever training shows is then reversed."""
+    logs = np.repeat(rng.normal(size=(N // 2, TAXA)), 2, axis=0) + rng.normal(0, 0.5, (N, TAXA))
+    studies = {"a": study("a", reads(rng, logs), np.arange(N) % 2)}
+    result = analyse(studies, ["pooled-forest"], **BINARY)
+    assert result.verdicts["reason"][1] == "It does worse than chance."
+    assert (
+        "AUC is below chance" in result.warnings.query("kind == 'absurd score'")["summary"].item()
+    )
+
+
+def test_three_classes_are_answered_as_a_whole_and_by_pair(rng):
+    labels = np.array(["control", "mild", "severe"])[np.arange(60) % 3]
+    first = driven_by(2.0 * (labels == "severe"), "a", rng)
+    first.metadata["y"] = labels
+    levels = {name: name for name in labels[:3].tolist()}
+    table = analyse({"a": first}, classes={"y": {"levels": levels}}).verdicts
+    rows = table.query("question == 'predicts' and study == ''").set_index("response")
+    assert rows["verdict"].tolist() == ["no", "yes", "yes", "yes"]
+    assert "2 of 3 pairs" in rows.loc["y", "reason"]

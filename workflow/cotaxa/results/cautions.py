@@ -18,12 +18,7 @@ from cotaxa.validate.left_out import experiments, is_within_experiment
 from cotaxa.validate.permutations import unswappable
 from cotaxa.validate.resemblance import standard_ranks
 from cotaxa.validate.scores import correlation
-from cotaxa.validate.thresholds import VERDICT_LEVEL
-
-# Rules of thumb.
-TREND = 0.5  # a response's rank correlation with time, if it is also three standard errors from 0
-SMALL_CLASS = 10
-MOSTLY_UNNAMED = 0.5
+from cotaxa.validate.thresholds import MOSTLY_UNNAMED, SMALL_CLASS, TREND, VERDICT_LEVEL
 
 
 def warnings_table(outcomes: Outcomes) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from cotaxa.results.outcomes import Outcomes
 from cotaxa.results.trials import OVERFITTED, causes, in_known_studies, unjudged_scores
 from cotaxa.results.verdicts import answers
 from cotaxa.validate.causes import COVARIATES, DEPTH, TIME, Cause
+from cotaxa.validate.gains import Explanation
 from cotaxa.validate.thresholds import ABSURD_R2, INSEPARABLE
 
 _KINDS = {DEPTH: "depth", TIME: "clock"}
@@ -54,30 +55,27 @@ def _places(doubts: Sequence[Doubt]) -> set[tuple[int, int]]:
     return {(doubt.trial.study, doubt.trial.response) for doubt in doubts}
 
 
-def _threat(cause: Cause, doubts: Sequence[Doubt]) -> tuple[bool, float]:
-    """Rank a cause by whether it changes an overall answer, and then by the gain that it takes."""
-    found = [
-        (doubt.is_decisive and it.is_followed, doubt.trial.gain.value - it.remaining.value)
-        for doubt in doubts
-        for it in doubt.trial.explanations
-        if it.cause == cause
-    ]
-    return any(is_decisive for is_decisive, _ in found), sum(loss for _, loss in found)
+def _threat(cause: Cause, doubts: Sequence[Doubt]) -> tuple[bool, bool, float]:
+    """Rank a cause by whether it changes an answer or is followed, then by the gain it takes."""
+    found = list(_explanations_by(cause, doubts))
+    return (
+        any(doubt.is_decisive and explanation.is_followed for doubt, explanation in found),
+        any(explanation.is_followed for _, explanation in found),
+        sum(doubt.trial.gain.value - explanation.remaining.value for doubt, explanation in found),
+    )
+
+
+def _explanations_by(cause: Cause, doubts: Sequence[Doubt]) -> Iterator[tuple[Doubt, Explanation]]:
+    for doubt in doubts:
+        yield from ((doubt, found) for found in doubt.trial.explanations if found.cause == cause)
 
 
 def _caution(dataset: Dataset, group: Sequence[Cause], doubts: Sequence[Doubt]) -> Caution:
     cause, others = group[0], [other.name for other in group[1:]]
     studies = list(dict.fromkeys(dataset.studies[doubt.trial.study].name for doubt in doubts))
     responses = list(dict.fromkeys(dataset.responses[doubt.trial.response] for doubt in doubts))
-    rival_score, trial = max(
-        (
-            (it.rival_score, doubt.trial)
-            for doubt in doubts
-            for it in doubt.trial.explanations
-            if it.cause == cause
-        ),
-        key=lambda pair: pair[0],
-    )
+    (trial, _), strongest = max(_explanations_by(cause, doubts), key=lambda p: p[1].rival_score)
+    rival_score = strongest.rival_score
     summary = (
         f"{subject(cause)} may explain the score for {examples(responses, 1)} in "
         f"{examples(studies, 2)}."
@@ -105,11 +103,16 @@ def _advice_on_column(dataset: Dataset, cause: Cause, rival_score: float) -> str
         return "Unless it only restates the response, no analysis can tell the two apart."
     key = "categorical" if cause.is_label else "covariates"
     is_lacking = any(cause.name not in other.names for other in dataset.metadata.values())
+    has_gaps = any(
+        np.isnan(other.values[:, other.names.index(cause.name)]).any()
+        for other in dataset.metadata.values()
+        if cause.name in other.names
+    )
     return (
         "Unless it follows from the response or measures the same thing, add "
         f"`{key}: [{as_yaml(cause.name)}]` to see what the taxa add."
-        + f" A study without it needs {lacking_column(cause.name)}."
-        * is_lacking
+        + " Samples without a value are then left out." * has_gaps
+        + f" A study without it needs {lacking_column(cause.name)}." * is_lacking
     )
 
 
@@ -136,7 +139,7 @@ def absurd_scores(outcomes: Outcomes) -> Iterator[Caution]:
             "the covariates are too many for the samples",
             f"They are fitted without a penalty, in {study.name!r} as "
             f"{len(study.covariate_columns)} columns for {len(study.samples)} samples. Alone they "
-            f"more than double the error of guessing. Such scores stay out of all means.",
+            "more than double the error of guessing. Such scores stay out of all means.",
             "Use fewer covariates, or merge their categories.",
         )
     trials = [

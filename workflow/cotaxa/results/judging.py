@@ -15,8 +15,8 @@ from cotaxa.errors import examples
 from cotaxa.results.outcomes import Outcomes
 from cotaxa.results.trials import CONSTANT, Trials, causes, dependence
 from cotaxa.validate.causes import COVARIATES, DEPTH, TIME, Cause
-from cotaxa.validate.gains import Trial, p_value, pooled_z
-from cotaxa.validate.intervals import STANDARD_ERRORS, Estimate, mean_over_studies
+from cotaxa.validate.gains import Trial, p_value
+from cotaxa.validate.intervals import Estimate, mean_over_studies
 from cotaxa.validate.left_out import is_within_experiment
 from cotaxa.validate.thresholds import VERDICT_LEVEL
 
@@ -99,8 +99,7 @@ def _judge_response(
         overall = Verdict(NO, f"It is no better than {words.guessing} on average.")
         overall = _EXPLAINS_NOTHING if passes else overall
     elif not passes:
-        is_there = pooled_z([trial.gain for trial in judged]) > STANDARD_ERRORS
-        overall = _LUCK if is_there else _not_better(first)
+        overall = _LUCK if score.low > words.chance else _not_better(first)
     elif not survives:
         overall = _explained(_by_loss(judged))
     elif all(_is_matched_by_shuffling(outcomes, method, trial) for trial in judged):
@@ -115,6 +114,8 @@ def _judge_response(
             trial.score, trial.study, trial.response, trial.is_scored
         )
         rival_score = trial.against_rival[1] if passes or trial.gain.is_clear else np.nan
+        if trial.is_in_doubt:
+            rival_score = max(explanation.rival_score for explanation in trial.explanations)
         by_study[trial.study] = found._replace(score=estimate, rival_score=rival_score)
     rival_score = float(np.mean([by_study[trial.study].rival_score for trial in judged]))
     return Judgement(overall._replace(score=score, rival_score=rival_score), by_study, doubts)
@@ -177,10 +178,14 @@ def _passed(outcomes: Outcomes, trials: Sequence[Trial], alone: bool = False) ->
     if not alone and trials[0].is_left_out and is_within_experiment(outcomes.dataset):
         return _ONE_EXPERIMENT
     reason = f"The taxa clearly beat {trials[0].kind.words.guessing}"
+    if in_doubt := sum(trial.is_in_doubt for trial in trials):
+        where = f"in {in_doubt} of {len(trials)} studies" if len(trials) > 1 else "as well"
+        reason += f", though something else predicts the response {where}"
     if any(outcomes.once(causes).lacks_depth[trial.study] for trial in trials):
         where = "" if len(trials) == 1 else " in every study"
         return Verdict(YES, f"{reason}. Read depth cannot be known{where}, so it is not ruled out.")
-    return Verdict(YES, f"{reason}, and nothing else that is known explains it.")
+    reason += "" if in_doubt else ", and nothing else that is known explains it"
+    return Verdict(YES, f"{reason}.")
 
 
 def _is_matched_by_shuffling(outcomes: Outcomes, method: str, trial: Trial) -> bool:

@@ -81,7 +81,7 @@ def _performance(outcomes: Outcomes, scores: Scores) -> pd.DataFrame:
         for m, (study, part) in enumerate(zip(dataset.studies, study_slices(dataset), strict=True)):
             for k in outcomes.measured(m):
                 kind = KINDS[dataset.kinds[k]]
-                is_predicted = np.isfinite(outcomes.pooled[method][:, part, k]).any(axis=0)
+                is_predicted = np.isfinite(outcomes.pooled[method][:, part, k]).sum(axis=0) > 0
                 row = {name: values[m, k] for name, values in columns.items()}
                 for name in with_interval:
                     scored = is_predicted if name == kind.words.score else None

@@ -48,7 +48,7 @@ def transfer_summary_table(outcomes: Outcomes) -> pd.DataFrame:
 
 def _scored_tables(outcomes: Outcomes) -> tuple[pd.DataFrame, pd.DataFrame]:
     draws, rows, summaries = outcomes.once(bootstrap), [], []
-    for method in methods.travelling(outcomes.methods):
+    for method in methods.saved(outcomes.methods):
         # By response and number of own samples: each judged study's row, score and units.
         judged: dict[tuple[int, int], list[tuple[Record, Floats, int]]] = defaultdict(list)
         for new in left_out(outcomes, method):

@@ -111,7 +111,7 @@ def _trial(
 ) -> Trial:
     dataset = outcomes.dataset
     kind, observed = KINDS[dataset.kinds[response]], dataset.studies[study].responses[:, response]
-    scored = np.isfinite(observed + predicted).all(axis=0)
+    scored = np.asarray(np.isfinite(observed + predicted).all(axis=0))
     folds = folds_of_samples(dataset, outcomes.folds)[:, study_slices(dataset)[study]]
     return Trial(
         kind,

@@ -50,7 +50,7 @@ class Answer(NamedTuple):
 def answers(outcomes: Outcomes) -> dict[str, Answer]:
     """Answer each question for each response."""
     with_taxa = [name for name in outcomes.methods if name not in methods.BASELINES]
-    lead, traveller = methods.lead(with_taxa), methods.lead(methods.travelling(with_taxa))
+    lead, transfer_lead = methods.lead(with_taxa), methods.lead(methods.saved(with_taxa))
     pairs = [pair for pair in JOINED_AND_ALONE if set(pair) <= set(with_taxa)]
 
     def unasked(reason: str) -> Answer:
@@ -64,8 +64,8 @@ def answers(outcomes: Outcomes) -> dict[str, Answer]:
     if len(outcomes.dataset.studies) == 1:
         carries_over = joining = unasked("That takes a second study.")
     else:
-        if traveller:
-            carries_over = Answer(judge(outcomes, traveller, in_new_studies), traveller)
+        if transfer_lead:
+            carries_over = Answer(judge(outcomes, transfer_lead, in_new_studies), transfer_lead)
         if pairs:
             joining = Answer(_judge_joining(outcomes, *pairs[0]), *pairs[0])
     return {"predicts": predicts, "carries_over": carries_over, "joining_helps": joining}
@@ -92,7 +92,7 @@ def _verdicts(outcomes: Outcomes, judged: list[Judgement]) -> Iterator[tuple[str
     for response, classes in dataset.levels.items():
         pairs = class_pairs(response, classes)
         of_pair = {
-            f"{second} and {first}": by_response[name].overall
+            f"{second} vs {first}": by_response[name].overall
             for name, (first, second) in pairs.items()
             if name in by_response
         }
@@ -111,12 +111,12 @@ def _judge_joining(outcomes: Outcomes, joined: str, alone: str) -> list[Judgemen
     by_response = []
     for k in range(len(predicts)):
         trials = (in_known_studies(outcomes, name, k).judged for name in (joined, alone))
-        by_study = {}
+        gains = {}
         for first, second in zip(*trials, strict=True):
             difference = first.score - second.score
             found = draws.estimate(difference, first.study, k)
-            by_study[first.study] = Gain(difference, found, len(first.observed))
-        by_response.append(by_study)
+            gains[first.study] = Gain(difference, found, len(first.observed))
+        by_response.append(gains)
     z = [pooled_z(list(gains.values())) if gains else np.nan for gains in by_response]
     is_better = np.array(passing(ndtr(np.negative(z)))) & (np.array(z) > STANDARD_ERRORS)
     judgements = []

@@ -44,7 +44,7 @@ class Causes:
 
     def suspects(self, study: int, response: int) -> dict[Cause, Floats]:
         """Return the unnamed columns that go with a response beyond chance, the clearest first."""
-        columns, found = self._columns[study], {}
+        columns, found = self._columns[study], dict[Cause, Floats]()
         observed = self._dataset.studies[study].responses[:, response]
         for cause in sorted(columns, key=lambda cause: self._p_values[cause.name][response]):
             is_clear = self._p_values[cause.name][response] <= SCREEN_LEVEL / len(self._p_values)

@@ -14,10 +14,9 @@ from cotaxa.stats.least_squares import residuals
 from cotaxa.validate.neighbours import neighbours_agree
 from cotaxa.validate.procedure import Procedure
 from cotaxa.validate.resemblance import Cohort, cohorts, standard_ranks
-from cotaxa.validate.thresholds import COPYING_R2
+from cotaxa.validate.thresholds import COPYING_R2, FEWEST_ORDERS, REPLICATED_SHARE
 from cotaxa.validate.unit_columns import UnitColumn, unit_column
 
-_FEWEST_ORDERS = 10_000  # of the classes, so that a covariate seldom sorts them by chance
 _RECORD_IT = (
     "Record the subject, site or date in a metadata column, and add `group: COLUMN` or "
     "`time: COLUMN` under `validation`."
@@ -33,7 +32,7 @@ def undeclared_dependence(procedure: Procedure) -> dict[Caution, set[int]]:
             is_explained = bool(by_name or unexplained)
         else:  # in a plain series, a sample's neighbours are the days around it, as was declared
             is_series = procedure.dataset.studies[cohort.studies[0]].is_time_series
-            is_explained = is_series and np.mean(cohort.replicates > 0) < 0.25
+            is_explained = is_series and bool(np.mean(cohort.replicates > 0) < REPLICATED_SHARE)
         if column := unit_column(procedure.dataset, cohort):
             by_name[column.name].append((cohort, column))
         elif not is_explained and neighbours_agree(cohort):
@@ -157,7 +156,7 @@ def _is_explained(columns: np.ndarray) -> bool:
 def _is_cut_from(classes: Floats, covariate: Floats) -> bool:
     """Tell whether a threshold on the covariate gives the classes, as BMI gives obesity."""
     is_high = classes == classes.max()
-    if len(np.unique(classes)) != 2 or comb(len(classes), int(is_high.sum())) < _FEWEST_ORDERS:
+    if len(np.unique(classes)) != 2 or comb(len(classes), int(is_high.sum())) < FEWEST_ORDERS:
         return False
     high, low = covariate[is_high], covariate[~is_high]
     return bool(high.min() > low.max() or high.max() < low.min())

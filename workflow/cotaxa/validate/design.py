@@ -15,14 +15,12 @@ from cotaxa.kinds import KINDS
 from cotaxa.prepare.recipe import Preparer
 from cotaxa.validate.dependence import copied_responses, undeclared_dependence
 from cotaxa.validate.procedure import Procedure
+from cotaxa.validate.thresholds import DOMINANT, FEW_COMMON
 from cotaxa.validate.units import Units, declared_units
 
 _KEY = {"sample": "folds", "group": "group", "time point": "time"}
 _FEWEST_TO_NEST = 3  # one to hold out, and two for the inner folds
-# Rules of thumb for the warnings.
-DOMINANT = 0.9  # a single value's share of the squares about the median
 NARROW_DEFAULTS = 0.2, "all"  # of `min_prevalence` and `min_studies`
-FEW_COMMON = 50  # and under half of what `auto` keeps
 
 
 def check_design(procedure: Procedure, source: str) -> None:
@@ -116,8 +114,8 @@ def _narrow_filter(procedure: Procedure) -> Iterator[Caution]:
         is_unaffected = methods.get(lead).reads_profiles
         caution = _caution(
             f"The default filter leaves only {common} common taxa, so rare markers are lost.",
-            f"Each must be in {preparation.min_prevalence:.0%} of the samples of every study."
-            + f" This limits the sparse methods, but not {lead}." * is_unaffected,
+            f"Each must be in {preparation.min_prevalence:.0%} of the samples of every study. "
+            "This limits the sparse methods, but not the pooled ones, such as ensemble.",
             f"Under `taxa`, `min_prevalence: auto` and `min_studies: auto` would keep {more}.",
         )
         yield caution._replace(summary="") if is_unaffected else caution

@@ -120,15 +120,22 @@ class Trial:
             found.append(Explanation(cause, remaining, rival_score))
         if remaining.value > 0 and (remaining.is_clear or not found):
             for cause, values in self.causes.suspects(self.study, self.response).items():
-                left, rival_score = self._added_to([*known.values(), values])
+                left, with_column = self._added_to([*known.values(), values])
                 if left.value < (1 - EXPLAINED_SHARE) * remaining.value:
-                    found.append(Explanation(cause, left, rival_score, self._follows([values])))
+                    found.append(Explanation(cause, left, with_column, self._follows([values])))
+                elif with_column >= self.score[0] and not rival_score >= self.score[0]:
+                    # The taxa add to this column, but a reader should know that it beats them.
+                    no_lead = self.gain_of(np.zeros_like(self.shifts))
+                    found.append(Explanation(cause, no_lead, with_column, is_followed=False))
         return sorted(found, key=lambda explanation: explanation.remaining.value)
 
     @property
     def is_in_doubt(self) -> bool:
-        """Whether the gain is clear, but not beside the strongest explanation."""
-        return self.gain.is_clear and not all(e.remaining.is_clear for e in self.explanations[:1])
+        """Whether the gain is clear, but not beside a cause that itself beats chance here."""
+        return self.gain.is_clear and any(
+            found.rival_score > self.kind.words.chance and not found.remaining.is_clear
+            for found in self.explanations
+        )
 
     @property
     def remaining(self) -> Gain:

@@ -35,7 +35,7 @@ class Bootstrap:
 
     def __init__(self, procedure: Procedure) -> None:
         self._dataset, rng = procedure.dataset, procedure.settings.rng(Stream.BOOTSTRAP)
-        studies, weights = self._dataset.studies, {}
+        studies, weights = self._dataset.studies, dict[int, Floats]()
         all_units = list(resampling_units(self._dataset, procedure.preparer.all_rows()))
         for units in all_units:
             taken = rng.multinomial(units.count, np.full(units.count, 1 / units.count), size=DRAWS)

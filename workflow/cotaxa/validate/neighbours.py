@@ -9,11 +9,10 @@ from cotaxa.validate.thresholds import (
     FEWEST_PAIRS,
     NEIGHBOUR_LEAD,
     NEIGHBOUR_LEVEL,
+    NEIGHBOUR_PENALTIES,
+    NEIGHBOURHOOD,
     OTHER_NEIGHBOURS,
 )
-
-_LEFT_OUT = 12  # a sample and its nearest, all hidden from the model that predicts it
-_PENALTIES = (0.03, 0.3, 3.0, 1e9)  # of the ridge, per taxon; the last leaves the mean
 
 
 def neighbours_agree(cohort: Cohort) -> bool:
@@ -72,7 +71,7 @@ def _neighbourhoods(cohort: Cohort, rows: Ints) -> tuple[Pairs, Ints]:
     pairs = cohort.apart(np.array([asked, rows[others.argmax(axis=1)]])[:, order], cohort.units)
     to_first = similarities[np.searchsorted(asked, pairs[0])]
     to_first[np.arange(len(to_first)), np.searchsorted(rows, pairs)] = -np.inf
-    size = min(_LEFT_OUT, len(rows) // 4) - 2
+    size = min(NEIGHBOURHOOD, len(rows) // 4) - 2
     return pairs, np.hstack([pairs.T, rows[np.argpartition(-to_first, size, axis=1)[:, :size]]])
 
 
@@ -82,7 +81,7 @@ def _errors(taxa: Floats, values: Floats, around: Ints, has_intercept: bool) -> 
     strengths, axes = np.linalg.eigh(taxa.T @ taxa)
     scores = taxa @ axes
     intercept, candidates = np.full((len(values), 1), has_intercept / len(values) ** 0.5), []
-    for penalty in _PENALTIES:
+    for penalty in NEIGHBOUR_PENALTIES:
         scaled = scores / np.sqrt(np.maximum(strengths, 0) + penalty * taxa.shape[1])
         scaled = np.hstack([intercept, scaled])
         left, hidden = values - scaled @ (scaled.T @ values), scaled[around]

@@ -1,6 +1,7 @@
-"""The rival of the taxa: a flexible model of whatever else is known about the samples.
+"""The rival predicts a response from what else is known, to see whether the taxa add anything.
 
-It is a ridge regression on lines, curves and categories. `values` is always samples × variables.
+It is a ridge regression on linear terms, splines and indicators of categories. `values` is always
+samples × variables.
 """
 
 from collections.abc import Callable, Iterator
@@ -11,17 +12,17 @@ from cotaxa.arrays import Bools, Floats, Ints
 from cotaxa.kinds import Kind
 from cotaxa.stats.basis import Basis
 from cotaxa.stats.least_squares import residuals
+from cotaxa.validate.thresholds import RIVAL_PENALTIES
 
-_PENALTIES = np.array([0.01, 0.1, 1, 10, np.inf])  # per sample; the last leaves the mean
 _MOST_FOLDS = 10  # more, as under leave-one-out, are merged
 
 
 def rival_shifts(
     kind: Kind, values: Floats, known: Callable[[Bools], Floats], reference: Floats, folds: Ints
 ) -> Floats:
-    """Predict each fold from the others, as shifts from the reference.
+    """Predict each fold from the others, as differences from `reference` on the linear scale.
 
-    `known` returns the responses of the training samples that it is given.
+    `reference` is what guessing predicts. `known(is_training)` returns those samples' responses.
     """
     shifts = np.zeros(len(values))
     for is_held in _held_out(folds):
@@ -33,18 +34,18 @@ def rival_shifts(
 
 
 def unexplained(values: Floats, shifts: Floats, folds: Ints) -> Floats:
-    """Return what the variables leave of a method's predictions.
+    """Return the residuals of a method's predictions, given the variables.
 
-    The curve is fitted on other folds, so that it takes no more than it can predict. It then
-    enters a regression beside the lines, since what its penalty left would count for the taxa.
+    The ridge is fitted on other folds, so that it takes no more than it can predict. Its fit then
+    enters least squares beside the variables, or its shrinkage would count for the taxa.
     """
     curve = np.zeros(len(shifts))
     for is_held in _held_out(folds):
         curve[is_held] = _ridge(values[~is_held], shifts[~is_held], values[is_held])
     columns = np.column_stack([values, curve])
     spreads = columns.std(axis=0)
-    left = residuals(columns / np.where(spreads > 0, spreads, 1), shifts[:, None])[:, 0]
-    return left if left.std() > 1e-8 * shifts.std() else np.zeros(len(left))
+    remainder = residuals(columns / np.where(spreads > 0, spreads, 1), shifts[:, None])[:, 0]
+    return remainder if remainder.std() > 1e-8 * shifts.std() else np.zeros(len(remainder))
 
 
 def _held_out(folds: Ints) -> Iterator[Bools]:
@@ -56,9 +57,9 @@ def _held_out(folds: Ints) -> Iterator[Bools]:
 def _ridge(values: Floats, target: Floats, new_values: Floats) -> Floats:
     """Predict the centred target, at the penalty with the least leave-one-out error."""
     basis, centred, count = Basis.learn(values), target - target.mean(), len(target)
-    axes, sizes, directions = np.linalg.svd(basis.apply(values), full_matrices=False)
-    factors = sizes / (sizes**2 + count * _PENALTIES[:, None])
-    fitted = (factors * sizes * (centred @ axes)) @ axes.T
-    leverages = 1 / count + (factors * sizes) @ (axes**2).T
+    u, singular, vt = np.linalg.svd(basis.apply(values), full_matrices=False)
+    factors = singular / (singular**2 + count * np.array(RIVAL_PENALTIES)[:, None])
+    fitted = (factors * singular * (centred @ u)) @ u.T
+    leverages = 1 / count + (factors * singular) @ (u**2).T
     best = np.argmin(np.sum(((centred - fitted) / (1 - leverages)) ** 2, axis=1))
-    return np.asarray(basis.apply(new_values) @ ((factors[best] * (centred @ axes)) @ directions))
+    return np.asarray(basis.apply(new_values) @ ((factors[best] * (centred @ u)) @ vt))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.stats import rankdata
 
 from cotaxa.arrays import Floats
 from cotaxa.data.column_names import role_of
@@ -12,9 +13,6 @@ from cotaxa.data.dataset import Dataset
 from cotaxa.validate import thresholds
 from cotaxa.validate.resemblance import Cohort, Pairs, agreement, is_beyond_chance, standard_ranks
 from cotaxa.validate.scores import correlation
-
-_STANDARD_ERRORS = 3.0  # by which a mean similarity must exceed another
-_REACH = 3  # each sample is paired with so many of the next ones
 
 
 class UnitColumn(NamedTuple):
@@ -120,7 +118,7 @@ def _exceeds(similarities: Floats, others: Floats) -> bool:
     if len(others) < 2:
         return False
     error = others.std() * np.sqrt(1 / len(similarities) + 1 / len(others))
-    needed = max(thresholds.COLUMN_SIMILARITY, _STANDARD_ERRORS * error)
+    needed = max(thresholds.COLUMN_SIMILARITY, thresholds.COLUMN_STANDARD_ERRORS * error)
     return bool(similarities.mean() - others.mean() >= needed)
 
 
@@ -132,8 +130,8 @@ def _in_order(values: Floats) -> np.ndarray:
 
 def _following(values: Floats) -> Pairs:
     """Pair each sample with the next few in the order of the values."""
-    rows = _in_order(values)
-    return np.hstack([[rows[:-step], rows[step:]] for step in range(1, _REACH + 1)])
+    rows, steps = _in_order(values), range(1, thresholds.COLUMN_REACH + 1)
+    return np.hstack([[rows[:-step], rows[step:]] for step in steps])
 
 
 def _of_next_value(values: Floats) -> Pairs:
@@ -151,5 +149,5 @@ def _mean_by_value(values: Floats, response: Floats) -> Floats:
     numbers = np.unique(values[is_known], return_inverse=True)[1]
     means = np.bincount(numbers, response[is_known]) / np.bincount(numbers)
     places = np.full(len(values), np.nan)
-    places[is_known] = np.argsort(np.argsort(means, kind="stable"))[numbers]
+    places[is_known] = rankdata(means, "ordinal")[numbers]
     return places
