@@ -94,7 +94,11 @@ def test_a_numbered_batch_is_one_doubt_whose_advice_works(rng):
     assert doubt.message.endswith(doubt.advice)
     assert "`categorical: [" in doubt.advice
     for key in ("covariates", "categorical"):
-        assert set(analyse(studies, **{key: ["batch"]}).verdicts["verdict"]) == {"no", "unjudged"}
+        result = analyse(studies, **{key: ["batch"]})
+        assert set(result.verdicts["verdict"]) == {"no", "unjudged"}
+        assert result.response_summary["q"].item() > 0.05
+        is_advised = result.warnings["advice"].str.contains("`categorical: [batch]`", regex=False)
+        assert is_advised.any() == (key == "covariates")
 
 
 def test_a_curved_covariate_explains_the_score(rng):

@@ -78,6 +78,7 @@ def _one_experiment(outcomes: Outcomes) -> Iterator[Caution]:
             f"experiment. Agreement between them is then not replication. {advice}"
         )
         summary = "Some studies may be one experiment, so their agreement is not replication."
+        summary *= not validation["linked"]  # whoever links studies knows this
         yield Caution("one experiment", "", "", message.strip(), summary, advice, "one experiment")
 
 

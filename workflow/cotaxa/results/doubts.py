@@ -18,8 +18,8 @@ from cotaxa.validate.thresholds import ABSURD_R2, INSEPARABLE
 
 _KINDS = {DEPTH: "depth", TIME: "clock"}
 _ADVICE = {
-    DEPTH: "Rarefy all samples to one depth, or sequence the shallow ones again.",
-    TIME: "To learn whether the taxa warn of what is to come, set `forecast.horizons`.",
+    DEPTH: "Rarefy the read counts to one depth, or sequence the shallow samples again.",
+    TIME: "A longer series, in which the response both rises and falls, can tell the two apart.",
 }
 
 
@@ -46,7 +46,7 @@ def explanations(outcomes: Outcomes) -> list[Caution]:
         else:
             merged.append([cause])
     return [
-        _caution(outcomes.dataset, group, [doubt for cause in group for doubt in by_cause[cause]])
+        _caution(outcomes, group, [doubt for cause in group for doubt in by_cause[cause]])
         for group in merged
     ]
 
@@ -70,7 +70,8 @@ def _explanations_by(cause: Cause, doubts: Sequence[Doubt]) -> Iterator[tuple[Do
         yield from ((doubt, found) for found in doubt.trial.explanations if found.cause == cause)
 
 
-def _caution(dataset: Dataset, group: Sequence[Cause], doubts: Sequence[Doubt]) -> Caution:
+def _caution(outcomes: Outcomes, group: Sequence[Cause], doubts: Sequence[Doubt]) -> Caution:
+    dataset = outcomes.dataset
     cause, others = group[0], [other.name for other in group[1:]]
     studies = list(dict.fromkeys(dataset.studies[doubt.trial.study].name for doubt in doubts))
     responses = list(dict.fromkeys(dataset.responses[doubt.trial.response] for doubt in doubts))
@@ -86,7 +87,7 @@ def _caution(dataset: Dataset, group: Sequence[Cause], doubts: Sequence[Doubt]) 
         f"{rival_score:.2f}, against {trial.score[0]:.2f} with the taxa."
     )
     detail += f" The same holds for {examples(others, 5)}." * bool(others)
-    advice = _ADVICE.get(cause) or _advice_on_column(dataset, cause, rival_score)
+    advice = _ADVICE.get(cause) or _advice_on_column(outcomes, cause, rival_score)
     return Caution(
         _KINDS.get(cause, "confounder"),
         studies[0] * (len(studies) == 1),
@@ -98,10 +99,11 @@ def _caution(dataset: Dataset, group: Sequence[Cause], doubts: Sequence[Doubt]) 
     )
 
 
-def _advice_on_column(dataset: Dataset, cause: Cause, rival_score: float) -> str:
+def _advice_on_column(outcomes: Outcomes, cause: Cause, rival_score: float) -> str:
     if rival_score >= INSEPARABLE:
         return "Unless it only restates the response, no analysis can tell the two apart."
-    key = "categorical" if cause.is_label else "covariates"
+    dataset, key = outcomes.dataset, "categorical" if cause.is_label else "covariates"
+    listed = ", ".join(map(as_yaml, [*outcomes.config[key], cause.name]))
     is_lacking = any(cause.name not in other.names for other in dataset.metadata.values())
     has_gaps = any(
         np.isnan(other.values[:, other.names.index(cause.name)]).any()
@@ -109,8 +111,8 @@ def _advice_on_column(dataset: Dataset, cause: Cause, rival_score: float) -> str
         if cause.name in other.names
     )
     return (
-        "Unless it follows from the response or measures the same thing, add "
-        f"`{key}: [{as_yaml(cause.name)}]` to see what the taxa add."
+        "Unless it follows from the response or measures the same thing, set "
+        f"`{key}: [{listed}]` to see what the taxa add."
         + " Samples without a value are then left out." * has_gaps
         + f" A study without it needs {lacking_column(cause.name)}." * is_lacking
     )

@@ -43,6 +43,8 @@ class Judgement(NamedTuple):
     overall: Verdict
     by_study: dict[int, Verdict]
     doubts: Sequence[Doubt] = ()
+    # The p-value that is left where a cause explains part of the gain, and otherwise 0.
+    explained_p: float = 0.0
 
 
 _LUCK = Verdict(DOUBTFUL, "Among all the scores looked at, this one could be luck.", ("luck",))
@@ -54,7 +56,7 @@ _ONE_EXPERIMENT = Verdict(
     "It passes a weaker test only: the model learned from other parts of the same experiment.",
     ("one experiment",),
 )
-_EXPLAINS_NOTHING = Verdict(NO, "It beats guessing, but explains none of the variation.")
+_EXPLAINS_NOTHING = Verdict(NO, "It errs less than the training mean, but its R² is not above 0.")
 _SHUFFLED = Verdict(DOUBTFUL, "Shuffled responses match this score too often.", ("luck",))
 
 
@@ -66,9 +68,13 @@ def judge(outcomes: Outcomes, method: str, trials_of: Callable[..., Trials]) -> 
         max(p, p_value(trials.judged, explained=True)) if p <= VERDICT_LEVEL else p
         for trials, p in zip(by_response, plain, strict=True)
     ]
-    return [
+    judgements = [
         _judge_response(outcomes, method, *arguments)
         for arguments in zip(by_response, passing(plain), passing(explained), strict=True)
+    ]
+    return [
+        judgement._replace(explained_p=after if after > before else 0.0)
+        for judgement, before, after in zip(judgements, plain, explained, strict=True)
     ]
 
 
@@ -93,7 +99,8 @@ def _judge_response(
     doubts = [
         Doubt(trial, is_decisive and trial.remaining is not trial.gain)
         for trial in judged
-        if trial.is_in_doubt or (is_decisive and trial.remaining is not trial.gain)
+        if trial.score[0] > words.chance
+        and (trial.is_in_doubt or (is_decisive and trial.remaining is not trial.gain))
     ]
     if score.value <= words.chance and all(found.verdict == NO for found in alone.values()):
         overall = Verdict(NO, f"It is no better than {words.guessing} on average.")

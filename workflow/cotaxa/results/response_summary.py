@@ -10,7 +10,8 @@ from cotaxa.associations.pooling import pool, q_values
 from cotaxa.kinds import KINDS
 from cotaxa.methods import BASELINES
 from cotaxa.results.outcomes import Outcomes
-from cotaxa.results.trials import unjudged_scores
+from cotaxa.results.trials import dependence, unjudged_scores
+from cotaxa.results.verdicts import answers
 from cotaxa.validate.intervals import MUTUAL_TRAINING, STANDARD_ERRORS
 from cotaxa.validate.left_out import experiments
 
@@ -51,6 +52,9 @@ def _pooled(outcomes: Outcomes, method: str) -> pd.DataFrame:
         sampling_variance = 1 / (1 / variances).sum(axis=0)
     error = np.sqrt(pooled.se**2 + (MUTUAL_TRAINING**2 - 1) * sampling_variance)
     p = ndtr((np.array([of_kind.chance for of_kind in words]) - pooled.effect) / error)
+    # A score that something else explains is no evidence for the taxa, whichever method earned it.
+    floors = [found.explained_p for found in outcomes.once(answers)["predicts"].judgements]
+    p = np.maximum(p, 1.0 if outcomes.once(dependence) else floors)
     low, high = pooled.effect - STANDARD_ERRORS * error, pooled.effect + STANDARD_ERRORS * error
     columns = (
         *(method, dataset.responses, np.isfinite(variances).sum(axis=0)),

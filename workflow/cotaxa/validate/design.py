@@ -8,7 +8,8 @@ import numpy as np
 
 from cotaxa import methods
 from cotaxa.arrays import Floats, Ints
-from cotaxa.data.caution import Caution
+from cotaxa.data.caution import Caution, as_yaml
+from cotaxa.data.column_names import role_of
 from cotaxa.data.dataset import Dataset, StudyData
 from cotaxa.errors import InputError, examples
 from cotaxa.kinds import KINDS
@@ -83,6 +84,7 @@ def design_cautions(procedure: Procedure) -> Iterator[Caution]:
         yield from copied_responses(study, dataset.responses)
         yield from _extreme_values(study, dataset.responses)
         yield from _crowding_covariates(study)
+    yield from _numbered_labels(dataset)
     yield from (*_unscored(procedure), *_biased_auc(procedure), *_narrow_filter(procedure))
     yield from dataset.cautions
 
@@ -150,6 +152,22 @@ def _crowding_covariates(study: StudyData) -> Iterator[Caution]:
             f"They take {columns.total()} unpenalised columns for {len(study.samples)} "
             f"samples{levels}.",
             "Merge categories, or give dates as numbers of days.",
+        )
+
+
+def _numbered_labels(dataset: Dataset) -> Iterator[Caution]:
+    """Warn of a covariate whose name suggests a batch or a site, but that is fitted as a line."""
+    names = [
+        term.name
+        for study in dataset.studies
+        for term, values in zip(study.covariate_columns, study.covariates.T, strict=True)
+        if role_of(term.name) in ("batch", "subject")
+        and 2 < len(np.unique(values)) <= len(values) / 3
+    ]
+    for name in dict.fromkeys(names):
+        yield _caution(
+            f"The covariate {name!r} is fitted as a number, though it seems to be a label.",
+            advice=f"If it is, add `categorical: [{as_yaml(name)}]`.",
         )
 
 

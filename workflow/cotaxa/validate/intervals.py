@@ -86,7 +86,7 @@ class Bootstrap:
     def why_unjudged(self, study: int, response: int) -> str:
         """Say why these data are too few to judge any score by, or return ""."""
         if self.units[study, response] < FEWEST_UNITS:
-            return f"There are under {FEWEST_UNITS} independent samples, too few to judge."
+            return f"Under {FEWEST_UNITS} samples, groups or blocks of time are too few to judge."
         labels = self._dataset.studies[study].responses[:, response]
         smaller_class = min(np.sum(labels == 0), np.sum(labels == 1))
         if KINDS[self._dataset.kinds[response]].has_classes and smaller_class < FEWEST_OF_A_CLASS:
