@@ -14,12 +14,13 @@ LOST_BY_PROJECTION = 1e-10
 
 
 class Projection:
-    """This is least squares on an intercept and some free columns, which may be collinear."""
+    """This is least squares on an intercept and some unpenalised columns, perhaps collinear."""
 
-    def __init__(self, free: Floats) -> None:
-        # Each column comes to size 1 first, so that no square underflows.
-        units = np.ldexp(1.0, np.frexp(np.abs(free).max(axis=1))[1])
-        centred = free / units[:, None]
+    def __init__(self, unpenalised: Floats) -> None:
+        # Divide each column by a power of two near its size, which is exact, so that no square
+        # underflows.
+        units = np.ldexp(1.0, np.frexp(np.abs(unpenalised).max(axis=1))[1])
+        centred = unpenalised / units[:, None]
         self._means = _centre(centred)[0] * units
         self.basis, transform = _orthonormalise(centred)
         self._transform = transform / units
@@ -29,12 +30,12 @@ class Projection:
 
         Returns the `coefficients` of what is removed, and the lengths of what is left.
         """
-        means, left = _centre(columns)
+        means, residual_lengths = _centre(columns)
         scores = np.einsum("bi,ji->bj", self.basis, columns)
         if len(self.basis):
             columns -= np.einsum("bi,bj->ij", self.basis, scores).T
-            left = _drop_rounding(columns, LOST_BY_PROJECTION * left)
-        return self.coefficients(means, scores), left
+            residual_lengths = _drop_rounding(columns, LOST_BY_PROJECTION * residual_lengths)
+        return self.coefficients(means, scores), residual_lengths
 
     def coefficients(self, means: Floats, scores: Floats) -> Floats:
         """Return the intercepts (first row) and slopes that give means + basisᵀ scores."""
@@ -71,17 +72,20 @@ def lengths(columns: Floats) -> Floats:
 
 
 def _orthonormalise(columns: Floats) -> tuple[Floats, Floats]:
-    """Return a basis by pivoted Gram-Schmidt, and each vector as a combination of the columns."""
+    """Return a basis by pivoted Gram-Schmidt, and each vector as a combination of the columns.
+
+    scipy's pivoted QR would do, but LAPACK's last digits depend on the number of threads.
+    """
     width, samples = columns.shape
-    most = min(samples, width)
-    basis, transform = np.zeros((most, samples)), np.zeros((most, width))
-    if most == 0:
+    max_rank = min(samples, width)
+    basis, transform = np.zeros((max_rank, samples)), np.zeros((max_rank, width))
+    if max_rank == 0:
         return basis, transform
     sizes = lengths(columns)
     scale = 1 / np.where(sizes > 0, sizes, 1)
-    left = columns * scale[:, None]
-    for rank in range(most):
-        remaining = lengths(left)
+    residuals = columns * scale[:, None]
+    for rank in range(max_rank):
+        remaining = lengths(residuals)
         pivot = int(remaining.argmax())
         if remaining[pivot] <= LOST_BY_PROJECTION:
             return basis[:rank], transform[:rank]
@@ -94,5 +98,5 @@ def _orthonormalise(columns: Floats) -> tuple[Floats, Floats]:
         length = np.sqrt(np.square(vector).sum())
         basis[rank] = vector / length
         transform[rank] /= length
-        left -= np.outer(np.einsum("i,ji->j", basis[rank], left), basis[rank])
+        residuals -= np.outer(np.einsum("i,ji->j", basis[rank], residuals), basis[rank])
     return basis, transform

@@ -1,6 +1,7 @@
 """Each loss here takes the columns' fit, refits the free terms, and returns a residual."""
 
 import numpy as np
+from scipy.special import expit
 
 from cotaxa.arrays import Floats
 from cotaxa.solver.structs import FREE_RIDGE
@@ -71,7 +72,7 @@ class LogisticGradient:
 
 
 def _p_wrong(margin: Floats) -> Floats:
-    return 1 / (1 + np.exp(np.minimum(margin, 600)))
+    return expit(-np.minimum(margin, 600))  # never zero, since `gap` divides by it
 
 
 def _refit(offset: Floats, basis: Floats, free: Floats) -> Floats:
