@@ -104,10 +104,14 @@ def test_levels_logs_and_forecasts_are_described(project, check):
         classes={"y": {"levels": {"CD": "CD", "UC": "UC", "healthy": "no"}}},
         validation={"time": "day"},
         forecast={"horizons": [7, 1]},
-        taxa={"guilds": {"foam": ["Genus1", "Gordonia"]}},
+        taxa={"guilds": {"foam": ["Genus1", "Gneus2"]}, "also_test": ["species"]},
     ).splitlines()
     assert "  y: 6 CD ('CD'), 4 UC ('UC'), 12 healthy ('no'), 2 left out ('polyp')" in lines
     assert "  dsvi (column 'DSVI_A'): 24 values, 0 to 6" in lines
     assert "    to forecast from: 30 dated values, 0 to 29" in lines
-    assert "guild foam: 1 of its names found; not found: 'Gordonia'" in lines
+    assert (
+        "guild foam: 1 of its 2 names found; not found: 'Gneus2'. Did you mean 'Genus2'?" in lines
+    )
+    assert "evidence also by species" not in lines
+    assert any(line.startswith("warning: `taxa.also_test` lists 'species', but") for line in lines)
     assert "forecasts: 1, 7 of 'day' ahead, fitted 8 times" in lines

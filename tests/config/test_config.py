@@ -132,3 +132,10 @@ def test_every_key_is_documented():
 
     manual = (ROOT / "config" / "README.md").read_text()
     assert [key for key in keys(schema()) if f"`{key}`" not in manual] == []
+
+
+def test_problems_are_listed_by_line(load):
+    with pytest.raises(InputError) as caught:
+        load("validation: {folds: x}\nforecast: {horizons: [2 weeks]}\ncolour: red\n" + BASE)
+    assert re.findall(r"line (\d)", str(caught.value)) == ["1", "2", "3"]
+    assert "(of days if the times are dates), not '2 weeks'" in str(caught.value)

@@ -260,3 +260,14 @@ def test_guilds_come_from_a_file_or_a_map(project):
     for guilds in (project.write("g.tsv", rows), {"gas": ["Dorea", "Blautia"], "acid": "Dorea"}):
         assert project.add().load(taxa={"guilds": guilds}).dataset.guilds == expected
     assert "needs the columns 'taxon' and 'guild'" in project.refusal(taxa={"guilds": "a.taxa.tsv"})
+
+
+@pytest.mark.parametrize("next_rank", ["g__unclassified", "unclassified"])
+def test_a_large_bin_is_read_once_its_next_rank_is_named(project, next_rank):
+    counts = np.random.default_rng(0).integers(100, 200, (10, 4)) * [1, 1, 1, 50]
+    project.add(features=[*LINEAGES[:3], LACHNO], lineages=None, counts=counts)
+    assert "name its next rank 'unclassified'" in project.refusal()
+    project.add(features=[*LINEAGES[:3], f"{LACHNO};{next_rank}"], lineages=None, counts=counts)
+    intake = project.load(taxa={"level": "genus"})
+    assert "unclassified Lachnospiraceae" in common_labels(intake)
+    assert sorted(abundances(intake).values()) == sorted(counts.T.tolist())

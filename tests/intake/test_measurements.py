@@ -180,3 +180,21 @@ def test_a_forecast_needs_one_calendar(project):
     assert "'a' gives its times as dates and 'b' as numbers" in project.refusal(
         validation={"time": "date"}, **FORECAST
     )
+
+
+def test_a_log_that_supplies_nothing_is_named_and_stops_a_forecast(project):
+    plant(project)
+    (warning,) = load(project, responses=["y"]).warnings
+    assert "the log supplies no response or covariate. The other files supply 'y'." in warning
+    assert "flatter a forecast" in project.refusal(validation={"time": "date"}, **FORECAST)
+
+
+def test_a_column_of_the_metadata_with_a_namesake_in_the_log(project):
+    rows = [[date, day, day] for date, day in zip(DATES, DAYS, strict=True)]
+    log = project.write("log.txt", [["date", "v", "Temperature_Line_1_[C]"], *rows])
+    project.add(fields={"date": DATES, "temperature": DAYS, "rat": DAYS}, measurements=log)
+    (warning,) = load(project, covariates=["temperature"], **FORECAST).warnings
+    assert "For 'temperature', did you mean 'Temperature_Line_1_[C]'?" in warning
+    intake = load(project, covariates=["rat"], **FORECAST)
+    assert "Study 'a': the log supplies 'v'. The other files supply 'rat'." in intake.notes
+    assert not intake.warnings

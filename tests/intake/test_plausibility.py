@@ -83,3 +83,28 @@ def test_slips_of_typing(names):
 def test_another_response_is_never_suggested(project):
     project.add(fields={"week": BMI})
     assert "'week'" not in project.refusal(responses=["weeks", "week"])
+
+
+def test_a_logged_response_needs_a_wider_gap(project):
+    project.add(fields={"y": [*BMI[:8], 31.4, 150]})
+    assert project.load().warnings
+    assert not project.load(response_transform="log").warnings
+    project.add(fields={"y": [*BMI[:9], 314]})
+    assert "'s09 = 314'" in project.load(response_transform="log").warnings[0]
+
+
+def test_a_zero_is_named_only_far_below_the_rest(project):
+    project.add(fields={"y": [*BMI[:9], 0]})
+    assert "except for 's09 = 0'" in project.load().warnings[0]
+    project.add(fields={"y": range(10), "smokes": [0, *[1] * 9]})
+    assert not project.load(covariates=["smokes"]).warnings
+
+
+def test_many_responses_that_are_logs_already_are_one_problem(project):
+    fields = {f"m{number}": np.arange(10) - 3.5 - number for number in range(6)}
+    settings = {"responses": list(fields), "response_transform": "log-lod"}
+    message = project.add(fields=fields).refusal(**settings)
+    assert message.startswith("Study 'a': 6 responses are refused")
+    assert "set `response_transform: none` under this study" in message
+    intake = project.add(fields=fields, response_transform="none").load(**settings)
+    assert intake.dataset.studies[0].responses[:, 0].tolist() == fields["m0"].tolist()

@@ -87,7 +87,9 @@ properties:
                 {type: array, items: *path, minItems: 1,
                  expects: the path of a file or a list of them}
               time: *optional_name
-              window: {type: number, minimum: 0, default: 0, expects: a number from 0}
+              window:
+                {type: number, minimum: 0, default: 0,
+                 expects: &span a number from 0 (of days if the times are dates)}
               sheet: *optional_name
               decimal: &decimal {type: [string, "null"], enum: [point, comma, null], default: null}
               date_order: &date_order
@@ -164,7 +166,7 @@ properties:
     properties:
       horizons:
         type: array
-        items: {type: number, minimum: 0, expects: a number from 0}
+        items: {type: number, minimum: 0, expects: *span}
         uniqueItems: true
         maxItems: 100
         default: []

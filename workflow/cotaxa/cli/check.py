@@ -8,16 +8,18 @@ from pathlib import Path
 import numpy as np
 
 from cotaxa.arrays import Floats
-from cotaxa.associations.clades import clades_of
+from cotaxa.associations.clades import TaxonSet, clades_of
 from cotaxa.config import Config, load_config
-from cotaxa.data.dataset import StudyData
+from cotaxa.data.dataset import Dataset, StudyData
 from cotaxa.data.times import time_text
-from cotaxa.errors import InputError, examples
+from cotaxa.errors import InputError, examples, is_misspelling
 from cotaxa.forecast.origins import check_horizons
 from cotaxa.intake import Intake, load_studies
-from cotaxa.intake.plausibility import unit_warnings
+from cotaxa.intake.plausibility import rank_warnings, unit_warnings
 from cotaxa.pipeline.plan import Plan
 from cotaxa.prepare.recipe import Recipe
+from cotaxa.taxa.lookup import group_by_rank
+from cotaxa.taxa.ranks import split_lineage
 from cotaxa.validate.design import check_design, design_warnings
 from cotaxa.validate.procedure import Procedure, Settings
 
@@ -59,7 +61,8 @@ def run(arguments: argparse.Namespace) -> int:
     for note in (*intake.notes, *_time_savers(config)):
         print(f"note: {note}")
     unlike_units = unit_warnings(intake.dataset, config["same_units"])
-    for warning in (*intake.warnings, *unlike_units, *design_warnings(procedure)):
+    empty_ranks = rank_warnings(intake.dataset, config["taxa"]["also_test"])
+    for warning in (*intake.warnings, *unlike_units, *empty_ranks, *design_warnings(procedure)):
         print(f"warning: {warning}")
     print("No problem stops a run.")
     return 0
@@ -74,11 +77,22 @@ def _describe_questions(config: Config, intake: Intake) -> Iterator[str]:
         unit = "days" if dataset.studies[0].has_dates else f"of {config['validation']['time']!r}"
         ahead = ", ".join(f"{horizon:g}" for horizon in horizons)
         yield f"forecasts: {ahead} {unit} ahead, fitted {config['forecast']['origins']} times"
-    if config["associations"] and (ranks := config["taxa"]["also_test"]):
+    if not config["associations"]:
+        return
+    if ranks := [rank for rank in config["taxa"]["also_test"] if group_by_rank(dataset.taxa, rank)]:
         yield f"evidence also by {', '.join(ranks)}"
-    for guild in clades_of(dataset, ()) if config["associations"] else ():
-        missing = f"; not found: {examples(guild.names_missing)}" * bool(guild.names_missing)
-        yield f"guild {guild.label}: {len(guild.names_found)} of its names found{missing}"
+    for guild in clades_of(dataset, ()):
+        yield _describe_guild(guild, dataset)
+
+
+def _describe_guild(guild: TaxonSet, dataset: Dataset) -> str:
+    found, missing = len(guild.names_found), guild.names_missing
+    text = f"guild {guild.label}: {found} of its {found + len(missing)} names found"
+    text += f"; not found: {examples(missing)}" * bool(missing)
+    lineages = {taxon.lineage or taxon.label for taxon in dataset.taxa}
+    known = sorted({part.name for lineage in lineages for part in split_lineage(lineage)})
+    meant = [name for word in missing[:5] for name in known if is_misspelling(word, name)]
+    return text + f". Did you mean {examples(meant)}?" * bool(meant)
 
 
 def _time_savers(config: Config) -> Iterator[str]:
@@ -134,7 +148,8 @@ def _describe_responses(intake: Intake, study: StudyData) -> Iterator[str]:
         yield f"{len(others)} more responses, of which it has {found}"
     for log in settings.measurements:
         before = ", and for covariates only up to it" * bool(settings.is_forecast)
-        yield f"log: entries within {log['window']:g} of a sample's time are averaged{before}"
+        window = f"{log['window']:g}" + " days" * study.has_dates
+        yield f"log: entries within {window} of a sample's time are averaged{before}"
 
 
 def _describe_study(intake: Intake, recipe: Recipe, index: int) -> list[str]:

@@ -72,7 +72,7 @@ def reading_settings(config: Config) -> Config:
 
 
 def _resolve(documents: Sequence[Document], needs_studies: bool) -> Config:
-    def locate(keys: Sequence[str | int]) -> str:
+    def locate(keys: Sequence[str | int]) -> tuple[int, str]:
         """Name a key by the last document that holds most of its path."""
         holder = max(reversed(documents), key=lambda document: document.depth(keys))
         return holder.locate(keys)
@@ -87,7 +87,8 @@ def _resolve(documents: Sequence[Document], needs_studies: bool) -> Config:
         merged["forecast"]["horizons"].sort()
         problems = list(inconsistencies(merged, needs_studies))
     if problems:
-        raise InputError.of_all([InputError(f"{locate(keys)}: {text}") for keys, text in problems])
+        placed = sorted(((*locate(keys), text) for keys, text in problems), key=lambda row: row[0])
+        raise InputError.of_all([InputError(f"{place}: {text}") for _, place, text in placed])
     spread_over_studies(merged)
     merged["studies"] = dict(sorted(merged["studies"].items()))
     return dict(merged)

@@ -42,10 +42,11 @@ class Document:
             value = value[key]
         return len(keys)
 
-    def locate(self, keys: Sequence[str | int]) -> str:
-        line = self.lines.get(tuple(keys[: self.depth(keys)]))
+    def locate(self, keys: Sequence[str | int]) -> tuple[int, str]:
+        """Return a key's line, or 0 if it has none, and the words that name its place."""
+        line = self.lines.get(tuple(keys[: self.depth(keys)]), 0)
         name = ".".join(key for key in keys if isinstance(key, str))
-        return ", ".join(filter(None, [self.source, f"line {line}" if line else "", name]))
+        return line, ", ".join(filter(None, [self.source, f"line {line}" if line else "", name]))
 
 
 class _TextLoader(yaml.SafeLoader):

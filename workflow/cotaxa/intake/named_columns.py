@@ -15,7 +15,7 @@ from cotaxa.intake.covariates import encode_covariate, learn_covariate
 from cotaxa.intake.findings import Findings
 from cotaxa.intake.measurements import Log, LogColumn, Moment
 from cotaxa.intake.response_tables import ResponseTable
-from cotaxa.intake.responses import check_magnitude, read_response
+from cotaxa.intake.responses import abridged, check_magnitude, read_response
 from cotaxa.intake.sheets import (
     Column,
     Headers,
@@ -78,6 +78,32 @@ class NamedColumns:
         if self._log or not logs:
             self.by_role["response"] = self._find("response", settings.responses)
             self.by_role["covariate"] = self._find("covariate", settings.covariates)
+        if self._log and study is not None and len(findings.problems) == problems:
+            self._report_sources(Headers([sheet for files in logs for sheet in files]))
+
+    def _report_sources(self, log: Headers) -> None:
+        """Say what the log supplies, and object if it seems to have been passed over."""
+        columns = self.by_role["response"] | self.by_role["covariate"]
+        logged = [name for name, column in columns.items() if isinstance(column, LogColumn)]
+        others = [name for name in columns if name not in logged]
+        hints = "".join(
+            f" For {name!r}, did you mean {examples(alike)}?"
+            for name in others
+            if (alike := log.resembling(name, taken=self.headers()))
+        )
+        text = f"the log supplies {examples(logged, 15) or 'no response or covariate'}."
+        text += f" The other files supply {examples(others, 15)}." * bool(others)
+        advice = f"{hints} Name the log's columns under the study's `columns`"
+        if logged and not hints:
+            self._note(text)
+        elif logged or not self._settings.is_forecast:
+            self._warn(f"{text}{advice}.")
+        else:
+            self._findings.refuse(
+                f"{log.sources}: {text} Their values may have been measured after the sample, "
+                f"which would flatter a forecast.{advice}, or remove `measurements`.",
+                self._study,
+            )
 
     def _find(self, role: str, names: Sequence[str]) -> dict[str, Column]:
         columns = {}
@@ -91,8 +117,6 @@ class NamedColumns:
     def _column(self, role: str, name: str, header: str) -> Column | None:
         settings, table = self._settings, self._response_table
         if self._log and header in self._log:
-            if header in self._metadata.headers:
-                self._note(f"{header!r} is taken from the log, and not from the metadata.")
             return self._log.column(header, past_only=settings.is_forecast and role == "covariate")
         if table and role == "response" and (column := table.column(header)):
             is_censored = settings.response_transform[name] == "log-lod"
@@ -145,15 +169,21 @@ class NamedColumns:
     def responses(self, samples: Sequence[str], must_vary: bool) -> tuple[Floats, Floats | None]:
         """Return the `responses` and `stand_ins` of StudyData, for these samples."""
         values = dict.fromkeys(self._settings.modelled(), np.full(len(samples), np.nan))
-        stand_ins = {}
+        stand_ins, refused = {}, {}
         for name, column in self.by_role["response"].items():
-            with self._findings.collecting(self._study):
+            try:
                 found = read_response(name, column, samples, self._settings, must_vary)
-                values |= found.by_name
-                if found.has_stand_in:
-                    stand_ins[name] = np.nanmin(values[name])
-                for warning in found.warnings:
-                    self._warn(warning)
+            except InputError as problem:
+                refused[name] = problem
+                continue
+            values |= found.by_name
+            if found.has_stand_in:
+                stand_ins[name] = np.nanmin(values[name])
+            for warning in found.warnings:
+                self._warn(warning)
+        self._findings.problems += [
+            (error, self._study) for error in abridged(refused, self._settings)
+        ]
         by_response = np.array([stand_ins.get(name, np.nan) for name in values])
         return np.column_stack(list(values.values())), by_response if stand_ins else None
 

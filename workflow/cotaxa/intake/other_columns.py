@@ -1,4 +1,7 @@
-"""Keep the metadata columns that the config does not name, to look for what it left out."""
+"""Read the metadata columns that the config does not name.
+
+Later checks search them for a forgotten subject, time or confounder.
+"""
 
 from collections.abc import Collection, Sequence
 from zlib import crc32
@@ -23,6 +26,7 @@ def read_other_columns(
     """Read each column as numbers, else as dates, else as text. Nothing is refused."""
     skipped = {"", *map(loose, named)}
     categorical = {name for sheet in metadata.sheets for name in sheet.categorical}
+    # Columns whose names suggest a subject or a time come first, in case there are too many.
     columns = sorted(
         metadata.all_columns(samples), key=lambda column: (not role_of(column[0]), column)
     )
@@ -36,9 +40,11 @@ def read_other_columns(
         if len(distinct) > 1:
             # The samples' own ids are no measurement, but can name subjects across studies.
             is_text = texts == list(samples) or (name in categorical and role_of(name) != "time")
-            kind, values = _as_text(distinct) if is_text else _as_values(distinct, date_order)
+            column_type, values = (
+                _as_text(distinct) if is_text else _as_values(distinct, date_order)
+            )
             value_of = dict(zip(distinct, values, strict=True))
-            found[name] = kind, np.array([value_of.get(text, np.nan) for text in texts])
+            found[name] = column_type, np.array([value_of.get(text, np.nan) for text in texts])
     names = sorted(found)
     values = np.array([found[name][1] for name in names]).reshape(len(names), len(samples))
     return OtherColumns(tuple(names), tuple(found[name][0] for name in names), values.T)
@@ -55,6 +61,7 @@ def _as_values(texts: list[str], date_order: str | None) -> tuple[str, Floats]:
 
 
 def _as_text(texts: list[str]) -> tuple[str, Floats]:
+    """Code each text by its checksum, so that equal texts get equal numbers in every study."""
     return "text", np.array([crc32(text.encode(errors="replace")) for text in texts], float)
 
 

@@ -12,6 +12,7 @@ from cotaxa.intake.tables import FEWEST_SAMPLES, SortedTable
 from cotaxa.intake.values import share_of_whole
 from cotaxa.kinds import KINDS
 from cotaxa.kinds.numeric import TRANSFORMS
+from cotaxa.taxa.lookup import group_by_rank
 
 # Rules of thumb, set so that the responses of the public collections draw almost no warning.
 _MOST_STRAY = 0.3  # the share of a column's values that may be slips
@@ -27,20 +28,24 @@ def stray_value_warnings(dataset: Dataset) -> Iterator[str]:
     """Name the few values of a response or covariate that are off by a factor of ten or so."""
     for study in dataset.studies:
         columns = {
-            f"the response {name!r}": _as_measured(study, at)
+            f"the response {name!r}": (_as_measured(study, at), study.response_transforms[at])
             for at, name in enumerate(dataset.responses)
         } | {
-            f"the covariate {term.name!r}": values
+            f"the covariate {term.name!r}": (values, "none")
             for term, values in zip(study.covariate_columns, study.covariates.T, strict=True)
         }
-        for column, values in columns.items():
-            if len(rows := np.flatnonzero(is_stray := _far_above(values) | _far_below(values))):
+        for column, (values, transform) in columns.items():
+            # A response is logged for its long tail, in which wider gaps are ordinary.
+            gap = _GAP if transform == "none" else _FACTOR
+            is_stray = _far_above(values, gap) | _far_below(values)
+            if len(rows := np.flatnonzero(is_stray)):
                 rest = values[~is_stray & np.isfinite(values)]
                 listed = examples(f"{study.samples[row]} = {values[row]:g}" for row in rows)
                 yield (
                     f"Study {study.name!r}: {column} lies between {rest.min():g} and "
                     f"{rest.max():g}, except for {listed}. That looks like a misplaced decimal "
-                    "point or another unit, and a few such values can decide a fit. Check them."
+                    "point, another unit or a failed measurement, and a few such values can decide "
+                    "a fit. Check them."
                 )
 
 
@@ -49,23 +54,24 @@ def _as_measured(study: StudyData, response: int) -> Floats:
 
 
 def _far_below(values: Floats) -> Bools:
-    """Mark the few lowest values, if they are outliers on the linear scale too.
+    """Mark a few zeros or lowest values, if they are outliers on the linear scale too.
 
     On the log scale alone, any concentration that comes close to zero would look like a slip.
     """
     is_low = _far_above(np.divide(1, values, out=np.zeros_like(values), where=values > 0))
-    if not is_low.any():
-        return is_low
+    is_low |= values == 0
     rest = values[~is_low & np.isfinite(values)]
+    if not 0 < is_low.sum() <= _MOST_STRAY * (len(rest) + is_low.sum()) or len(set(rest)) <= 2:
+        return np.zeros_like(is_low)
     highest = min(rest.min() / _FACTOR, rest.mean() - _STANDARD_DEVIATIONS * rest.std())
     return is_low & (values <= highest)
 
 
-def _far_above(values: Floats) -> Bools:
+def _far_above(values: Floats, gap: float = _GAP) -> Bools:
     """Mark the few highest values, if a wide gap parts them from a close rest on the log scale."""
     logs = np.log10(np.sort(values[values > 0]))
     if len(logs) >= FEWEST_SAMPLES and np.sum(values < 0) <= _MOST_STRAY * len(logs):
-        for first in np.flatnonzero(np.diff(logs) >= np.log10(_GAP)) + 1:
+        for first in np.flatnonzero(np.diff(logs) >= np.log10(gap)) + 1:
             rest, high = logs[:first], logs[first:]
             are_few = len(high) <= _MOST_STRAY * len(logs) and len(np.unique(rest)) > 2
             least = max(np.log10(_FACTOR), _STANDARD_DEVIATIONS * rest.std())
@@ -98,6 +104,15 @@ def _are_unlike(small: Floats, large: Floats) -> bool:
     are_apart = small[-1] < large[0] or large[-1] < small[0]
     has_other_level = are_apart and abs(large[2]) >= _OTHER_LEVEL * abs(small[2])
     return bool(has_other_level or np.ptp(large[1:4]) >= _OTHER_SPREAD * np.ptp(small[1:4]) > 0)
+
+
+def rank_warnings(dataset: Dataset, also_test: Sequence[str]) -> Iterator[str]:
+    """Name the ranks under `taxa.also_test` at which there is nothing to test."""
+    if empty := [rank for rank in also_test if not group_by_rank(dataset.taxa, rank)]:
+        yield (
+            f"`taxa.also_test` lists {examples(empty)}, but no taxon has a name of that rank, so "
+            "nothing is tested there. List ranks above `taxa.level`, or choose a finer level."
+        )
 
 
 def label_conflict_warnings(dataset: Dataset) -> Iterator[str]:

@@ -25,6 +25,7 @@ from cotaxa.read.cells import is_missing, parse_numbers
 # Squares of such numbers, and their sums, still fit into a float.
 LARGEST, SMALLEST = 1e100, 1e-100
 _FEWEST_IN_CLASS = 3
+_MOST_REFUSALS = 5  # of one study's responses, that each get a message
 ClassCounts = dict[str, dict[str, int]]  # positive, negative and left_out: samples by label
 
 
@@ -149,6 +150,20 @@ def read_response(
     check_magnitude(values, column, samples)
     warning = kind.check(values, cells, section, response) if must_vary else ""
     return ResponseValues({response: values}, [warning] if warning else [], cells.has_stand_in)
+
+
+def abridged(refused: Mapping[str, InputError], settings: ColumnSettings) -> list[InputError]:
+    """Return the problems of one study's responses. Many tend to have one cause, so become one."""
+    labelled = [problem for problem in refused.values() if isinstance(problem, TextResponse)]
+    names = [name for name in refused if refused[name] not in labelled]
+    if len(names) <= _MOST_REFUSALS:
+        return list(refused.values())
+    advice = " If they are logs already, set `response_transform: none` under this study."
+    are_transformed = all(settings.transform(name) != "none" for name in names)
+    summary = (
+        f"{len(names)} responses are refused ({examples(names, 3)}).{advice * are_transformed}"
+    )
+    return [InputError(f"{summary} The first: {refused[names[0]]}"), *labelled]
 
 
 def _read_levels(cells: _ResponseCells, must_vary: bool) -> ResponseValues:

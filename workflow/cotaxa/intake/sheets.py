@@ -11,7 +11,7 @@ from unicodedata import normalize
 import numpy as np
 
 from cotaxa.arrays import Floats
-from cotaxa.errors import InputError, examples, name_suggestion
+from cotaxa.errors import InputError, examples, is_misspelling, name_suggestion
 from cotaxa.intake.fates import UNSELECTED
 from cotaxa.intake.findings import base_name
 from cotaxa.intake.sample_ids import (
@@ -94,7 +94,7 @@ def group_label(cell: Cell) -> str:
 
 def holds_dates(text: str, time: float) -> bool:
     """Tell whether a cell that was read as this time is a date, such as 2024-03-31 or 20240331."""
-    return int(text) != time if text.isdecimal() else bool(date_readings(text))
+    return bool(int(text) != time if text.isdecimal() else date_readings(text))
 
 
 class Headers:
@@ -127,9 +127,21 @@ class Headers:
 
     def describe_absence(self, name: str, taken: Iterable[str | None] = ()) -> str:
         """Say that there is no such column. None of the columns in `taken` is suggested."""
+        advice = name_suggestion(name, self._without(taken))
+        return f"{self.sources}: there is no column {name!r}. {advice}".strip()
+
+    def resembling(self, name: str, taken: Iterable[str | None]) -> list[str]:
+        """Return the headings, less those in `taken`, that misspell the name or add words to it."""
+        words = re.compile(r"[^\W_]+").findall
+        return [
+            header
+            for header in self._without(taken)
+            if is_misspelling(name, header) or {*words(name.lower())} <= {*words(header.lower())}
+        ]
+
+    def _without(self, taken: Iterable[str | None]) -> list[str]:
         skipped = {loose_name(header or "") for header in ("", *taken)}
-        free = [header for header in self._places if loose_name(header) not in skipped]
-        return f"{self.sources}: there is no column {name!r}. {name_suggestion(name, free)}".strip()
+        return [header for header in self._places if loose_name(header) not in skipped]
 
 
 class JoinedMetadata:
