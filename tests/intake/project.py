@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 import pytest
 
-from cotaxa.config import resolve_config
+from cotaxa.config import reading_settings, resolve_config
 from cotaxa.errors import InputError
 from cotaxa.intake import load_studies
 from cotaxa.stats.reads import Reads
@@ -85,10 +85,10 @@ class Project:
         return resolve_config(document, self.folder, "config")
 
     def load(self, **settings):
-        return load_studies(self.config(**settings))
+        return load_studies(reading_settings(self.config(**settings)))
 
     def refusal(self, **settings):
-        config = self.config(**settings)
+        config = reading_settings(self.config(**settings))
         with pytest.raises(InputError) as caught:
             load_studies(config)
         return str(caught.value)

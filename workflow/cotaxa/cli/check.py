@@ -9,7 +9,7 @@ import numpy as np
 
 from cotaxa.arrays import Floats
 from cotaxa.associations.clades import TaxonSet, clades_of
-from cotaxa.config import Config, load_config
+from cotaxa.config import Config, load_config, reading_settings
 from cotaxa.data.dataset import Dataset, StudyData
 from cotaxa.data.times import time_text
 from cotaxa.errors import InputError, examples, is_misspelling
@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
     except InputError as problem:
         problems.append(problem)
     try:
-        intake = load_studies(config)
+        intake = load_studies(reading_settings(config))
         procedure = Procedure(intake.dataset, Settings.of(config))
         check_design(procedure, source)
         check_horizons(intake.dataset, config["forecast"]["horizons"], source)

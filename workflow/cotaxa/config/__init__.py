@@ -24,7 +24,7 @@ Config = dict[str, Any]
 # The keys that reading and matching the inputs depend on.
 _READING = (
     *("responses", "studies", "covariates", "categorical", "missing_values", "classes"),
-    "response_transform",
+    *("response_transform", "detection_limits"),
 )
 _READING_SECTIONS = {
     "taxa": ("level", "exclude", "min_reads", "mapping", "merge_suffixes", "transform", "guilds"),
