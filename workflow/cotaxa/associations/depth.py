@@ -16,7 +16,7 @@ from cotaxa.associations import constants
 from cotaxa.associations.observed import Observed, Scored
 from cotaxa.associations.panel import Estimates, Panel
 from cotaxa.associations.pooling import q_values
-from cotaxa.kinds import KINDS
+from cotaxa.kinds import NUMERIC
 
 
 def depth_follows_response(studies: Iterable[Observed]) -> bool:
@@ -63,9 +63,7 @@ def _taxa_following_depth(panel: Panel) -> Bools:
     for index, study in panel.studies.items():
         if study.log_depths is not None:
             given_response = study.with_covariate(study.response)
-            studies[index] = replace(
-                given_response, response=study.log_depths, kind=KINDS["numeric"]
-            )
+            studies[index] = replace(given_response, response=study.log_depths, kind=NUMERIC)
             shares[study.table.taxa] = np.maximum(shares[study.table.taxa], study.table.shares)
     pooled = replace(panel, studies=studies).estimate().pooled()
     may_cause_depth = (pooled.effect >= 0) & (shares >= constants.SHARE_THAT_ADDS_DEPTH)

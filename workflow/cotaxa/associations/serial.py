@@ -24,7 +24,7 @@ class _Drift(NamedTuple):
     """One shape of drift at several strengths, as covariances that share their eigenvectors."""
 
     basis: Floats  # time points × components
-    spectra: Floats  # strengths × components: the eigenvalues
+    spectra: Floats  # strengths × components: the covariances' eigenvalues
 
 
 def correlate_series(
@@ -40,22 +40,23 @@ def correlate_series(
     posterior = _posterior(np.vstack(list(map(_log_likelihoods, drifts, components))))
     best = posterior.argmax(axis=0)
     white_taxa, white_response = np.empty_like(taxa), np.empty_like(taxa)
-    factor, second_moment = np.empty((2, taxa.shape[1]))
+    inflation, second_moment = np.empty((2, taxa.shape[1]))
     models = [(index, spectrum) for index, drift in enumerate(drifts) for spectrum in drift.spectra]
     for chosen in np.unique(best):
         (index, spectrum), columns = models[chosen], best == chosen
         basis = drifts[index].basis
-        half = basis / np.sqrt(spectrum)
-        whitener = half @ basis.T
-        white_taxa[:, columns] = half @ components[index][:, columns]
+        scaled_basis = basis / np.sqrt(spectrum)
+        whitener = scaled_basis @ basis.T
+        white_taxa[:, columns] = scaled_basis @ components[index][:, columns]
         white_response[:, columns] = whitened = whitener @ response
-        factors = np.concatenate([_inflations(drift, whitener, whitened) for drift in drifts])
-        moments = np.array([factors, factors**2]) @ posterior[:, columns]
-        factor[columns], second_moment[columns] = moments
-    found = correlate(white_taxa, white_response, len(times) - fixed.shape[1] - 1, variances)
-    found = found.inflated(np.maximum(factor, 1), second_moment / factor**2 - 1)
+        # The best drift may be wrong, so r's variance is inflated by its posterior mean.
+        inflations = np.concatenate([_inflations(drift, whitener, whitened) for drift in drifts])
+        moments = np.array([inflations, inflations**2]) @ posterior[:, columns]
+        inflation[columns], second_moment[columns] = moments
+    correlations = correlate(white_taxa, white_response, len(times) - fixed.shape[1] - 1, variances)
+    correlations = correlations.inflated(np.maximum(inflation, 1), second_moment / inflation**2 - 1)
     # Whitening can leave rounding errors of a constant taxon.
-    return replace(found, taxon_squares=found.taxon_squares * taxa.any(axis=0))
+    return replace(correlations, taxon_squares=correlations.taxon_squares * taxa.any(axis=0))
 
 
 def _drifts(times: Floats, weights: Floats, free: Floats) -> Iterator[_Drift]:
@@ -66,6 +67,7 @@ def _drifts(times: Floats, weights: Floats, free: Floats) -> Iterator[_Drift]:
     lags, weighted = np.abs(times[:, None] - times), free * weights[:, None] / weights.mean()
     usual_step = np.median(np.diff(np.unique(times)))
     for length in np.geomspace(usual_step, np.ptp(times), DRIFT_LENGTHS):
+        # These are Matérn kernels of order 1/2 and 3/2.
         rough, smooth = np.exp(-lags / length), (1 + 2 * lags / length) * np.exp(-2 * lags / length)
         for kernel in (rough, smooth):
             sizes, vectors = np.linalg.eigh(weighted.T @ kernel @ weighted)
@@ -73,6 +75,7 @@ def _drifts(times: Floats, weights: Floats, free: Floats) -> Iterator[_Drift]:
 
 
 def _log_likelihoods(drift: _Drift, components: Floats) -> Floats:
+    """Return strengths × taxa: the restricted log likelihood, with the variance profiled out."""
     squares = np.maximum((1 / drift.spectra) @ components**2, np.finfo(float).tiny)
     return -(len(components) * np.log(squares) + np.log(drift.spectra).sum(axis=1)[:, None]) / 2
 
@@ -81,6 +84,7 @@ def _posterior(log_likelihoods: Floats) -> Floats:
     """Return covariances × taxa, under a prior that is fitted to all taxa but rules none out."""
     likelihoods = np.exp(log_likelihoods - log_likelihoods.max(axis=0))
     prior = flat = np.full(len(likelihoods), 1 / len(likelihoods))
+    # EM fits the mixture's weights, whose scale cancels. `flat` adds one taxon's worth.
     for _ in range(_PRIOR_STEPS):
         prior = prior * (likelihoods @ (1 / (prior @ likelihoods))) + flat
     return prior[:, None] * likelihoods / (prior @ likelihoods)
@@ -88,6 +92,8 @@ def _posterior(log_likelihoods: Floats) -> Floats:
 
 def _inflations(truth: _Drift, whitener: Floats, whitened: Floats) -> Floats:
     """Return the factor on the variance of r, were each of these covariances the true one."""
-    seen = whitener @ truth.basis
-    along = truth.spectra @ (whitened[:, 0] @ seen) ** 2 / (whitened**2).sum()
-    return along / (truth.spectra @ (seen**2).sum(axis=0) / seen.shape[1])
+    whitened_basis = whitener @ truth.basis
+    along_response = truth.spectra @ (whitened[:, 0] @ whitened_basis) ** 2 / (whitened**2).sum()
+    return along_response / (
+        truth.spectra @ (whitened_basis**2).sum(axis=0) / whitened_basis.shape[1]
+    )
