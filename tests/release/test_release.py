@@ -18,6 +18,8 @@ KEYS = (
     *("method", "reference", "validation", "repeat", "study", "response", "sample", "term"),
     *("taxon", "fraction", "ratio", "tau", "kappa", "blend"),
 )
+# The intervals of the mean over left-out studies were too narrow. Each end moved this way.
+WIDENED = {("transfer_summary.tsv", "score_low"): -1, ("transfer_summary.tsv", "score_high"): 1}
 
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
@@ -37,7 +39,9 @@ def assert_same_table(old_path, new_path):
     assert len(new) == len(old), new_path.name
     for column in old:
         place = f"{new_path.name}, {column}"
-        if pd.api.types.is_float_dtype(old[column]):
+        if direction := WIDENED.get((new_path.name, column)):
+            assert (direction * (new[column].to_numpy() - old[column].to_numpy()) >= 0).all(), place
+        elif pd.api.types.is_float_dtype(old[column]):
             np.testing.assert_allclose(new[column], old[column], **CLOSE, err_msg=place)
         else:
             assert new[column].fillna("").tolist() == old[column].fillna("").tolist(), place
