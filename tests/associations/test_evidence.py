@@ -245,3 +245,17 @@ def test_core_taxa_do_not_seem_to_rise_when_cases_lose_many_patchy_ones():
     table = pooled(changed(dataset, 0, abundances=csr_array(counts), depths=counts.sum(axis=1)))
     assert abs(table["effect"][:20].mean()) < 0.1
     assert table["effect"][20:].mean() < -0.2
+
+
+def test_a_shared_season_is_allowed_for_where_times_are_dates():
+    days, rng = 14.0 * np.arange(104), np.random.default_rng(0)
+    season = np.sin(2 * np.pi * (days + 50) / 365.25)[:, None]
+
+    def seasonal(study):
+        logs = rng.normal(size=(104, 80)) + 1.5 * season * (np.arange(80) < 3)
+        counts = csr_array(rng.poisson(100 * np.exp(logs)).astype(float))
+        return {"abundances": counts, "responses": study.responses + 2 * season, "times": days}
+
+    dataset = every_study(draw(Design(samples=104)), seasonal)
+    assert pooled(dataset)["q"][:3].min() < 0.001
+    assert pooled(every_study(dataset, lambda study: {"has_dates": True}))["q"][:3].min() > 0.05

@@ -34,6 +34,8 @@ SHARE_THAT_ADDS_DEPTH = 0.01  # of the reads, from which a taxon may itself rais
 # Covariates.
 CURVE_P = 0.05  # the p-value below which a curve or a set of levels is added
 UNITS_PER_COLUMN = 2  # independent samples that must remain for each column of covariates
+YEAR = 365.25  # days
+YEARS_FOR_SEASON = 1.5  # a shorter series cannot tell a season from a drift
 SAME_AS_TIME = 0.999  # a response with this correlation is itself a measure of time
 
 # Dependence.

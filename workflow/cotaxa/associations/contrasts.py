@@ -15,7 +15,7 @@ from cotaxa.data.declared import class_pairs
 
 _COLUMNS = (
     "taxon label response class other_class effect p q pattern specific_to "
-    "class_effect class_q other_class_effect other_class_q"
+    "class_effect class_q other_class_effect other_class_q n_studies only_study"
 )
 
 
@@ -29,11 +29,14 @@ def contrasts_table(pooled: pd.DataFrame, levels: Mapping[str, Sequence[str]]) -
         }
         for earlier, later in class_pairs(response, classes).values():
             sides = [
-                tests[earlier, later][["effect", "p", "q"]],
+                tests[earlier, later][["effect", "p", "q", "n_studies", "only_study"]],
                 tests[reference, later][["effect", "q"]].add_prefix("class_"),
                 tests[reference, earlier][["effect", "q"]].add_prefix("other_class_"),
             ]
-            table = pd.concat(sides, axis=1).astype(float)
+            table = pd.concat(sides, axis=1).fillna({"n_studies": 0, "only_study": ""})
+            table = table.astype(
+                dict.fromkeys(table, float) | {"n_studies": int, "only_study": str}
+            )
             is_compared = table["p"].notna() | (table["class_q"] + table["other_class_q"]).notna()
             names = {"response": response, "class": later, "other_class": earlier}
             parts.append(_with_pattern(table[is_compared].reset_index().assign(**names)))

@@ -131,11 +131,12 @@ def observe(
     if not (table := earlier.table if earlier and is_reusable else Scored.of(reads.counts[rows])):
         return None
     covariates, times = study.covariates[rows], None if study.times is None else study.times[rows]
+    season = _season(times if study.has_dates else None, len(response))
     if times is not None and not study.is_time_series:  # subjects are followed over time
         covariates, times = np.column_stack([covariates, time_trend(times, response)]), None
     common_taxa = table.scores[:, table.detection >= 0.5]
     covariates = choose_columns(covariates, response, common_taxa, len(np.unique(units[rows])))
-    sampling = Sampling(units[rows], times, covariates, table.thinning.kept)
+    sampling = Sampling(units[rows], times, np.hstack([covariates, season]), table.thinning.kept)
     # With no step and no rounding, a sample's smallest value would measure richness, not depth.
     has_depths = reads.is_known[rows].any() and np.isfinite(reads.depths[rows]).mean() > 0.5
     log_depths = np.log(_totals(table.reads)) if has_depths else None
@@ -145,6 +146,14 @@ def observe(
 def is_held_enough(present: Ints | Floats, samples: int) -> Bools:
     """Say whether a taxon that so many of the samples hold can be tested."""
     return present >= max(constants.MIN_PRESENT, round(constants.MIN_PREVALENCE * samples, 9))
+
+
+def _season(days: Floats | None, samples: int) -> Floats:
+    """Return a yearly sine and cosine, or no columns if the dates do not span enough years."""
+    if days is None or np.ptp(days) < constants.YEARS_FOR_SEASON * constants.YEAR:
+        return np.empty((samples, 0))
+    angles = 2 * np.pi * days / constants.YEAR
+    return np.column_stack([np.sin(angles), np.cos(angles)])
 
 
 def _held_columns(reads: csr_array) -> Ints:

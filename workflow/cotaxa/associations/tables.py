@@ -114,13 +114,14 @@ def by_clade_table(
         table = described.join(_pooled(dataset, found, found.clades))
         others = _pooled(dataset, found, found.without_leaders).reindex(table.index)
         is_beyond = (others["p"] < FINDING) & (others["effect"] * table["effect"] > 0)
-        has_others = table["p"].notna() & (table["n_members"] > 1)
+        has_leader = table["p"].notna() & (found.leaders >= 0)
+        has_others = has_leader & (table["n_members"] > 1)
         counts = ["n_studies", "n_independent", "n_agree"]
         table[counts] = table[counts].fillna(0).astype(int)
         table = table.fillna({"only_study": ""}).assign(
             response=response,
-            leading_member=np.where(table["p"].notna(), labels[found.leaders], ""),
-            p_without_leader=others["p"],
+            leading_member=np.where(has_leader, labels[found.leaders], ""),
+            p_without_leader=others["p"].where(has_others),
             beyond_leader=np.where(has_others, is_beyond, np.array(None)),
         )
         listed = table[table["p"].notna() | (table["rank"] == GUILD)]
