@@ -101,6 +101,11 @@ def test_a_question_is_summed_up_over_the_responses(tmp_path, folder, short, det
     assert given.short == short and detail in " ".join(given.details)
 
 
+def test_harm_from_joining_is_a_plain_no(tmp_path):
+    folder = Folder().judge("joining_helps", "no", score=-0.1, score_low=-0.2, score_high=-0.05)
+    assert questions.answer(folder.analysis(tmp_path), "joining_helps").short == "No."
+
+
 def test_the_weaker_test_of_linked_studies_is_labelled_whatever_its_outcome(tmp_path):
     folder = Folder().judge("carries_over", "no")
     table = folder.tables()["transfer_by_method"].assign(note="This is a weaker test: ...")

@@ -19,6 +19,10 @@ CLIPPED_LABELS = """() => [...document.querySelectorAll("svg text")].filter((tex
 }).map((text) => text.textContent)"""
 OVERFLOWING = """(all) => all.filter((node) => node.scrollWidth > node.clientWidth + 1)
     .map((node) => node.closest("[id]")?.id)"""
+# A block that must not be broken, and is taller than a page, leaves empty pages around it.
+TALLEST_UNBREAKABLE = """() => Math.max(...[...document.querySelectorAll("main :not(svg *)")]
+    .filter((node) => getComputedStyle(node).breakInside === "avoid")
+    .map((node) => node.getBoundingClientRect().height))"""
 SMALLEST_LABEL = """() => Math.min(...[...document.querySelectorAll("svg text")].map((text) =>
     parseFloat(getComputedStyle(text).fontSize) * text.ownerSVGElement.getScreenCTM().a))"""
 
@@ -284,6 +288,7 @@ def test_a_phone_and_a_printer_get_the_whole_page(visit, full_report):
     page.set_viewport_size({"width": 688, "height": 1000})  # A4, less its margins
     page.emulate_media(media="print")
     assert page.locator("main, .scroll, .drawing").evaluate_all(OVERFLOWING) == []
+    assert page.evaluate(TALLEST_UNBREAKABLE) < 1000
     assert page.is_visible("#coefficients [name=method]")
     assert not page.is_visible("#coefficients [name=study]") and not page.is_visible("nav")
 

@@ -43,7 +43,7 @@ class Analysis:
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         if name not in TABLES:
-            return self.__getattribute__(name)  # type: ignore[no-any-return]  # It raises.
+            return self.__getattribute__(name)  # This raises the usual error.
         classes = ("observed", "predicted") if name == "confusion" else ()
         table = read_tsv(self._layout.table(name), _TEXT_COLUMNS + classes)
         for column in table.columns.intersection(

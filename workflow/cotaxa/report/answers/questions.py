@@ -52,6 +52,8 @@ def answer(analysis: Analysis, question: str) -> Answer:
         short = f"{short} for {which}"
     elif best == "yes" and set(analysis.by_study(question)["verdict"]) & {"no", "doubtful"}:
         short = "Yes, on average"
+    elif question == "joining_helps" and (alike["score_high"] < 0).all():
+        short = "No"
     scores = tuple(_score_ranges(analysis, question, alike))
     if question == "carries_over" and analysis.has_weak_transfer:
         weaker = "This is a weaker test, as the studies are parts of one experiment."

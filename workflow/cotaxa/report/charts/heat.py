@@ -97,7 +97,7 @@ def _draw_cells(axes: Axes, panel: HeatPanel, remarks: float) -> None:
 
 def _draw_colour_bar(axes: Axes, largest: float, offset: float) -> None:
     """It is drawn on the panel itself, as a panel of its own would double the figure's cost."""
-    width, height = axes.bbox.size / axes.figure.dpi * 72
+    width, height = (side / axes.figure.dpi * 72 for side in axes.bbox.size)
     place, count = grid.shifted(axes, offset, 0), 2 * _STEPS + 1
     x, y = [1, 1 + 5 / width], np.linspace(max(0, 1 - 60 / height), 1, count + 1)
     axes.pcolormesh(x, y, np.arange(count)[:, None], cmap=_SHADES, transform=place, clip_on=False)

@@ -61,9 +61,9 @@ def _upset(analysis: Analysis, members: np.ndarray, data: pd.DataFrame) -> Figur
     # The bars stand right of the panel, so their lengths are in widths of the panel.
     lengths = data["taxa"] / data["taxa"].max() * (bars - 36) / grid.panel_width(1, margins, width)
     beside = grid.shifted(axes, 4, 0, axes.get_yaxis_transform())
-    look = {"linewidth": 0.7 * grid.ROW, "transform": beside, "clip_on": False}
+    look: Look = {"linewidth": 0.7 * grid.ROW, "transform": beside, "clip_on": False}
     axes.hlines(rows, 1, 1 + lengths, data["role"].map(_ROLES).tolist(), **look)
     beyond = grid.shifted(axes, 3, -2.5, beside)
-    for row, length, count in zip(rows, lengths, data["taxa"], strict=True):
+    for row, (length, count) in enumerate(zip(lengths, data["taxa"], strict=True)):
         axes.text(1 + length, row, f"{count:,}", transform=beyond)
     return figure

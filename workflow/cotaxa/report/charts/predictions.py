@@ -56,7 +56,7 @@ def scale_words(analysis: Analysis, response: str, study: str) -> str:
     return "" if transform == "none" else f" ({transform})"
 
 
-def short_number(value: float, _position: int) -> str:
+def short_number(value: float, _position: float) -> str:
     return f"{value:.5g}".replace("e+0", "e")
 
 

@@ -1,6 +1,7 @@
 """The tables of taxa: the evidence for each, its coefficients, and what the filter did with it."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from cotaxa.report.analysis import Analysis
 from cotaxa.report.findings import effects_by_study, in_the_model
 from cotaxa.report.tables.packing import Choice, PageTable, TableColumn
-from cotaxa.taxa.lookup import former_names
+from cotaxa.taxa.phyla import other_phylum_names
 
 MOST_LEANED_ON = 20  # The figure of importance shows as many.
 _SEARCH = "Search taxa and lineages"
@@ -30,9 +31,8 @@ def _signs(values: pd.Series) -> np.ndarray:
 
 def renamed(analysis: Analysis) -> dict[str, str]:
     """Map each former name that a reader may search for to the name in use here."""
-    tops = {";".join(lineage.split(";")[:2]) for lineage in analysis.taxa["lineage"].unique()}
-    found = (item for lineage in sorted(tops) for item in former_names(lineage).items())
-    return {former: name for name, formers in found for former in formers}
+    phyla = set(re.findall(r"\bp__([^;]+)", ";".join(analysis.taxa["lineage"].unique())))
+    return {former: name for name in sorted(phyla) for former in other_phylum_names(name)}
 
 
 def _forest_rows(analysis: Analysis) -> dict[tuple[str, str], str]:
