@@ -3,6 +3,6 @@
 from typing import NamedTuple
 
 
-class Answer(NamedTuple):
+class Reply(NamedTuple):
     short: str
     details: tuple[str, ...] = ()

@@ -20,22 +20,24 @@ _HEADINGS = {
 }
 
 
-class Caution(NamedTuple):
+class ShownCaution(NamedTuple):
     kind: str
     summary: str  # This is empty unless the caution threatens an answer.
     finding: str
     advice: str
 
 
-def cautions(analysis: Analysis) -> list[Caution]:
+def cautions(analysis: Analysis) -> list[ShownCaution]:
     return [
-        Caution(row.kind, row.summary, row.message.removesuffix(row.advice).strip(), row.advice)
+        ShownCaution(
+            row.kind, row.summary, row.message.removesuffix(row.advice).strip(), row.advice
+        )
         for row in analysis.warnings.itertuples()
     ]
 
 
-def by_heading(found: list[Caution]) -> dict[str, list[Caution]]:
-    grouped: dict[str, list[Caution]] = {}
+def by_heading(found: list[ShownCaution]) -> dict[str, list[ShownCaution]]:
+    grouped: dict[str, list[ShownCaution]] = {}
     for caution in found:
         heading = _HEADINGS.get(caution.kind, caution.kind.capitalize())
         grouped.setdefault(heading, []).append(caution)

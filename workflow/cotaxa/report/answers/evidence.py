@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from cotaxa.report.analysis import FIRM, Analysis
-from cotaxa.report.answers import Answer
+from cotaxa.report.answers import Reply
 from cotaxa.report.wording import brief, counted, listed
 
 
@@ -27,23 +27,23 @@ def leading(table: pd.DataFrame) -> pd.DataFrame:
     return table[table["is_replicated"]] if table["is_replicated"].any() else table
 
 
-def firm_evidence(analysis: Analysis) -> Answer:
+def firm_evidence(analysis: Analysis) -> Reply:
     if not analysis.config["associations"]:
-        return Answer("Not tested.", ("Set `associations: true` to test each taxon.",))
+        return Reply("Not tested.", ("Set `associations: true` to test each taxon.",))
     if (tests := leading(analysis.evidence)).empty:
-        return Answer("Not tested.", ("No taxon could be tested.",))
+        return Reply("Not tested.", ("No taxon could be tested.",))
     among = f"{counted(tests['taxon'].nunique(), 'taxon', 'taxa')} tested"
     if can_replicate := tests["is_replicated"].any():
         among += f" in {analysis.config['evidence']['min_studies']} or more studies"
     if not (firm := tests.loc[tests["is_firm"], "taxon"].nunique()):
-        return Answer(f"None of {among}.")
+        return Reply(f"None of {among}.")
     details = [f"About 1 in {1 / FIRM:.0f} may be a false lead."]
     if len(analysis.studies) > 1 and not can_replicate:
         details.append("None was tested in enough independent studies to replicate.")
     if lucky := int(FIRM * len(analysis.responses)):
         details.append(f"About {counted(lucky, 'response')} can have such taxa by chance alone.")
     caveat = ", if the samples are independent" * analysis.has_dependence
-    return Answer(f"{firm:,} of {among}{caveat}.", tuple(details))
+    return Reply(f"{firm:,} of {among}{caveat}.", tuple(details))
 
 
 def unreplicated(analysis: Analysis) -> str:

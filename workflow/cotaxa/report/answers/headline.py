@@ -5,7 +5,7 @@ from typing import Any
 
 from cotaxa.kinds.base import Words
 from cotaxa.report.analysis import Analysis
-from cotaxa.report.answers import Answer
+from cotaxa.report.answers import Reply
 from cotaxa.report.answers.questions import answer, first_question
 from cotaxa.report.wording import brief, counted, extremes, part_of
 
@@ -24,7 +24,7 @@ def tile_words(analysis: Analysis, verdict: Any) -> str:
     return f"predicted {grade(verdict.score, analysis.words(verdict.response))}"
 
 
-def headline(analysis: Analysis) -> Answer:
+def headline(analysis: Analysis) -> Reply:
     if (question := first_question(analysis)) == "forecasts":
         return answer(analysis, question)
     overall = analysis.overall(question)
@@ -41,7 +41,7 @@ def headline(analysis: Analysis) -> Answer:
     elif no:
         short = f"The taxa do not clearly predict {only or 'any response'}."
     else:
-        return Answer("It cannot be judged whether the taxa predict.", (overall["reason"].iloc[0],))
+        return Reply("It cannot be judged whether the taxa predict.", (overall["reason"].iloc[0],))
     details = [" ".join(_scores(analysis))]
     if only and (analysis.levels or not yes):
         details.insert(0, overall["reason"].iloc[0])
@@ -49,7 +49,7 @@ def headline(analysis: Analysis) -> Answer:
         details.append(f"For {counted(len(doubtful), 'more response')}, the answer is doubtful.")
     if analysis.is_time_series:
         details.append("These scores are not forecasts: the models learned from later samples too.")
-    return Answer(short, tuple(details))
+    return Reply(short, tuple(details))
 
 
 def _extent(analysis: Analysis, predicted: list[str], responses: int) -> str:

@@ -6,7 +6,7 @@ from itertools import islice
 import pandas as pd
 
 from cotaxa.report.analysis import Analysis
-from cotaxa.report.answers import Answer
+from cotaxa.report.answers import Reply
 from cotaxa.report.wording import brief, counted, extremes, listed, number, part_of
 
 MOST_NAMED = 3
@@ -31,7 +31,7 @@ def first_question(analysis: Analysis) -> str:
     return "forecasts" if analysis.config["forecast"]["horizons"] else "predicts"
 
 
-def further_answers(analysis: Analysis) -> dict[str, Answer]:
+def further_answers(analysis: Analysis) -> dict[str, Reply]:
     """Answer the other questions that this analysis can answer."""
     return {
         question: answer(analysis, question)
@@ -41,7 +41,7 @@ def further_answers(analysis: Analysis) -> dict[str, Answer]:
     }
 
 
-def answer(analysis: Analysis, question: str) -> Answer:
+def answer(analysis: Analysis, question: str) -> Reply:
     """Sum up one question's verdicts over the responses."""
     rows = analysis.overall(question)
     best = next(verdict for verdict in _SHORT if verdict in set(rows["verdict"]))
@@ -57,12 +57,12 @@ def answer(analysis: Analysis, question: str) -> Answer:
     scores = tuple(_score_ranges(analysis, question, alike))
     if question == "carries_over" and analysis.has_weak_transfer:
         weaker = "This is a weaker test, as the studies are parts of one experiment."
-        return Answer(f"{short}.", (*scores, weaker))
+        return Reply(f"{short}.", (*scores, weaker))
     if question == "predicts":
-        return Answer(f"{short}.", (_MEANINGS[question],))
+        return Reply(f"{short}.", (_MEANINGS[question],))
     if best == "unjudged" or (alike["reason"].nunique() == 1 and not (best == "yes" and scores)):
-        return Answer(f"{short}.", (alike["reason"].iloc[0],))
-    return Answer(f"{short}.", scores or (_MEANINGS[question],))
+        return Reply(f"{short}.", (alike["reason"].iloc[0],))
+    return Reply(f"{short}.", scores or (_MEANINGS[question],))
 
 
 def _score_ranges(analysis: Analysis, question: str, rows: pd.DataFrame) -> Iterator[str]:
