@@ -170,10 +170,10 @@ class Folder:
 
     def _transfers(self):
         """Each of a study's samples in training adds 0.001."""
-        travelling = [name for name in self.methods if get(name).travels and self.studies[1:]]
+        saved = [name for name in self.methods if get(name).is_saved and self.studies[1:]]
         added, count = sorted({0, *self.config["validation"]["own_samples"]}), len(self.studies)
         by_study, means = [], []
-        for method, (response, scores), local in product(travelling, self.carried.items(), added):
+        for method, (response, scores), local in product(saved, self.carried.items(), added):
             scores, chance = np.add(scores, local / 1000), 0.5 * (response in self.binary)
             both = (*[NAN] * 3, *scores) if chance else (*scores, *[NAN] * 3)
             by_study += [(method, s, response, local, SAMPLES, *both, "") for s in self.studies]
@@ -254,7 +254,7 @@ class Folder:
                 rows.append(("forecasts", response, "", "yes", *no_score))
         verdicts = table(rows, "question response study verdict score score_low score_high")
         verdicts = verdicts.assign(reason="Why " + verdicts["verdict"] + ".")
-        verdicts = verdicts.assign(method="joint", reference="lasso", rival_score=NAN)
+        verdicts = verdicts.assign(method="joint", reference="lasso", rival_score=NAN, causes="")
         for chosen, values in self.judged:
             fits = [verdicts[column] == name for column, name in chosen.items() if name is not None]
             verdicts.loc[np.all(fits, axis=0), list(values)] = list(values.values())
@@ -273,7 +273,7 @@ class Folder:
             for month in range(1, SAMPLES):
                 due = f"2020-{month + 1:02}-01"
                 forecasts.append((*place, horizon, due, month, month + miss, month - 1, month + 1))
-            scores.append((*place, horizon, SAMPLES, *[skill, 0, 1] * 2, 0.9))
+            scores.append((*place, horizon, SAMPLES, *[skill, 0, 1] * 2, 0.9, 1.5))
         for response, horizon in product(self.responses, horizons):
             taxa.append(
                 (
@@ -294,7 +294,7 @@ class Folder:
             "forecast_scores": table(
                 scores,
                 "method study response horizon n skill skill_low skill_high gain gain_low "
-                "gain_high coverage",
+                "gain_high coverage rmse",
             ),
             "forecast_taxa": table(
                 taxa, "method response horizon label rank importance direction weight"

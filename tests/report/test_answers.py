@@ -93,6 +93,11 @@ def test_the_first_screen_has_the_questions_that_can_be_answered(tmp_path, folde
         (Folder().judge("carries_over", "doubtful", "nitrate"), "Yes for ammonia.", "0.75"),
         (Folder().judge("carries_over", "doubtful"), "Doubtful.", "Why doubtful."),
         (Folder().judge("carries_over", "no"), "Not clearly.", "Why no."),
+        (
+            three_classes().judge("carries_over", "no", "diagnosis: UC vs CD"),
+            "Yes, for some classes.",
+            "Why yes.",
+        ),
         (Folder(("north",)), "Not tested.", "Why unjudged."),
     ],
 )
@@ -115,8 +120,10 @@ def test_the_weaker_test_of_linked_studies_is_labelled_whatever_its_outcome(tmp_
 
 def test_the_studies_that_fail_are_named(tmp_path):
     folder = case_control(studies=THREE).judge("carries_over", "no", study="b", score=0.52)
+    folder.judge("carries_over", "doubtful", study="c")
     assert list(questions.failing_studies(folder.analysis(tmp_path))) == [
-        "For diagnosis, it does not clearly carry over to b (AUC 0.52)."
+        "For diagnosis, it does not clearly carry over to b (AUC 0.52).",
+        "For diagnosis, it may carry over to c (AUC 0.75), but that is doubtful. Why doubtful.",
     ]
 
 

@@ -150,7 +150,7 @@ def test_the_evidence_map_says_what_the_model_did_with_each_firm_taxon(draw):
     folder = (
         Folder()
         .associate("weak", 0.9, 0.2)
-        .associate("rare", 0.5, 0.01, studies=["south"], selection="filtered")
+        .associate("rare", 0.5, 0.01, studies=["south"], selection="filtered", q_replicated=0.01)
     )
     folder.associate("twin", -0.1, 0.001, selection="correlate", stand_in="Other (0.82)")
     axes = draw("associations", folder).figure.axes[0]
@@ -239,6 +239,13 @@ def test_skill_is_drawn_against_the_horizon(draw):
     np.testing.assert_allclose(marks(axes, "x"), [[10, 0.1], [50, 0.5]])
 
 
+def test_a_study_with_few_forecasts_weighs_little_in_the_skill(tmp_path):
+    scores = over_time(10).tables()["forecast_scores"]
+    scores.loc[scores["study"] == "north", ["skill", "n"]] = -1.0, 4
+    table = over_time(10).analysis(tmp_path, forecast_scores=scores).mean_skill
+    assert table["skill"].iloc[0] == pytest.approx((-1 * 4 + 0.2 * 12) / 16)
+
+
 def test_taxa_are_said_to_lead_only_where_they_improve_the_forecast(draw):
     [axes] = draw("leading_taxa", over_time(10, 50).judge("forecasts", "no", "ammonia")).figure.axes
     assert row_names(axes) == ["leads by 50"] and texts(axes) == ["nitrate", "50 days ahead"]
@@ -248,7 +255,10 @@ def test_taxa_are_said_to_lead_only_where_they_improve_the_forecast(draw):
 def test_the_taxonomy_has_firm_taxa_under_their_clades(draw):
     folder = Folder().clade("order", "o__O", 0.1, 0.5).clade("family", "o__O;f__F", -0.4)
     folder.clade("family", "o__O;f__F2", 0.1, 0.5).clade("guild", "nitrifiers", 0.2, 0.3)
-    folder.keep("G", "south", lineage="o__O;f__F;g__G")
+    folder.keep("G", "south", lineage="o__Elsewhere;f__F;g__G")
+    folder.clade("family", "o__O;f__Lone", 0.9, q_replicated=NAN).associate(
+        "lone", 0.9, studies=["north"]
+    )
     [axes] = draw("taxonomy", folder.associate("G", 0.6)).figure.axes
     names = [name.replace("\u00a0" * 3, ">") for name in texts(axes, "row")]
     assert names == ["nitrifiers (guild)", "O (order)", ">F (family)", ">>G"]

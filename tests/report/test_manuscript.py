@@ -122,7 +122,7 @@ def test_the_tests_of_single_taxa_are_described_as_they_ran(tmp_path, plain):
     folder = Folder(settings={"covariates": ["ph"], "validation": {"time": "day"}})
     text = text_of(folder.associate("a", 0.5), tmp_path)
     assert "for ph and a trend in time, with standard errors that allow for serial" in text
-    assert "DerSimonian" in text and "tested alone" not in plain
+    assert "Effects were pooled" in text and "tested alone" not in plain
     assert "DerSimonian" not in text_of(Folder(("north",)).associate("a", 0.5), tmp_path)
 
 

@@ -223,6 +223,11 @@ def test_the_filter_is_not_said_to_bind_the_ensemble(tmp_path):
     assert "What to try" in page and "min_prevalence" not in words(page)
 
 
+def test_a_doubtful_tile_names_its_cause(tmp_path):
+    folder = Folder().judge("predicts", "doubtful", "nitrate", "south", causes="column age; depth")
+    assert words(folder.page(tmp_path)).count("doubtful: age") == 1
+
+
 def test_responses_are_ranked_by_their_pooled_score(tmp_path):
     text = words(
         Folder().score("consensus", response="nitrate", r2=0.9).page(tmp_path), 'id="tiles"'
@@ -235,7 +240,7 @@ def test_time_without_forecasts_says_that_its_scores_are_none(tmp_path):
     assert "These scores are not forecasts" in words(page) and "warn of what comes?" not in page
     text = words(over_time(14).judge("predicts", "no").page(tmp_path))
     assert text.index("warn of what comes? Yes.") < text.index("Does it predict? Not clearly.")
-    assert "What to try" not in text
+    assert "What to try" not in text and "have a skill of 0.24" in text
 
 
 def test_three_classes_get_a_confusion_matrix_and_each_pairs_auc(tmp_path):
@@ -250,10 +255,11 @@ def test_a_guild_names_its_members_and_says_what_its_evidence_rests_on(tmp_path)
     leader = {"leading_member": "Microthrix", "beyond_leader": False}
     page = (
         Folder()
+        .associate("a", 0.1, 0.9)
         .clade("guild", "filaments", 0.3, q_replicated=0.9, **members, **leader)
         .page(tmp_path)
     )
-    assert "Guilds and clades ↑ filaments" in words(page)
+    assert "1 guild or clade. Guilds and clades ↑ filaments" in words(page)
     for text in ("Found: Microthrix; Gordonia", "Not found: Thiothrix", "May rest on Microthrix"):
         assert text in page
 

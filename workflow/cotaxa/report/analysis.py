@@ -23,7 +23,7 @@ _TEXT_COLUMNS = (
     *("method", "reference", "study", "response", "sample", "term", "taxon", "role", "label"),
     *("lineage", "reason", "used", "kind", "message", "edge", "signs_agree", "correlates"),
     *("note", "direction", "without", "weakest_without", "survives", "model", "selection"),
-    *("stand_in", "source", "question", "verdict", "summary", "advice", "cause"),
+    *("stand_in", "source", "question", "verdict", "causes", "summary", "advice", "cause"),
     *("belongs", "missing_responses", "only_study", "leading_member", "beyond_leader"),
     *("members_found", "members_missing", "class", "other_class", "pattern", "specific_to"),
 )
@@ -95,11 +95,10 @@ class Analysis:
         return [name for name, kind in self.kinds.items() if not kind.has_classes]
 
     @cached_property
-    def pairs(self) -> set[str]:
-        """Each of these responses compares two classes of a response that has more."""
-        return {
-            pair for name, classes in self.levels.items() for pair in class_pairs(name, classes)
-        }
+    def pairs(self) -> dict[str, tuple[str, str]]:
+        """Each of these responses compares two of several classes, negative and then positive."""
+        by_response = (class_pairs(name, classes) for name, classes in self.levels.items())
+        return {name: pair for pairs in by_response for name, pair in pairs.items()}
 
     @cached_property
     def ranked_responses(self) -> list[str]:
@@ -117,7 +116,7 @@ class Analysis:
             (self.verdicts["question"] == question) & (self.verdicts["study"] == "")
         ]
         has_parents = table["response"].isin(list(self.levels)).any()
-        return table[~table["response"].isin(self.pairs)] if has_parents else table
+        return table[~table["response"].isin(list(self.pairs))] if has_parents else table
 
     def response_verdicts(self, question: str) -> dict[str, str]:
         table = self.verdicts[
@@ -192,9 +191,9 @@ class Analysis:
         return methods.lead(self.methods_with_taxa) or "mean"
 
     @cached_property
-    def travelling_lead(self) -> str | None:
+    def transfer_lead(self) -> str | None:
         """This method leads among those that can predict a new study."""
-        return methods.lead(methods.travelling(self.methods))
+        return methods.lead(methods.saved(self.methods))
 
     @cached_property
     def linear_methods(self) -> list[str]:
@@ -239,6 +238,7 @@ class Analysis:
         # The user chose the guilds, so all of them are one family of tests.
         is_guild = table["rank"] == "guild"
         table = _findings_first(table.assign(q_replicated=table["q_replicated"].mask(is_guild)))
+        table["is_apart"] &= table["rank"] != "guild"
         order = (~table["is_firm"]) * 2 + (table["rank"] != "guild")
         return table.loc[order.sort_values(kind="stable").index]
 
@@ -256,6 +256,16 @@ class Analysis:
     @cached_property
     def firm(self) -> pd.DataFrame:
         return self.evidence[self.evidence["is_firm"]]
+
+    @cached_property
+    def mean_skill(self) -> pd.DataFrame:
+        """This is the forecasts' skill over the studies, each weighted by its forecasts."""
+        table = self.forecast_scores.dropna(subset="skill")
+        table = table.assign(skill=table["skill"] * table["n"])
+        sums = table.groupby(["method", "response", "horizon"], as_index=False)[
+            ["skill", "n"]
+        ].sum()
+        return sums.assign(skill=sums["skill"] / sums["n"])
 
     @cached_property
     def kept_taxa(self) -> pd.DataFrame:
@@ -310,5 +320,6 @@ def _findings_first(tests: pd.DataFrame) -> pd.DataFrame:
     replicated = tests["q_replicated"].astype(float)
     tests = tests.assign(q=replicated.fillna(tests["q"]), is_replicated=replicated.notna())
     tests["is_firm"] = tests["q"] < FIRM
+    tests["is_apart"] = ~tests["is_replicated"] & tests["is_replicated"].any()
     tests["tier"] = (~tests["is_replicated"]).astype(int).where(tests["is_firm"], 2)
     return tests.sort_values(["tier", "q", "p"], kind="stable", ignore_index=True)

@@ -7,7 +7,22 @@ import pandas as pd
 
 from cotaxa.report.analysis import Analysis
 
+NOT_REPLICATED = "not replicated"
 _Z = NormalDist().inv_cdf(0.975)
+
+
+def leading(tests: pd.DataFrame) -> pd.DataFrame:
+    """Keep the firm findings, but not those that stand apart from the replicated ones."""
+    return tests[tests["is_firm"] & ~tests["is_apart"]]
+
+
+def badges(tests: pd.DataFrame) -> pd.Series:
+    return (
+        tests["is_apart"]
+        .map({True: NOT_REPLICATED, False: "firm"})
+        .where(tests["is_firm"], "")
+        .astype(str)
+    )
 
 
 def by_response(analysis: Analysis, findings: pd.DataFrame) -> dict[str, list[Any]]:

@@ -70,18 +70,21 @@ def _environment(analysis: Analysis) -> Environment:
 
 
 def _answers(analysis: Analysis) -> dict[str, Any]:
-    verdicts, tests = analysis.response_verdicts("predicts"), evidence.leading(analysis.evidence)
+    verdicts = analysis.response_verdicts("predicts")
     scores = analysis.scores(analysis.lead)[["study", "response", "n", "p_value", "p_adjusted"]]
     tiles = analysis.by_study("predicts").merge(scores).itertuples()
     found = cautions.cautions(analysis)
-    given = {*verdicts.values(), *analysis.response_verdicts("forecasts").values()}
+    has_result = {"yes", "doubtful"} & {*verdicts.values()} or analysis.config["forecast"][
+        "horizons"
+    ]
     return {
         "headline": headline.headline(analysis),
         "tiles": {(row.study, row.response): row for row in tiles},
-        "to_try": [] if {"yes", "doubtful"} & given else list(things_to_try(analysis)),
+        "to_try": [] if has_result else list(things_to_try(analysis)),
         "unpredicted": [name for name in analysis.responses if verdicts[name] != "yes"],
         "firm": evidence.firm_evidence(analysis),
-        "firm_taxa": findings.by_response(analysis, tests[tests["is_firm"]]),
+        "firm_taxa": findings.by_response(analysis, findings.leading(analysis.firm)),
+        "firm_clades": list(findings.leading(analysis.clades).itertuples()),
         "unreplicated": evidence.unreplicated(analysis),
         "direction": evidence.direction(analysis),
         "selected_taxa": partial(evidence.SelectedTaxa.of, analysis),

@@ -2,10 +2,9 @@
 
 from typing import NamedTuple
 
-import pandas as pd
-
 from cotaxa.report.analysis import FIRM, Analysis
 from cotaxa.report.answers import Reply
+from cotaxa.report.findings import leading
 from cotaxa.report.wording import brief, counted, listed
 
 
@@ -22,20 +21,18 @@ class SelectedTaxa(NamedTuple):
         return cls(table["term"].nunique(), table.loc[table["stable"], "term"].nunique())
 
 
-def leading(table: pd.DataFrame) -> pd.DataFrame:
-    """Keep the rows of `analysis.evidence` that could replicate, or all if none could."""
-    return table[table["is_replicated"]] if table["is_replicated"].any() else table
-
-
 def firm_evidence(analysis: Analysis) -> Reply:
     if not analysis.config["associations"]:
         return Reply("Not tested.", ("Set `associations: true` to test each taxon.",))
-    if (tests := leading(analysis.evidence)).empty:
+    if (tests := analysis.evidence.query("not is_apart")).empty:
         return Reply("Not tested.", ("No taxon could be tested.",))
     among = f"{counted(tests['taxon'].nunique(), 'taxon', 'taxa')} tested"
     if can_replicate := tests["is_replicated"].any():
         among += f" in {analysis.config['evidence']['min_studies']} or more studies"
     if not (firm := tests.loc[tests["is_firm"], "taxon"].nunique()):
+        if groups := leading(analysis.clades)["taxon"].nunique():
+            found = counted(groups, "guild or clade", "guilds or clades")
+            return Reply(f"{found}.", (f"Of {among}, none is firm by itself.",))
         return Reply(f"None of {among}.")
     details = [f"About 1 in {1 / FIRM:.0f} may be a false lead."]
     if len(analysis.studies) > 1 and not can_replicate:
@@ -48,8 +45,8 @@ def firm_evidence(analysis: Analysis) -> Reply:
 
 def unreplicated(analysis: Analysis) -> str:
     """Count the findings that stand apart from the replicated ones, and name their studies."""
-    apart = analysis.firm[~analysis.firm["is_replicated"]]
-    if apart.empty or not analysis.evidence["is_replicated"].any():
+    apart = analysis.firm[analysis.firm["is_apart"]]
+    if apart.empty:
         return ""
     counts = apart["only_study"].value_counts()
     places = [f"{count:,} from {brief(study)} alone" for study, count in counts.items() if study][

@@ -19,6 +19,8 @@ def grade(score: float, words: Words) -> str:
 
 def tile_words(analysis: Analysis, verdict: Any) -> str:
     """Word one study's row of verdicts.tsv."""
+    if verdict.verdict == "doubtful" and verdict.causes:
+        return f"doubtful: {brief(verdict.causes.partition('; ')[0].removeprefix('column '), 20)}"
     if verdict.verdict in _NOT_YES:
         return _NOT_YES[verdict.verdict]
     return f"predicted {grade(verdict.score, analysis.words(verdict.response))}"
@@ -26,7 +28,8 @@ def tile_words(analysis: Analysis, verdict: Any) -> str:
 
 def headline(analysis: Analysis) -> Reply:
     if (question := first_question(analysis)) == "forecasts":
-        return answer(analysis, question)
+        short, details = answer(analysis, question)
+        return Reply(short, (*details, *_forecast_scores(analysis)))
     overall = analysis.overall(question)
     yes, doubtful, no = (
         list(overall.loc[overall["verdict"] == verdict, "response"])
@@ -50,6 +53,23 @@ def headline(analysis: Analysis) -> Reply:
     if analysis.is_time_series:
         details.append("These scores are not forecasts: the models learned from later samples too.")
     return Reply(short, tuple(details))
+
+
+def _forecast_scores(analysis: Analysis) -> Iterator[str]:
+    """A forecast can be of use even where the taxa add nothing to it."""
+    skill = analysis.mean_skill.loc[analysis.mean_skill["method"] == analysis.lead, "skill"]
+    if skill.empty:
+        return
+    text = (
+        f"The forecasts, which also use history, have a skill of {extremes(list(skill))}, where 0 "
+        "is no better than repeating the last value and 1 is perfect."
+    )
+    if analysis.responses == analysis.numeric_responses[:1]:
+        scores = analysis.forecast_scores.dropna(subset="skill")
+        errors = scores.loc[scores["method"] == analysis.lead, "rmse"]
+        scale = analysis.scale(analysis.responses[0])
+        text += f" Their RMSE is {extremes(list(errors))}{f', on the {scale}' * bool(scale)}."
+    yield text
 
 
 def _extent(analysis: Analysis, predicted: list[str], responses: int) -> str:

@@ -50,6 +50,8 @@ def answer(analysis: Analysis, question: str) -> Reply:
         names = [brief(name, 24) for name in alike["response"]]
         which = listed(names) if len(names) <= 2 else part_of(len(names), len(rows), "responses")
         short = f"{short} for {which}"
+    elif best == "yes" and set(analysis.response_verdicts(question).values()) != {"yes"}:
+        short = "Yes, for some classes"
     elif best == "yes" and set(analysis.by_study(question)["verdict"]) & {"no", "doubtful"}:
         short = "Yes, on average"
     elif question == "joining_helps" and (alike["score_high"] < 0).all():
@@ -79,18 +81,21 @@ def _score_ranges(analysis: Analysis, question: str, rows: pd.DataFrame) -> Iter
 
 
 def failing_studies(analysis: Analysis) -> Iterator[str]:
-    """Names, for each response, the studies to which the prediction does not clearly carry over."""
-    table = analysis.by_study("carries_over")
-    for response, rows in table[table["verdict"] != "yes"].groupby("response", sort=False):
-        score = analysis.words(str(response)).score_name
+    """Name the studies to which a prediction does not clearly carry over, and say why."""
+    table = analysis.by_study("carries_over").query("verdict != 'yes'")
+    openings = {"no": "does not clearly carry", "doubtful": "may carry", "unjudged": "may carry"}
+    for _, rows in table.groupby(["response", "verdict", "reason"], sort=False):
+        response, verdict, reason = rows[["response", "verdict", "reason"]].iloc[0]
+        score = analysis.words(response).score_name
         names = [f"{row.study} ({score} {number(row.score)})" for row in rows.itertuples()]
-        yield f"For {response}, it does not clearly carry over to {listed(names, word='or')}."
+        sentence = f"For {response}, it {openings[verdict]} over to {listed(names)}"
+        yield f"{sentence}." if verdict == "no" else f"{sentence}, but that is {verdict}. {reason}"
 
 
 def in_same_units(analysis: Analysis) -> Iterator[str]:
     """`predict` gives these responses in their units, which is harder than the usual score."""
     table = analysis.transfer_by_method.dropna(subset="r2_same_units")
-    scores = table[table["method"] == analysis.travelling_lead].groupby("response", sort=False)
+    scores = table[table["method"] == analysis.transfer_lead].groupby("response", sort=False)
     for name, r2 in islice(scores["r2_same_units"], MOST_NAMED):
         yield (
             f"In its own units, where the study's level must be predicted too, {brief(str(name))} "
@@ -101,7 +106,7 @@ def in_same_units(analysis: Analysis) -> Iterator[str]:
 def with_local_samples(analysis: Analysis) -> Iterator[str]:
     """Say what a new study gains when some of its samples join the training data."""
     most, table = max(analysis.validation["own_samples"], default=0), analysis.transfer_summary
-    table = table[table["method"] == analysis.travelling_lead]
+    table = table[table["method"] == analysis.transfer_lead]
     # A small study has no samples to spare, and a mean without it would not compare.
     pairs = table[table["own_samples"] == 0].merge(
         table[table["own_samples"] == most], on=["response", "studies"], suffixes=("", "_added")

@@ -10,7 +10,7 @@ from cotaxa.report.analysis import FIRM, Analysis
 from cotaxa.report.charts import dots, heat
 from cotaxa.report.charts.panels import Drawing, Key, nothing_to_draw
 from cotaxa.report.charts.style import BLUE, INK, ORANGE, room_for
-from cotaxa.report.findings import by_response, effects_by_study, in_the_model
+from cotaxa.report.findings import by_response, effects_by_study, in_the_model, leading
 
 MOST_TAXA, FEWEST_TAXA, MOST_FORESTS = 40, 10, 8
 # The spaces keep these apart from a study of the same name.
@@ -23,6 +23,12 @@ _SERIES: Key = {
 }
 _COLUMNS = ["response", "taxon", "label", "study", "effect", "effect_low", "effect_high"]
 _POOLED_COLUMNS = ["q", "new_study_low", "new_study_high", "selection"]
+
+
+def _drawn_findings(analysis: Analysis) -> dict[str, list[Any]]:
+    """Findings that are not replicated are drawn only where there are no others."""
+    findings = leading(analysis.firm)
+    return by_response(analysis, findings if len(findings) else analysis.firm)
 
 
 def _none_firm(analysis: Analysis) -> Drawing:
@@ -44,7 +50,7 @@ def _note(shown: int, analysis: Analysis) -> str:
 
 
 def heat_map(analysis: Analysis) -> Drawing:
-    if not (firm := by_response(analysis, analysis.firm)):
+    if not (firm := _drawn_findings(analysis)):
         return _none_firm(analysis)
     most = max(FEWEST_TAXA, MOST_TAXA // len(firm))
     studies = [*analysis.studies, ""] if len(analysis.studies) > 1 else analysis.studies
@@ -71,15 +77,15 @@ def heat_map(analysis: Analysis) -> Drawing:
 
 
 def forest_plots(analysis: Analysis) -> Drawing:
-    if not (firm := by_response(analysis, analysis.firm)):
+    if not (firm := _drawn_findings(analysis)):
         return _none_firm(analysis)
     names = analysis.studies if len(analysis.studies) == 1 else [*analysis.studies, _POOLED, _NEW]
     # Each response's strongest finding comes first, then each one's second, and so on.
-    leading = [row for rank in zip_longest(*firm.values()) for row in rank if row]
-    leading = leading[: min(MOST_FORESTS, dots.panels_that_fit(names, 1))]
-    leading.sort(key=lambda row: analysis.responses.index(row.response))
-    data, panels = _effects(analysis, leading), []
-    for row in leading:
+    chosen = [row for rank in zip_longest(*firm.values()) for row in rank if row]
+    chosen = chosen[: min(MOST_FORESTS, dots.panels_that_fit(names, 1))]
+    chosen.sort(key=lambda row: analysis.responses.index(row.response))
+    data, panels = _effects(analysis, chosen), []
+    for row in chosen:
         effects = data[(data["response"] == row.response) & (data["taxon"] == row.taxon)]
         lines = [
             (study or _POOLED, "one study" if study else "pooled", *effect)
@@ -96,7 +102,7 @@ def forest_plots(analysis: Analysis) -> Drawing:
     series = {name: look for name, look in _SERIES.items() if name in drawn}
     title = analysis.worded("The leading taxa, study by study")
     figure = dots.dot_figure(title, names, panels, series, dots.INTERVAL)
-    return Drawing(figure, data, _note(len(leading), analysis))
+    return Drawing(figure, data, _note(len(chosen), analysis))
 
 
 def class_contrasts(analysis: Analysis) -> Drawing:

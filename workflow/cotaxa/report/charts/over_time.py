@@ -16,6 +16,7 @@ from cotaxa.report.charts.scores import method_styles
 from cotaxa.report.charts.style import BLUE, INK, MUTED, Look, room_for, series_styles
 
 MOST_BANDS, MOST_HORIZONS, MOST_SKILL_PANELS, MOST_TAXA = 8, 3, 12, 10
+FEW_FORECASTS = 20
 _OBSERVED: Look = {"color": INK, "marker": "o", "markersize": 1.8, "markeredgewidth": 0}
 _BAND: Look = {"color": BLUE, "alpha": 0.18, "linewidth": 0}
 
@@ -72,7 +73,9 @@ def time_series(analysis: Analysis) -> Drawing:
 def _draw_series(axes: Axes, rows: pd.DataFrame, looks: grid.Key, has_band: bool) -> None:
     for index, (name, look) in enumerate(looks.items()):
         line = rows[rows["series"] == name]
-        axes.plot(line["time"].to_numpy(), line["predicted"].to_numpy(), **look)
+        # A line alone would hide how few forecasts there are.
+        marked = {**look, "marker": "o"} if len(line) < FEW_FORECASTS else look
+        axes.plot(line["time"].to_numpy(), line["predicted"].to_numpy(), **marked)
         if has_band and index == 0 and len(line):
             axes.fill_between(line["time"], line["lower"], line["upper"], **_BAND)
     measured = rows.drop_duplicates(["time", "observed"])
@@ -90,8 +93,7 @@ def _ahead(analysis: Analysis, horizon: float) -> str:
 
 
 def skill(analysis: Analysis) -> Drawing:
-    scores = analysis.forecast_scores.dropna(subset="skill").query("method != 'persistence'")
-    data = scores.groupby(["method", "response", "horizon"], as_index=False)["skill"].mean()
+    data = analysis.mean_skill.query("method != 'persistence'")
     if not (responses := analysis.in_order(data["response"])):
         return nothing_to_draw("Too few forecasts could be checked to score them.", data)
     styles = method_styles(analysis) | {"history": {"color": INK, "marker": "x"}}
@@ -102,7 +104,7 @@ def skill(analysis: Analysis) -> Drawing:
     }
     shown, title = (
         responses[:MOST_SKILL_PANELS],
-        "Skill of the forecasts, as a mean over the studies",
+        "Skill of the forecasts, weighted over the studies",
     )
     key = looks | {"the last value": {"color": MUTED, "linestyle": "--"}}
     columns, width = grid.even_columns(len(shown), 4), grid.width_for(len(shown))

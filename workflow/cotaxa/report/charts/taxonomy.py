@@ -7,6 +7,7 @@ from cotaxa.report.charts import dots, heat
 from cotaxa.report.charts import panels as grid
 from cotaxa.report.charts.panels import Drawing, nothing_to_draw
 from cotaxa.report.charts.style import MUTED, room_for
+from cotaxa.report.findings import leading
 
 MOST_PANELS, MOST_OF_EACH = 4, 10  # A panel has so many guilds, firm clades and firm taxa.
 _COLUMNS = ["response", "rank", "taxon", "label", "effect", "effect_low", "effect_high", "q"]
@@ -18,11 +19,10 @@ _SERIES: grid.Key = {
 
 
 def evidence_tree(analysis: Analysis) -> Drawing:
-    clades = analysis.clades.dropna(subset="effect")
+    clades = analysis.clades.dropna(subset="effect").query("not is_apart")
     lineages = dict(zip(analysis.taxa["taxon"], analysis.taxa["lineage"], strict=True))
-    taxa = analysis.firm.assign(
-        rank="", lineage=[lineages.get(name, "") for name in analysis.firm["taxon"]]
-    )
+    taxa = leading(analysis.firm)
+    taxa = taxa.assign(rank="", lineage=[lineages.get(name, "") for name in taxa["taxon"]])
     trees = {
         name: _tree(clades[clades["response"] == name], taxa[taxa["response"] == name])
         for name in clades["response"].unique()[:MOST_PANELS]
@@ -36,9 +36,7 @@ def evidence_tree(analysis: Analysis) -> Drawing:
         room_for(everything["name"], 165),
         [len(tree) * grid.ROW for tree in trees.values()],
     )
-    title = analysis.worded(
-        "Guilds, and the clades and taxa with firm evidence under their parents"
-    )
+    title = analysis.worded("The evidence for groups of taxa, each above its firm members")
     margins, width = grid.Margins(left=room + 4, above=26), grid.width_for(len(trees), room)
     figure, all_axes = grid.panel_figure(
         title, heights, columns, margins, {**_SERIES, **dots.INTERVAL}, width
@@ -67,28 +65,28 @@ def evidence_tree(analysis: Analysis) -> Drawing:
 
 def _tree(clades: pd.DataFrame, taxa: pd.DataFrame) -> pd.DataFrame:
     """Return one response's rows in the order of the taxonomy, each with its indented `name`."""
-    is_guild = clades["rank"] == "guild"
-    ranked = clades[~is_guild].assign(lineage=clades["taxon"][~is_guild])
-    leaves = pd.concat(
-        [ranked[ranked["is_firm"]].head(MOST_OF_EACH), taxa.head(MOST_OF_EACH * bool(len(ranked)))]
-    )
-    paths = [f"{lineage};" for lineage in leaves["lineage"]]
-    above = [any(path.startswith(f"{clade};") for path in paths) for clade in ranked["lineage"]]
-    parents = ranked.loc[above]
-    nodes = pd.concat([parents, leaves[leaves["rank"] == ""]]).sort_values(
-        "lineage", kind="stable", key=lambda lineage: lineage + ";"
-    )
-    depths = [
-        sum(f"{row.lineage};".startswith(f"{clade};") for clade in parents["lineage"])
-        - bool(row.rank)
-        for row in nodes.itertuples()
+    guilds, ranked = clades[clades["rank"] == "guild"], clades[clades["rank"] != "guild"]
+    # Studies may disagree on a clade's parents, so a member finds its clade by the name alone.
+    by_name = {lineage.rpartition(";")[2]: lineage for lineage in ranked["taxon"]}
+
+    def path(lineage: str) -> tuple[str, ...]:
+        """Return the tested clades that hold the lineage, from the widest to the narrowest."""
+        for name in reversed(lineage.split(";")):
+            if name in by_name:
+                return (*path(by_name[name].rpartition(";")[0]), name)
+        return ()
+
+    ranked = ranked.assign(path=[path(lineage) for lineage in ranked["taxon"]])
+    taxa = taxa.head(MOST_OF_EACH if len(ranked) else 0)
+    taxa = taxa.assign(path=[(*path(row.lineage), row.taxon) for row in taxa.itertuples()])
+    paths = [*leading(ranked)["path"].head(MOST_OF_EACH), *taxa["path"]]
+    names = {name for found in paths for name in found}
+    parents = ranked.loc[[found[-1] in names for found in ranked["path"]]]
+    nodes = pd.concat([parents, taxa]).sort_values("path", kind="stable")
+    tree = pd.concat([guilds.head(MOST_OF_EACH), nodes], ignore_index=True)
+    depths = [0] * (len(tree) - len(nodes)) + [len(found) - 1 for found in nodes["path"]]
+    labels = [
+        "\u00a0" * 3 * depth + row.label + f" ({row.rank})" * bool(row.rank)
+        for depth, row in zip(depths, tree.itertuples(), strict=True)
     ]
-    tree = pd.concat(
-        [clades[is_guild].head(MOST_OF_EACH).assign(depth=0), nodes.assign(depth=depths)],
-        ignore_index=True,
-    )
-    names = [
-        "\u00a0" * 3 * int(row.depth) + row.label + f" ({row.rank})" * bool(row.rank)
-        for row in tree.itertuples()
-    ]
-    return tree.assign(name=names)
+    return tree.assign(name=labels)

@@ -16,17 +16,17 @@ _COLUMNS = ["method", "study", "response", "own_samples", "n", *_SCORES]
 def by_method(analysis: Analysis) -> Drawing:
     table = analysis.transfer_by_method
     data = table.loc[table["own_samples"] == 0, _COLUMNS]
-    travelled = set(data["method"])
-    series = {name: look for name, look in method_styles(analysis).items() if name in travelled}
+    shown = set(data["method"])
+    series = {name: look for name, look in method_styles(analysis).items() if name in shown}
     title = "Prediction of a study that the model never saw"
     return score_drawing(analysis, title, data.assign(series=data["method"]), series, data)
 
 
 def own_samples(analysis: Analysis) -> Drawing:
     table = analysis.transfer_by_method
-    data = table.loc[table["method"] == analysis.travelling_lead, _COLUMNS]
+    data = table.loc[table["method"] == analysis.transfer_lead, _COLUMNS]
     names = {count: counted(count, "own sample") for count in sorted(data["own_samples"].unique())}
-    title = f"Prediction of a new study by {analysis.travelling_lead}, with some of its own samples"
+    title = f"Prediction of a new study by {analysis.transfer_lead}, with some of its own samples"
     table = data.assign(series=data["own_samples"].map(names))
     return score_drawing(analysis, title, table, series_styles(names.values()), data)
 
@@ -49,7 +49,7 @@ def study_influence(analysis: Analysis) -> Drawing:
         panels.append(
             heat.HeatPanel(name, unit, [f"without {s}" for s in studies], values, clear == 1)
         )
-    title = f"What {analysis.travelling_lead} gains or loses without one of its training studies"
+    title = f"What {analysis.transfer_lead} gains or loses without one of its training studies"
     figure = heat.heat_figure(title, studies, panels, "interval excludes 0", "not scored")
     return Drawing(figure, data, first_of(len(shown), len(responses)))
 

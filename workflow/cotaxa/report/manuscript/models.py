@@ -90,12 +90,13 @@ def validation(analysis: Analysis) -> Iterator[str]:
         f"intervals ({CITE['hesterberg']}) from resampling {unit} without refitting{widened}."
     )
     yield (
-        "A response was called predicted if the main method beat guessing, allowing for the number "
-        "of responses, and also a rival without taxa, fitted in the same folds to read depth and "
-        "to any covariates and time."
+        "Predictions counted as a signal only if they beat guessing, allowing for folds that train "
+        "each other and with the false discovery rate over responses held at 5%. They also had to "
+        "add to a rival without taxa, fitted on the same folds: a ridge regression on splines and "
+        "categories of the covariates, time and read depth, as far as these were known."
     )
     if len(analysis.studies) > 1:
-        yield "Each response's scores were also pooled over the studies with random effects."
+        yield f"Each response's scores were pooled with random effects ({CITE['dersimonian']})."
     yield from _permutations(analysis)
     if settings["subsamples"] and analysis.short_list:
         yield (
@@ -142,6 +143,7 @@ def _transfer(analysis: Analysis) -> Iterator[str]:
         f"Transfer was assessed by leaving out {left_out}{linked}, and tuning and fitting on the "
         "rest. The study left out was standardised by its own taxa, and scored about its own mean."
     )
+    yield "Intervals of means over these studies were widened by √2, as they train each other."
     if analysis.has_weak_transfer:
         yield "This is a weak test, as the studies share their subjects or their calendar."
     if added := [str(count) for count in sizes if count]:

@@ -1,8 +1,7 @@
 """The tables of clades and guilds, and of the contrasts between classes."""
 
-import numpy as np
-
 from cotaxa.report.analysis import Analysis
+from cotaxa.report.findings import badges
 from cotaxa.report.tables.packing import Choice, PageTable, TableColumn
 
 _RESPONSE = Choice("response", "All responses")
@@ -13,7 +12,7 @@ def clade_table(analysis: Analysis) -> PageTable:
     beyond = {"true": "More than {}", "false": "May rest on {}", "": "{}"}
     rows = table.assign(
         clade=table["label"],
-        firm=np.where(table["is_firm"], "firm", ""),
+        firm=badges(table),
         found=[names and f"Found: {names}" for names in table["members_found"]],
         missing=[names and f"Not found: {names}" for names in table["members_missing"]],
         leader=[beyond[row.beyond_leader].format(row.leading_member) for row in table.itertuples()],

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cotaxa.report.analysis import Analysis
-from cotaxa.report.findings import effects_by_study, in_the_model
+from cotaxa.report.findings import badges, effects_by_study, in_the_model
 from cotaxa.report.tables.packing import Choice, PageTable, TableColumn
 from cotaxa.taxa.phyla import other_phylum_names
 
@@ -53,10 +53,9 @@ def evidence_table(analysis: Analysis) -> PageTable:
         for row in analysis.importance.itertuples()
         if row.rank <= MOST_LEANED_ON
     }
-    is_apart = ~table["is_replicated"] & table["is_replicated"].any()
     rows = _with_lineages(analysis, table, "taxon").assign(
         number=table.index,
-        firm=np.where(table["is_firm"], np.where(is_apart, "not replicated", "firm"), ""),
+        firm=badges(table),
         sign=_signs(table["effect"]),
         agree=[
             f"only {row.only_study}" if row.only_study else f"{row.n_agree} of {row.n_studies}"
