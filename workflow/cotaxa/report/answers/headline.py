@@ -28,8 +28,8 @@ def tile_words(analysis: Analysis, verdict: Any) -> str:
 
 def headline(analysis: Analysis) -> Reply:
     if (question := first_question(analysis)) == "forecasts":
-        short, details = answer(analysis, question)
-        return Reply(short, (*details, *_forecast_scores(analysis)))
+        given = answer(analysis, question)
+        return Reply(given.short, (*given.details, *_forecast_scores(analysis)))
     overall = analysis.overall(question)
     yes, doubtful, no = (
         list(overall.loc[overall["verdict"] == verdict, "response"])
