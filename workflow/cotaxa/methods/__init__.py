@@ -33,7 +33,6 @@ class Method:
     has_coefficients: bool = False  # its learner is `Penalised`, and its model `Linear`
     is_dense: bool = False  # whether it keeps too many taxa to give a short list
     saved_as: str | None = None  # the form in `cotaxa.model` that saves and applies it
-    travels: bool = False  # whether it can predict a study that it never saw
     is_certified: bool = True  # whether its penalised fits end on a duality gap
     is_joint: bool = False  # whether it builds on the paper's joint model
     is_from_paper: bool = False  # whether it is one of the paper's five, which Algorithm 1 can fit
@@ -42,9 +41,7 @@ class Method:
     @classmethod
     def linear(cls, learner: Callable[[str], Learner], sentence: str, **more: Any) -> "Method":
         """Declare a method with coefficients, which is saved and can predict a new study."""
-        return cls(
-            learner, sentence, has_coefficients=True, saved_as="linear", travels=True, **more
-        )
+        return cls(learner, sentence, has_coefficients=True, saved_as="linear", **more)
 
     @property
     def is_saved(self) -> bool:
@@ -61,18 +58,9 @@ def get(name: str) -> Method:
     return method
 
 
-def is_saved(name: str) -> bool:
-    return get(name).is_saved
-
-
 def saved(names: Iterable[str]) -> list[str]:
     """Return those of the methods that have a saved model. Only they can predict a new study."""
     return [name for name in names if get(name).is_saved]
-
-
-def travelling(names: Iterable[str]) -> list[str]:
-    """Return those of the methods that can predict a study that they never saw."""
-    return [name for name in names if get(name).travels]
 
 
 def lead(names: Sequence[str]) -> str | None:

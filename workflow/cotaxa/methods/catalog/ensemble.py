@@ -16,6 +16,5 @@ METHOD = Method(
     "and of a lasso and extremely randomised trees on all studies as one table, on the log "
     "proportions of nearly all taxa, with weights adjusted by inner cross-validation",
     saved_as="pooled",
-    travels=True,
     reads_profiles=True,
 )

@@ -15,6 +15,5 @@ METHOD = Method(
     "is one random forest ({breiman}) on all studies as one table, on the proportions of nearly "
     "all taxa, with the response centred within studies",
     saved_as="pooled",
-    travels=True,
     reads_profiles=True,
 )

@@ -15,6 +15,5 @@ METHOD = Method(
     "is one lasso ({tibshirani}) on all studies as one table, with an intercept for each study, "
     "on the log proportions of nearly all taxa, standardised within studies",
     saved_as="pooled",
-    travels=True,
     reads_profiles=True,
 )
