@@ -116,7 +116,7 @@ def _judge_response(
     for trial in judged:
         found = alone[trial.study]
         if found.verdict == YES and overall.verdict != YES:
-            found = overall if overall in (_DEPENDENT, _ONE_EXPERIMENT) else _LUCK
+            found = overall if passes and overall != _EXPLAINS_NOTHING else _LUCK
         estimate = first.bootstrap.estimate(
             trial.score, trial.study, trial.response, trial.is_scored
         )

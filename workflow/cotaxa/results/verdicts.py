@@ -1,6 +1,5 @@
 """Every answer of an analysis: whether the taxa predict, carry over, and gain from joining."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from cotaxa import methods
+from cotaxa.data.dataset import Dataset
 from cotaxa.data.declared import class_pairs
 from cotaxa.errors import examples
 from cotaxa.results.forecasts import forecast_verdicts
@@ -72,34 +72,43 @@ def answers(outcomes: Outcomes) -> dict[str, Answer]:
 
 
 def verdicts_table(outcomes: Outcomes) -> pd.DataFrame:
-    rows: list[tuple[object, ...]] = []
+    dataset, rows = outcomes.dataset, []
     for question, (judgements, method, reference) in outcomes.once(answers).items():
-        for response, study, found in _verdicts(outcomes, judgements):
-            words = question, response, study, found.verdict, found.reason, method, reference
-            rows.append((*words, *found.score, found.rival_score, "; ".join(found.causes)))
-    unscored = "", "", *Estimate(), np.nan, ""
-    rows += [(*row, *unscored) for row in forecast_verdicts(outcomes)]
-    return pd.DataFrame(rows, columns=COLUMNS)
+        by_place = {}
+        for response, judgement in zip(dataset.responses, judgements, strict=True):
+            by_place[response, ""] = judgement.overall
+            for study, found in sorted(judgement.by_study.items()):
+                by_place[response, dataset.studies[study].name] = found
+        rows += _rows(dataset, question, by_place, method, reference)
+    forecasts = {(row[1], row[2]): Verdict(row[3], row[4]) for row in forecast_verdicts(outcomes)}
+    lead = outcomes.once(answers)["predicts"].method
+    return pd.DataFrame(rows + _rows(dataset, "forecasts", forecasts, lead, ""), columns=COLUMNS)
 
 
-def _verdicts(outcomes: Outcomes, judged: list[Judgement]) -> Iterator[tuple[str, str, Verdict]]:
-    dataset = outcomes.dataset
-    by_response = dict(zip(dataset.responses, judged, strict=True))
-    for response, judgement in by_response.items():
-        yield response, "", judgement.overall
-        for study, found in sorted(judgement.by_study.items()):
-            yield response, dataset.studies[study].name, found
+def _rows(
+    dataset: Dataset,
+    question: str,
+    by_place: dict[tuple[str, str], Verdict],
+    method: str,
+    reference: str,
+) -> list[tuple[object, ...]]:
+    """Return a row for each response and study, and for each response with several classes."""
     for response, classes in dataset.levels.items():
         pairs = class_pairs(response, classes)
         of_pair = {
-            f"{second} vs {first}": by_response[name].overall
+            f"{second} vs {first}": by_place[name, ""]
             for name, (first, second) in pairs.items()
-            if name in by_response
+            if (name, "") in by_place
         }
-        best = min(of_pair.values(), key=lambda found: VERDICTS.index(found.verdict))
         passed = [pair for pair, found in of_pair.items() if found.verdict == YES]
         reason = f"It holds for {len(passed)} of {len(pairs)} pairs of classes: {examples(passed)}."
-        yield response, "", Verdict(best.verdict, reason if passed else best.reason, best.causes)
+        if best := min(of_pair.values(), key=lambda v: VERDICTS.index(v.verdict), default=None):
+            whole = Verdict(best.verdict, reason if passed else best.reason, best.causes)
+            by_place = by_place | {(response, ""): whole}
+    return [
+        (question, *place, verdict, reason, method, reference, *score, rival, "; ".join(causes))
+        for place, (verdict, reason, causes, score, rival) in by_place.items()
+    ]
 
 
 def _judge_joining(outcomes: Outcomes, joined: str, alone: str) -> list[Judgement]:
