@@ -154,7 +154,8 @@ class Run:
         ownership.remove_partial_files(layout.work, self.plan.result_files)
         for path in files:
             path.unlink()
-        if files and not (is_known or self._wants_everything):
+        has_results = ownership.written_by_us(layout.output, part)
+        if has_results and not (is_known or self._wants_everything):
             # A single result is the target, and Snakemake would not look behind it if it existed.
             ownership.start_afresh(layout.output, part, [])
         ownership.mark_known_to_snakemake(layout.work, unwatched)
