@@ -3,7 +3,8 @@
 import pytest
 
 from cotaxa.data.dataset import Taxon
-from cotaxa.taxa.lookup import find_by_name, former_names, group_by_rank
+from cotaxa.taxa.lookup import find_by_name, group_by_rank
+from cotaxa.taxa.phyla import other_phylum_names
 
 LINEAGES = [
     "d__Bacteria;p__Nitrospirota;c__Nitrospira;o__;f__Nitrospiraceae;g__Nitrospira",
@@ -47,6 +48,6 @@ def test_a_name_finds_the_taxa_in_its_clade(name, expected):
 
 
 def test_a_renamed_phylum_gives_its_former_names():
-    assert former_names(LINEAGES[4]) == {"Bacillota": ["Firmicutes"]}
-    assert former_names("d__Bacteria;p__Bacillota_A") == {"Bacillota_A": ["Firmicutes_A"]}
-    assert former_names("d__Bacteria;p__Myxococcota") == former_names("") == {}
+    assert other_phylum_names("Bacillota") == ["Firmicutes"]
+    assert other_phylum_names("Bacillota_A") == ["Firmicutes_A"]
+    assert other_phylum_names("Myxococcota") == other_phylum_names("") == []

@@ -7,8 +7,7 @@ from cotaxa.data.dataset import Taxon
 from cotaxa.taxa.by_rank import clade_taxon, rank_key, usual_spelling
 from cotaxa.taxa.lineage import PLAIN_READING, last_named, parse_lineage
 from cotaxa.taxa.names import fold, without_suffix
-from cotaxa.taxa.phyla import other_phylum_names
-from cotaxa.taxa.ranks import PHYLUM, RANKS, split_prefix
+from cotaxa.taxa.ranks import RANKS, split_prefix
 
 
 def group_by_rank(taxa: Sequence[Taxon], rank: str) -> dict[Taxon, list[int]]:
@@ -53,13 +52,6 @@ def find_by_name(taxa: Sequence[Taxon], names: Iterable[str]) -> dict[str, list[
         return next(filter(None, found), by_label.get(fold(text), []))
 
     return {name: positions(name) for name in names}
-
-
-def former_names(lineage: str) -> dict[str, list[str]]:
-    """Return the other names of each renamed taxon in a lineage. Only phyla are renamed."""
-    phylum = parse_lineage(lineage)[PHYLUM]
-    others = other_phylum_names(phylum)
-    return {phylum: others} if others else {}
 
 
 def _loose_key(name: str, rank: int) -> str:
