@@ -364,6 +364,7 @@ class Folder:
             "classes": {study: dict.fromkeys(self.binary, labels) for study in self.studies},
             "responses": list(self.responses),
             "features": "taxa",
+            "response_columns": {},
             "response_transforms": {
                 study: {
                     name: settings["response_transform"].get(name, "none")

@@ -301,7 +301,8 @@ def test_the_answers_stay_on_the_first_screen(visit, studies, responses):
     assert page.locator("#summary").bounding_box()["height"] < 1400
     if responses > 1:
         assert (
-            page.locator("#responses [data-title='Predicted?']").all_inner_texts() == ["yes"] * 12
+            page.locator("#responses [data-title='Predicted here?']").all_inner_texts()
+            == ["yes"] * 12
         )
         page.fill("#responses [name=search]", "metabolite 300")
         assert names(page, "responses") == ["metabolite 300"]

@@ -228,6 +228,13 @@ def test_a_doubtful_tile_names_its_cause(tmp_path):
     assert words(folder.page(tmp_path)).count("doubtful: age") == 1
 
 
+def test_a_response_from_a_table_is_named_by_a_studys_heading(tmp_path):
+    folder = Folder(responses=("HMDB0000251",))
+    folder.config["studies"]["north"]["response_table"] = {"file": "mtb.tsv"}
+    folder.provenance["response_columns"] = {"north": {"HMDB0000251": "taurine"}}
+    assert "taurine (HMDB0000251)" in words(folder.page(tmp_path))
+
+
 def test_responses_are_ranked_by_their_pooled_score(tmp_path):
     text = words(
         Folder().score("consensus", response="nitrate", r2=0.9).page(tmp_path), 'id="tiles"'

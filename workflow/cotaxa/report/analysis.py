@@ -132,6 +132,17 @@ class Analysis:
     def words(self, response: str) -> Words:
         return self.kinds[response].words
 
+    def titled(self, response: str) -> str:
+        """Name a response from a table by a study's heading for it too, as its id says little."""
+        headings = [
+            columns.get(response)
+            for study, columns in self.provenance["response_columns"].items()
+            if self.config["studies"][study]["response_table"]
+        ]
+        if not (others := [heading for heading in headings if heading not in (None, response)]):
+            return response
+        return f"{min(others, key=len)} ({response})"
+
     def labels(self, response: str, side: str) -> dict[str, int]:
         """Count a response's samples by label. `side` is positive, negative or left_out."""
         counts: dict[str, int] = {}

@@ -48,10 +48,10 @@ def unreplicated(analysis: Analysis) -> str:
     apart = analysis.firm[analysis.firm["is_apart"]]
     if apart.empty:
         return ""
-    counts = apart["only_study"].value_counts()
-    places = [f"{count:,} from {brief(study)} alone" for study, count in counts.items() if study][
-        :2
-    ]
+    counts = apart.loc[apart["only_study"] != "", "only_study"].value_counts().head(2)
+    places = [f"{count:,} from {brief(study)} alone" for study, count in counts.items()]
+    if places and (rest := len(apart) - counts.sum()):
+        places.append(f"{rest:,} from other studies")
     text = f"{counted(len(apart), 'further finding is', 'further findings are')} not replicated"
     return f"{text}: {listed(places)}." if places else f"{text}."
 

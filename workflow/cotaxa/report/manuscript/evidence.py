@@ -37,6 +37,8 @@ def _associations(analysis: Analysis) -> Iterator[str]:
         f"response within each study{adjusted}{errors}."
     )
     yield "Read counts were recovered from processed tables where their values allowed it."
+    if validation["time"] and analysis.time_unit == "days":
+        yield "Series that span 1.5 years or more were also adjusted for a yearly sine and cosine."
     if config["covariates"]:
         yield (
             "Numeric covariates entered as lines, and as curves or categories where these "

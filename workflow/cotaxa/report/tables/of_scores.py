@@ -6,6 +6,7 @@ import pandas as pd
 
 from cotaxa.report.analysis import Analysis
 from cotaxa.report.answers.questions import QUESTIONS
+from cotaxa.report.findings import leading
 from cotaxa.report.tables.packing import Choice, PageTable, TableColumn
 
 _SEARCH = "Search responses"
@@ -24,15 +25,16 @@ def response_table(analysis: Analysis) -> PageTable:
         measure=lambda table: [analysis.words(name).score_name for name in table.index],
         predicts=pd.Series(analysis.response_verdicts("predicts")),
         carries_over=pd.Series(analysis.response_verdicts("carries_over")),
-        firm=analysis.firm["response"].value_counts(),
+        title=lambda table: table.index.map(analysis.titled),
+        firm=leading(analysis.firm)["response"].value_counts(),
     )
     rows = rows.fillna({"firm": 0}).astype({"firm": int}).reset_index(names="response")
     columns = [
-        TableColumn("response", "Response", "name"),
-        TableColumn("predicts", "Predicted?"),
+        TableColumn("title", "Response", "name"),
+        TableColumn("predicts", "Predicted here?"),
         TableColumn("measure", "Measure"),
         _with_interval("score", "Pooled score"),
-        TableColumn("q", "q", "precise"),
+        TableColumn("q", "q in general", "precise"),
     ]
     if len(analysis.studies) > 1:
         columns.append(TableColumn("n_studies", "Studies", "count"))
