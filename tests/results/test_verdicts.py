@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import cotaxa
@@ -132,6 +133,13 @@ def test_taxa_that_only_tell_the_time(rng):
     result = analyse(studies, validation={"time": "day", "folds": 4})
     assert overall(result)[["verdict", "causes"]].tolist() == ["doubtful", "time"]
     assert result.warnings["kind"].tolist().count("clock") == 1
+
+
+def test_taxa_that_only_tell_the_season(rng):
+    dates = pd.date_range("2020-01-01", periods=78, freq="14D")
+    season = 1.5 * np.sin(2 * np.pi * dates.day_of_year.to_numpy() / 365)
+    result = analyse({"a": driven_by(season, "a", rng, date=dates)}, validation={"time": "date"})
+    assert overall(result)[["verdict", "causes"]].tolist() == ["doubtful", "season"]
 
 
 def test_undeclared_subjects_allow_no_yes(rng):

@@ -8,7 +8,7 @@ import pandas as pd
 from cotaxa import methods
 from cotaxa.data.caution import Caution
 from cotaxa.errors import examples
-from cotaxa.intake.plausibility import unit_warnings
+from cotaxa.intake.plausibility import rank_warnings, unit_warnings
 from cotaxa.kinds import KINDS
 from cotaxa.results.doubts import absurd_scores, explanations, unknown_depth
 from cotaxa.results.outcomes import Outcomes
@@ -23,6 +23,7 @@ from cotaxa.validate.thresholds import MOSTLY_UNNAMED, SMALL_CLASS, TREND, VERDI
 
 def warnings_table(outcomes: Outcomes) -> pd.DataFrame:
     """List the warnings by how much they threaten an answer. One with no summary is no threat."""
+    untested_ranks = rank_warnings(outcomes.dataset, outcomes.config["taxa"]["also_test"])
     found = [
         *outcomes.once(dependence),
         *_uncertified(outcomes),
@@ -35,7 +36,7 @@ def warnings_table(outcomes: Outcomes) -> pd.DataFrame:
         *_small_classes(outcomes),
         *_unnamed_reads(outcomes),
         *unknown_depth(outcomes),
-        *(Caution("input", "", "", text) for text in outcomes.intake.warnings),
+        *(Caution("input", "", "", text) for text in (*outcomes.intake.warnings, *untested_ranks)),
         *_transfer(outcomes),
         *_specific(outcomes.table("coefficients"), outcomes.table("taxa")),
         *_grid_edge(outcomes.table("tuning")),

@@ -12,13 +12,14 @@ from cotaxa.results.judging import Doubt, cause_id, subject
 from cotaxa.results.outcomes import Outcomes
 from cotaxa.results.trials import OVERFITTED, causes, in_known_studies, unjudged_scores
 from cotaxa.results.verdicts import answers
-from cotaxa.validate.causes import COVARIATES, DEPTH, TIME, Cause
+from cotaxa.validate.causes import COVARIATES, DEPTH, SEASON, TIME, Cause
 from cotaxa.validate.gains import Explanation
 from cotaxa.validate.thresholds import ABSURD_R2, INSEPARABLE
 
-_KINDS = {DEPTH: "depth", TIME: "clock"}
+_KINDS = {DEPTH: "depth", TIME: "clock", SEASON: "clock"}
 _ADVICE = {
     DEPTH: "Rarefy the read counts to one depth, or sequence the shallow samples again.",
+    SEASON: "More years may show whether the taxa also tell one year from another.",
     TIME: "A longer series, in which the response both rises and falls, can tell the two apart.",
 }
 

@@ -14,14 +14,19 @@ from cotaxa.associations.pooling import q_values
 from cotaxa.errors import examples
 from cotaxa.results.outcomes import Outcomes
 from cotaxa.results.trials import CONSTANT, Trials, causes, dependence
-from cotaxa.validate.causes import COVARIATES, DEPTH, TIME, Cause
+from cotaxa.validate.causes import COVARIATES, DEPTH, SEASON, TIME, Cause
 from cotaxa.validate.gains import Trial, p_value
 from cotaxa.validate.intervals import Estimate, mean_over_studies
 from cotaxa.validate.left_out import is_within_experiment
 from cotaxa.validate.thresholds import VERDICT_LEVEL
 
 VERDICTS = YES, DOUBTFUL, NO, UNJUDGED = "yes", "doubtful", "no", "unjudged"
-_SUBJECTS = {COVARIATES: "The covariates", TIME: "The passing of time", DEPTH: "Read depth"}
+_SUBJECTS = {
+    COVARIATES: "The covariates",
+    TIME: "The passing of time",
+    SEASON: "The season",
+    DEPTH: "Read depth",
+}
 
 
 class Verdict(NamedTuple):

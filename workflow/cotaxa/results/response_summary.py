@@ -12,6 +12,7 @@ from cotaxa.methods import BASELINES
 from cotaxa.results.outcomes import Outcomes
 from cotaxa.results.trials import dependence, unjudged_scores
 from cotaxa.results.verdicts import answers
+from cotaxa.validate.gains import is_lifted_by_chance
 from cotaxa.validate.intervals import MUTUAL_TRAINING, STANDARD_ERRORS
 from cotaxa.validate.left_out import experiments
 
@@ -50,7 +51,9 @@ def _pooled(outcomes: Outcomes, method: str) -> pd.DataFrame:
     pooled = pool(scores, variances)
     with np.errstate(divide="ignore"):
         sampling_variance = 1 / (1 / variances).sum(axis=0)
-    error = np.sqrt(pooled.se**2 + (MUTUAL_TRAINING**2 - 1) * sampling_variance)
+    is_lifted = [is_lifted_by_chance(KINDS[kind], dataset.studies) for kind in dataset.kinds]
+    mutual_variance = np.where(is_lifted, (MUTUAL_TRAINING**2 - 1) * sampling_variance, 0)
+    error = np.sqrt(pooled.se**2 + mutual_variance)
     p = ndtr((np.array([of_kind.chance for of_kind in words]) - pooled.effect) / error)
     # A score that something else explains is no evidence for the taxa, whichever method earned it.
     floors = [found.explained_p for found in outcomes.once(answers)["predicts"].judgements]

@@ -20,14 +20,15 @@ from cotaxa.validate.thresholds import MOST_SUSPECTS, RESTATING_CORRELATION, SCR
 
 
 class Cause(NamedTuple):
-    """The covariates, time, read depth, or a metadata column that the config does not name."""
+    """The covariates, time, season, read depth, or a column that the config does not name."""
 
     name: str
     is_column: bool = False
     is_label: bool = False  # whether the column seems to hold categories, written as numbers or not
 
 
-COVARIATES, TIME, DEPTH = Cause("covariates"), Cause("time"), Cause("read depth")
+COVARIATES, TIME, SEASON, DEPTH = map(Cause, ("covariates", "time", "season", "read depth"))
+_YEAR = 365.25
 
 
 class Causes:
@@ -79,6 +80,9 @@ def _known_causes(study: StudyData, depths: Floats) -> dict[Cause, Floats]:
     for cause, values in ((TIME, study.times), (DEPTH, np.log(depths.clip(min=1)))):
         if values is not None and np.isfinite(values).any():
             found[cause] = _filled(values)
+    if study.has_dates and study.times is not None and np.ptp(study.times) > _YEAR:
+        angles = 2 * np.pi * study.times / _YEAR
+        found[SEASON] = np.column_stack([np.sin(angles), np.cos(angles)])
     return {cause: values for cause, values in found.items() if np.ptp(values, axis=0).any()}
 
 

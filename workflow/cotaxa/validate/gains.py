@@ -102,7 +102,7 @@ class Trial:
 
     @cached_property
     def against_rival(self) -> tuple[Gain, float]:
-        """What the taxa add to the rival of covariates, time and depth, and the rival's score."""
+        """What the taxa add to the rival of all known causes, and the rival's score."""
         known = list(self.causes.known[self.study].values())
         return self._added_to(known, self._follows(known)) if known else (self.gain, np.nan)
 
@@ -203,14 +203,21 @@ def pooled_z(gains: Sequence[Gain]) -> float:
     return float(weights @ values / np.sqrt(max(errors @ correlations @ errors, 1e-18)))
 
 
+def is_lifted_by_chance(kind: Kind, studies: Sequence[StudyData]) -> bool:
+    """Tell whether a test must allow for folds that train each other.
+
+    On noise, they spread an AUC both ways. An R² pays for noisy predictions, so its plain 95%
+    interval is test enough, except in a series, where chance drifts can lift it.
+    """
+    return kind.has_classes or any(study.is_time_series for study in studies)
+
+
 def p_value(trials: Sequence[Trial], explained: bool) -> float:
     """Return the p-value of the studies' gains, or of what remains of them once `explained`."""
     if not trials:
         return np.nan
     z = pooled_z([trial.remaining if explained else trial.gain for trial in trials])
-    # On noise, mutual training spreads an AUC both ways. An R² pays for noisy predictions, so its
-    # plain 95% interval is test enough, except in a series, where chance drifts can lift it.
-    is_widened = trials[0].kind.has_classes or any(t.data.is_time_series for t in trials)
+    is_widened = is_lifted_by_chance(trials[0].kind, [trial.data for trial in trials])
     on_average = float(ndtr(-z / MUTUAL_TRAINING) if is_widened else min(2 * ndtr(-z), 1))
     # To carry over is to work in the next study, so there the best of several does not count.
     if len(trials) == 1 or trials[0].is_left_out:
