@@ -61,6 +61,7 @@ def test_every_figure_is_written_in_every_format_at_a_journals_width(full_report
             assert image.convert("RGB").getpixel((0, 0)) == (255, 255, 255)
         pdf = full_report.figure(name, "pdf").read_bytes()
         assert round(float(re.search(rb"MediaBox \[ 0 0 (\S+)", pdf)[1]) / 72 * 25.4) in (89, 183)
+        assert b"/FontFile2" in pdf  # Journals want the font embedded, and not as Type 3.
         assert b"/Type3" not in pdf
 
 

@@ -68,8 +68,10 @@ def test_the_walkthrough_tells_what_the_example_gives(example, capsys):
 
     report = (results / "report.html").read_text()
     assert "The taxa predict all 3 responses in every study." in report
-    assert report.partition('id="carry-over"')[2].partition('"answer">')[2].startswith("Yes.")
-    assert "smaller class of foaming has only 9" in report
+    assert "A class has under 10 samples in" in report
+    overall = read(results, "verdicts").query("study.isna() and response == 'ammonia_removal'")
+    answers = {"predicts": "yes", "carries_over": "yes", "joining_helps": "no"}
+    assert dict(overall[["question", "verdict"]].to_numpy()) == answers
 
     scores = read(results, "performance").query("method == 'ensemble'").set_index("response")
     ammonia = scores.query("study == 'plant_a'").loc["ammonia_removal", ["r2", "r2_low", "r2_high"]]
@@ -81,8 +83,8 @@ def test_the_walkthrough_tells_what_the_example_gives(example, capsys):
     def genera(table, response):
         return {int(label[-3:]) for label in table.label[table.response == response]}
 
-    firm = read(results, "associations").query("q < 0.05")
+    firm = read(results, "associations").query("q_replicated < 0.05")
     stable = read(results, "stability").query("method == 'joint' and frequency >= 0.8")
     assert genera(firm, "ammonia_removal") == {1, 2, 3, 43}
     assert genera(stable, "ammonia_removal") == {1, 2, 3, 61}
-    assert genera(firm, "foaming") == {22, 36}
+    assert genera(firm, "foaming") == {22, 36, 54}

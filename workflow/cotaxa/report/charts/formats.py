@@ -34,8 +34,7 @@ class Chart(NamedTuple):
         # Only names that all panels share can stay in view while a phone scrolls the figure.
         is_shared = len({box.x0 for box in boxes}) == 1
         row_names = (boxes[0].x0 * width, (1 - boxes[0].y1) * height) if is_shared else None
-        svg = _svg(figure, name)
-        files = {"svg": svg, "pdf": _pdf(figure, svg.decode()), "png": _png(figure)}
+        files = {"svg": _svg(figure, name), "pdf": _pdf(figure), "png": _png(figure)}
         return cls(files, (width, height), row_names, *drawing[1:])
 
     @property
@@ -57,10 +56,8 @@ def _svg(figure: Figure, salt: str) -> bytes:
         return file.getvalue()
 
 
-def _pdf(figure: Figure, letters: str) -> bytes:
-    """Embedding a font is slow, so Helvetica serves unless a name has letters that it lacks."""
-    is_western = letters.encode("cp1252", "replace").decode("cp1252") == letters
-    with io.BytesIO() as file, mpl.rc_context({"pdf.use14corefonts": is_western}):
+def _pdf(figure: Figure) -> bytes:
+    with io.BytesIO() as file:
         figure.savefig(file, format="pdf", metadata={"CreationDate": None})
         return file.getvalue()
 

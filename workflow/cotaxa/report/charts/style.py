@@ -1,6 +1,5 @@
 """The figures' colours and type, and text that fits its room."""
 
-import logging
 import re
 import warnings
 from collections.abc import Iterable, Iterator
@@ -33,7 +32,6 @@ _SETTINGS: dict[Any, Any] = {
     "pdf.fonttype": 42,
     "axes.axisbelow": True,
     "axes.titley": 1,  # Else matplotlib searches for a place, even for an empty title.
-    "axes.unicode_minus": False,  # The standard PDF fonts have no minus sign.
     "axes.edgecolor": MUTED,
     "axes.linewidth": 0.5,
     "axes.spines.right": False,
@@ -63,8 +61,6 @@ def journal_style() -> Iterator[None]:
         mpl.rcParams.update(_SETTINGS)
         # The page and the SVG use the viewer's fonts, which cover more scripts than matplotlib's.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        # matplotlib calls Helvetica's regular weight "medium", and would warn of that in each PDF.
-        logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
         yield
 
 
