@@ -109,9 +109,9 @@ class Folder:
         self.clades.append(row | given)
         return self
 
-    def contrast(self, label, pattern, effects, q_values, specific_to=""):
+    def contrast(self, label, pattern, effects, q_values, specific_to="", only_study=""):
         row = label, self.parents[0], "UC", "CD", 0.01, pattern, specific_to, *effects, *q_values
-        self.contrasts.append(row)
+        self.contrasts.append((*row, only_study))
         return self
 
     def differ(self, method, reference, difference, low, high):
@@ -225,7 +225,7 @@ class Folder:
             "class_contrasts": table(
                 self.contrasts,
                 "label response class other_class q pattern specific_to class_effect "
-                "other_class_effect class_q other_class_q",
+                "other_class_effect class_q other_class_q only_study",
             ),
             "associations_by_study": table(by_study, "taxon label study response effect se"),
             "importance": table(
@@ -365,6 +365,7 @@ class Folder:
             "responses": list(self.responses),
             "features": "taxa",
             "response_columns": {},
+            "transfer_within_experiment": False,
             "response_transforms": {
                 study: {
                     name: settings["response_transform"].get(name, "none")

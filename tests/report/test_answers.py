@@ -118,6 +118,16 @@ def test_the_weaker_test_of_linked_studies_is_labelled_whatever_its_outcome(tmp_
     assert "a weaker test" in given.details[-1]
 
 
+def test_studies_that_fail_for_different_reasons_share_a_sentence(tmp_path):
+    folder = (
+        case_control()
+        .judge("carries_over", "no")
+        .judge("carries_over", "no", study="south", reason="Worse.")
+    )
+    (sentence,) = questions.failing_studies(folder.analysis(tmp_path))
+    assert "north" in sentence and "south" in sentence
+
+
 def test_the_studies_that_fail_are_named(tmp_path):
     folder = case_control(studies=THREE).judge("carries_over", "no", study="b", score=0.52)
     folder.judge("carries_over", "doubtful", study="c")

@@ -147,6 +147,15 @@ def test_a_search_puts_the_genus_first_and_says_why_one_is_absent(visit):
     assert search(".*") == ([], "No study has “.*” at the level analysed.")
 
 
+def test_tables_print_a_responses_name_as_written_and_find_it(visit):
+    folder = Folder(responses=("N-Acetyl (A)", *"bcdefghi")).score("consensus", r2=0.295004)
+    page = visit(folder.associate("Blautia", 0.5).associate("Dorea", 0.5, response="b"))
+    assert names(page, "responses")[0] == "N-Acetyl (A)"
+    assert page.locator("#responses td.score").first.inner_text().startswith("0.30")
+    page.fill("#evidence input", "acetyl")
+    assert names(page, "evidence") == ["Blautia"]
+
+
 def test_the_arrow_tells_the_order_during_a_search(visit):
     folder = Folder(("north",)).select("Streptococcus", 0.1).select("Peptostreptococcus", 0.9)
     page = visit(folder)

@@ -74,10 +74,10 @@ def test_a_very_low_score_is_marked_off_the_scale(draw):
     assert "below the scale" in key(drawing) and drawing.data["r2"].min() == -40
 
 
-def test_with_many_responses_the_first_are_drawn_and_all_are_listed(draw):
+def test_with_many_responses_the_best_are_drawn_and_all_are_listed(draw):
     folder = Folder(responses=tuple(f"r{i}" for i in range(14)), settings={"methods": ["joint"]})
     drawing = draw("performance", folder.score("joint", response="r13", r2=0.99))
-    assert [texts(axes)[0] for axes in drawing.figure.axes] == list(folder.responses[:12])
+    assert [texts(axes)[0] for axes in drawing.figure.axes] == ["r13", *folder.responses[:11]]
     assert "first 12 of 14" in drawing.note and drawing.data["response"].nunique() == 14
 
 
@@ -211,7 +211,7 @@ def test_a_figure_of_taxa_says_when_they_predict_nothing(draw):
     figure = draw("common_taxa", folder.judge("predicts", "doubtful", "nitrate")).figure
     assert [texts(axes)[2] for axes in figure.axes] == [
         "ammonia",
-        "nitrate (not clearly predicted)",
+        "nitrate (doubtful)",
     ]
 
 

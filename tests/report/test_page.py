@@ -17,7 +17,7 @@ from cotaxa.report.analysis import Analysis
 from cotaxa.report.charts import DRAWINGS
 from cotaxa.report.page import render
 from cotaxa.report.tables import packing
-from cotaxa.report.tables.of_taxa import evidence_table, taxon_table
+from cotaxa.report.tables.of_taxa import coefficient_table, evidence_table, taxon_table
 from report.folders import (
     HOSTILE,
     NAN,
@@ -220,7 +220,7 @@ def test_the_filter_is_not_said_to_bind_the_ensemble(tmp_path):
     folder = Folder(settings={"methods": ["ensemble", "joint"]}).judge("predicts", "no")
     page = folder.associate("rare", 0.5, selection="filtered").page(tmp_path)
     assert "too rare for joint, though a wider filter applies to ensemble" in page
-    assert "ensemble leans on it, in place 1" in page
+    assert "ensemble leans on it (rank 1)" in page
     assert "What to try" in page and "min_prevalence" not in words(page)
 
 
@@ -229,11 +229,35 @@ def test_a_doubtful_tile_names_its_cause(tmp_path):
     assert words(folder.page(tmp_path)).count("doubtful: age") == 1
 
 
-def test_a_response_from_a_table_is_named_by_a_studys_heading(tmp_path):
-    folder = Folder(responses=("HMDB0000251",))
+def test_a_response_from_a_table_has_its_heading_everywhere_but_in_a_figures_data(
+    tmp_path, monkeypatch
+):
+    folder = Folder(responses=("HMDB0000251",)).associate("Alistipes", 0.5).select("Blautia", 0.2)
+    folder.sample("north", "x", missing='["HMDB0000251"]')
     folder.config["studies"]["north"]["response_table"] = {"file": "mtb.tsv"}
     folder.provenance["response_columns"] = {"north": {"HMDB0000251": "taurine"}}
-    assert "taurine (HMDB0000251)" in words(folder.page(tmp_path))
+    monkeypatch.setattr("cotaxa.report.charts.figure_names", lambda config: ["performance"])
+    layout = folder.report(tmp_path)
+    page = layout.report.read_text(encoding="utf-8")
+    assert "taurine (HMDB0000251)" in layout.figure("performance", "svg").read_text()
+    assert "taurine (HMDB0000251)" in words(page) and not re.search(
+        r"(?<!taurine )(?<![(8])HMDB", page
+    )
+    assert set(read_tsv(layout.figure("performance", "tsv"), ["response"])["response"]) == {
+        "HMDB0000251"
+    }
+
+
+def test_a_doubtful_score_is_not_called_unclear_beside_its_coefficients(tmp_path):
+    folder = Folder().judge("predicts", "doubtful").select("Blautia", 0.2)
+    assert set(coefficient_table(folder.analysis(tmp_path)).rows["doubt"]) == {"doubtful here"}
+
+
+def test_a_contrast_from_one_study_names_it(tmp_path):
+    folder = three_classes().contrast(
+        "CAG-83", "unclear", (0.1, 1), (0.5, 0.01), only_study="north"
+    )
+    assert "Only north compared them" in folder.page(tmp_path)
 
 
 def test_responses_are_ranked_by_their_pooled_score(tmp_path):
@@ -278,6 +302,22 @@ def test_a_function_is_not_called_a_taxon(tmp_path):
     text = words(folder.page(tmp_path), end="</main>")
     assert "Few functions pass taxa.min_prevalence; see taxa.tsv." in text
     assert not re.search(r"(?i)\btax(on|a)\b(?!\.\w)", text)
+
+
+@pytest.mark.parametrize(
+    "folder",
+    [
+        Folder(responses=("rare taxa count",)),
+        Folder(studies=("north", "Taxa Lab")),
+        Folder().select("unknown taxon pathway", 0.5),
+        Folder().warn("confounder", "The column 'taxa seen' may explain the score."),
+    ],
+)
+def test_a_users_name_that_holds_the_word_taxa_is_not_reworded(tmp_path, folder):
+    folder.provenance["features"] = "functions"
+    assert not re.search(
+        "rare functions c|Functions Lab|function pathway|functions seen", folder.page(tmp_path)
+    )
 
 
 def test_what_was_dropped_is_counted_by_reason(tmp_path):

@@ -1,7 +1,7 @@
 """The thresholds of the associations.
 
 Unless a comment says otherwise, each is a rule of thumb that was checked, but not optimised, on the
-nulls and planted effects of docs/associations.md.
+nulls and planted effects of docs/measurements.md.
 """
 
 FINDING = 0.05  # the q below which a taxon is a finding

@@ -32,7 +32,10 @@ _TAXON = re.compile(r"""(?<![\w"#`/+=-])([Tt])ax(on|a)(?![\w`/+=-]|\.\w|</code>)
 
 
 class Analysis:
-    """The results in a folder. Each table in `TABLES` is an attribute, read when first used."""
+    """The results in a folder. Each table in `TABLES` is an attribute, read when first used.
+
+    In these tables a response goes by its title, so that the whole page names it alike.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
@@ -40,6 +43,8 @@ class Analysis:
         self.config: dict[str, Any] = self.provenance["config"]
         self.validation: dict[str, Any] = self.config["validation"]
         self.levels = declared_levels(self.config)
+        self.titles = _response_titles(self.provenance)
+        self.response_ids = {title: name for name, title in self.titles.items()}
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         if name not in TABLES:
@@ -50,6 +55,8 @@ class Analysis:
             ["label", "correlates", "stand_in", "leading_member"]
         ):
             table[column] = table[column].map(cache(without_echo))
+        if "response" in table:
+            table["response"] = table["response"].map(lambda name: self.titles.get(name, name))
         setattr(self, name, table)
         return table
 
@@ -64,51 +71,45 @@ class Analysis:
 
     @cached_property
     def responses(self) -> list[str]:
-        return self.in_order(self.performance["response"])
+        return [name for alike in self.responses_by_kind.values() for name in alike]
 
     def in_order(self, responses: Any) -> list[str]:
-        """Return the distinct names among `responses`, in the order of the analysis."""
+        """Return the distinct names among `responses`, in the order of the report."""
         present = set(responses)
-        return [name for name in self.provenance["responses"] if name in present]
+        return [name for name in self.responses if name in present]
 
     @cached_property
     def kinds(self) -> dict[str, Kind]:
+        """The responses come in the order of the config here."""
         table = self.performance
         # A run with numbers alone has no such column.
         names = table["kind"] if "kind" in table else [NUMERIC.name] * len(table)
         by_response = dict(zip(table["response"], names, strict=True))
-        return {response: KINDS[by_response[response]] for response in self.responses}
+        return {name: KINDS[by_response[name]] for name in self.response_ids if name in by_response}
 
     @cached_property
     def responses_by_kind(self) -> dict[Kind, list[str]]:
-        grouped: dict[Kind, list[str]] = {}
-        for name, kind in self.kinds.items():
-            grouped.setdefault(kind, []).append(name)
+        """Within each kind, the response with the best score over the studies comes first."""
+        table = self.response_summary[self.response_summary["method"] == self.lead]
+        scores = table.set_index("response")["score"].reindex(list(self.kinds)).astype(float)
+        grouped: dict[Kind, list[str]] = {kind: [] for kind in self.kinds.values()}
+        for name in scores.sort_values(ascending=False, kind="stable").index:
+            grouped[self.kinds[name]].append(name)
         return grouped
 
     @cached_property
     def class_responses(self) -> list[str]:
-        return [name for name, kind in self.kinds.items() if kind.has_classes]
+        return [name for name in self.responses if self.kinds[name].has_classes]
 
     @cached_property
     def numeric_responses(self) -> list[str]:
-        return [name for name, kind in self.kinds.items() if not kind.has_classes]
+        return [name for name in self.responses if not self.kinds[name].has_classes]
 
     @cached_property
     def pairs(self) -> dict[str, tuple[str, str]]:
         """Each of these responses compares two of several classes, negative and then positive."""
         by_response = (class_pairs(name, classes) for name, classes in self.levels.items())
         return {name: pair for pairs in by_response for name, pair in pairs.items()}
-
-    @cached_property
-    def ranked_responses(self) -> list[str]:
-        """Within each kind, the response with the best score over the studies comes first."""
-        table = self.response_summary[self.response_summary["method"] == self.lead]
-        scores = table.set_index("response")["score"].reindex(self.responses).astype(float)
-        ranked = scores.sort_values(ascending=False, kind="stable").index
-        return [
-            name for alike in self.responses_by_kind.values() for name in ranked if name in alike
-        ]
 
     def overall(self, question: str) -> pd.DataFrame:
         """Return the verdict over all studies for each response that the user named."""
@@ -132,17 +133,6 @@ class Analysis:
     def words(self, response: str) -> Words:
         return self.kinds[response].words
 
-    def titled(self, response: str) -> str:
-        """Name a response from a table by a study's heading for it too, as its id says little."""
-        headings = [
-            columns.get(response)
-            for study, columns in self.provenance["response_columns"].items()
-            if self.config["studies"][study]["response_table"]
-        ]
-        if not (others := [heading for heading in headings if heading not in (None, response)]):
-            return response
-        return f"{min(others, key=len)} ({response})"
-
     def labels(self, response: str, side: str) -> dict[str, int]:
         """Count a response's samples by label. `side` is positive, negative or left_out."""
         counts: dict[str, int] = {}
@@ -156,7 +146,7 @@ class Analysis:
         return listed([brief(label, 24) for label in self.labels(response, side)], 1, "or")
 
     def transform(self, response: str, study: str) -> str:
-        name: str = self.provenance["response_transforms"][study][response]
+        name: str = self.provenance["response_transforms"][study][self.response_ids[response]]
         return name
 
     def scale(self, response: str) -> str:
@@ -185,9 +175,24 @@ class Analysis:
     def has_functions(self) -> bool:
         return self.provenance.get("features") == "functions"
 
+    @cached_property
+    def _is_reworded(self) -> bool:
+        """Rewording cannot tell our words from a user's, so it is off if a name holds the word."""
+        if not self.has_functions:
+            return False
+        settings = [self.config[key] for key in ("studies", "covariates", "validation")]
+        messages = " ".join([*self.warnings["message"], *self.provenance["notes"]])
+        names = [
+            json.dumps([settings, self.provenance["classes"]]).replace('"', " "),
+            *re.findall(r"(?<!\w)'[^']+'", messages),  # Messages quote the user's names.
+            *(*self.responses, *self.samples["sample"], *self.taxa["label"], *self.taxa["taxon"]),
+            *(*self.clades["label"], *self.clades["members_missing"]),
+        ]
+        return not _TAXON.search(" ".join(names))
+
     def worded(self, text: str) -> str:
         """Our sentences speak of taxa. This makes them speak of functions where those were read."""
-        if not self.has_functions:
+        if not self._is_reworded:
             return text
         initials, endings = {"t": "f", "T": "F"}, {"on": "unction", "a": "unctions"}
         return _TAXON.sub(lambda match: initials[match[1]] + endings[match[2]], text)
@@ -324,6 +329,21 @@ class Analysis:
             rows = table["response"].isin(responses)
             added[rows] = table[rows].reindex(columns=columns).to_numpy(float)
         return table.join(added)
+
+
+def _response_titles(provenance: dict[str, Any]) -> dict[str, str]:
+    """Title each response. One from a table gets a study's heading too, as its id says little."""
+    config, titles = provenance["config"], {}
+    tabled = [
+        columns
+        for study, columns in provenance["response_columns"].items()
+        if config["studies"][study]["response_table"]
+    ]
+    for name in provenance["responses"]:
+        headings = [found[name] for found in tabled if found.get(name) not in (None, name)]
+        is_titled = headings and name not in config["classes"]
+        titles[name] = f"{min(headings, key=len)} ({name})" if is_titled else name
+    return titles
 
 
 def _findings_first(tests: pd.DataFrame) -> pd.DataFrame:

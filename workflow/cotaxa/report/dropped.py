@@ -49,7 +49,7 @@ def missing_responses(analysis: Analysis) -> pd.DataFrame:
     """Return a row for each response that a sample was left out of, though it was used."""
     table = analysis.samples[analysis.samples["missing_responses"] != ""]
     rows = table.assign(name=table["missing_responses"].map(json.loads)).explode("name")
-    causes = [f"no value or class of {name}" for name in rows["name"]]
+    causes = [f"no value or class of {analysis.titles.get(name, name)}" for name in rows["name"]]
     return _with_commonest_causes(rows.assign(reason=causes, cause=causes, extent=IN_PART))
 
 

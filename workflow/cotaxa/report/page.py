@@ -33,7 +33,8 @@ def write_page(layout: Layout) -> None:
         for suffix, content in chart.files.items():
             with whole_file(layout.figure(name, suffix)) as path:
                 path.write_bytes(content)
-        write_tsv(layout.figure(name, "tsv"), chart.data)
+        data = chart.data.replace({"response": analysis.response_ids})
+        write_tsv(layout.figure(name, "tsv"), data)
     data_files = {name: layout.figure(name, "tsv").read_bytes() for name in charts}
     write_text(layout.report, render(analysis, charts, data_files))
 

@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Sequence
 
+NOT_YES = {"doubtful": "doubtful", "no": "not clearly predicted", "unjudged": "cannot be judged"}
+
 
 def number(value: float, decimals: int = 2, signed: bool = False) -> str:
     if math.isnan(value):

@@ -7,9 +7,7 @@ from cotaxa.kinds.base import Words
 from cotaxa.report.analysis import Analysis
 from cotaxa.report.answers import Reply
 from cotaxa.report.answers.questions import answer, first_question
-from cotaxa.report.wording import brief, counted, extremes, part_of
-
-_NOT_YES = {"doubtful": "doubtful", "no": "not clearly predicted", "unjudged": "cannot be judged"}
+from cotaxa.report.wording import NOT_YES, brief, counted, extremes, part_of
 
 
 def grade(score: float, words: Words) -> str:
@@ -21,8 +19,8 @@ def tile_words(analysis: Analysis, verdict: Any) -> str:
     """Word one study's row of verdicts.tsv."""
     if verdict.verdict == "doubtful" and verdict.causes:
         return f"doubtful: {brief(verdict.causes.partition('; ')[0].removeprefix('column '), 20)}"
-    if verdict.verdict in _NOT_YES:
-        return _NOT_YES[verdict.verdict]
+    if verdict.verdict in NOT_YES:
+        return NOT_YES[verdict.verdict]
     return f"predicted {grade(verdict.score, analysis.words(verdict.response))}"
 
 

@@ -83,6 +83,11 @@ def _score_ranges(analysis: Analysis, question: str, rows: pd.DataFrame) -> Iter
 def failing_studies(analysis: Analysis) -> Iterator[str]:
     """Name the studies to which a prediction does not clearly carry over, and say why."""
     table = analysis.by_study("carries_over").query("verdict != 'yes'")
+    # Only a doubt needs its reason. A plain no is one sentence for all its studies.
+    table = table.assign(reason=table["reason"].where(table["verdict"] != "no", ""))
+    table = table.sort_values(
+        "response", key=lambda names: names.map(analysis.responses.index), kind="stable"
+    )
     openings = {"no": "does not clearly carry", "doubtful": "may carry", "unjudged": "may carry"}
     for _, rows in table.groupby(["response", "verdict", "reason"], sort=False):
         response, verdict, reason = rows[["response", "verdict", "reason"]].iloc[0]

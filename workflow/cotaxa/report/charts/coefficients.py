@@ -9,7 +9,7 @@ from cotaxa.report.analysis import Analysis
 from cotaxa.report.charts import bars, heat
 from cotaxa.report.charts.panels import Drawing, first_of, nothing_to_draw
 from cotaxa.report.charts.style import fitted
-from cotaxa.report.wording import counted
+from cotaxa.report.wording import NOT_YES, counted
 
 _COLUMNS = ["method", "study", "response", "term", "label", "coefficient", "frequency", "stable"]
 
@@ -40,8 +40,8 @@ def _leading(
 
 def _title(analysis: Analysis, response: str) -> str:
     """A figure may travel without the page, so it says where its taxa predict nothing."""
-    is_predicted = analysis.response_verdicts("predicts")[response] == "yes"
-    return response if is_predicted else f"{response} (not clearly predicted)"
+    verdict = analysis.response_verdicts("predicts")[response]
+    return response if verdict == "yes" else f"{response} ({NOT_YES[verdict]})"
 
 
 def _note(leading: Mapping[str, pd.DataFrame], shown: list[str], total: int) -> str:

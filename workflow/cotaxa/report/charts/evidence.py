@@ -111,7 +111,7 @@ def class_contrasts(analysis: Analysis) -> Drawing:
     pair_columns = ["response", "class", "other_class"]
     data = table.groupby([*pair_columns, "pattern"]).head(FEWEST_TAXA)
     if data.empty:
-        why = "No taxon is clearly shared between two classes, specific to one, or opposite."
+        why = "No single taxon is clearly shared between two classes, specific to one, or opposite."
         return nothing_to_draw(analysis.worded(why), data)
     pairs, names, panels = list(data.groupby(pair_columns, sort=False)), ["first", "second"], []
     fitting = heat.panels_that_fit([len(rows) for _, rows in pairs], names)

@@ -172,5 +172,8 @@ def slanted_extent(names: Sequence[str]) -> float:
 
 
 def first_of(shown: int, total: int, what: str = "responses") -> str:
-    """Say that a figure is cut. The first are shown, since the best would flatter."""
-    return f"These are the first {shown} of {total:,} {what}." if shown < total else ""
+    """Say that a figure is cut, and that what it shows was chosen by its score."""
+    text = (
+        f"These are the first {shown} of {total:,} {what}. The best predicted responses come first."
+    )
+    return text if shown < total else ""

@@ -94,7 +94,7 @@ def _detection(analysis: Analysis, study: str) -> str:
         analysis.config["studies"][study]["response_transform"],
         analysis.config["response_transform"],
     )
-    if all(declared_transform(name, *settings) != "log-lod" for name in analysis.responses):
+    if all(declared_transform(name, *settings) != "log-lod" for name in analysis.titles):
         return ""
     return (
         "values below detection were first set to half of the limit, which was the smallest "
@@ -123,8 +123,10 @@ def _required_columns(analysis: Analysis, study: str) -> str:
 
 def _logarithms(transform: str, analysis: Analysis, study: str) -> str:
     names = [name for name in analysis.responses if analysis.transform(name, study) == transform]
-    words = f"we modelled and scored {_LOGARITHMS[transform]} {listed(names, MOST_NAMED)}"
-    return words if names else ""
+    which = (
+        "every response" if names[2:] and names == analysis.responses else listed(names, MOST_NAMED)
+    )
+    return f"we modelled and scored {_LOGARITHMS[transform]} {which}" if names else ""
 
 
 def _classes(analysis: Analysis) -> Iterator[str]:
@@ -134,7 +136,7 @@ def _classes(analysis: Analysis) -> Iterator[str]:
             for labels in (analysis.labels(response, side) for side in ("positive", "negative"))
         )
         text = f"For {response}, we compared {positive} with {negative}"
-        if response not in analysis.pairs and (left_out := analysis.labels(response, "left_out")):
+        if left_out := analysis.labels(response, "left_out"):
             count = counted(sum(left_out.values()), "sample")
             text += f", and left out {count} labelled {quoted(sorted(left_out), 'or')}"
         yield f"{text}."

@@ -31,7 +31,8 @@ def _associations(analysis: Analysis) -> Iterator[str]:
     errors = f", with standard errors that allow for {allowed}" if allowed else ""
     yield (
         "Each taxon found in at least 5% of a study's samples, and in three or more, was also "
-        "tested alone; where depth followed the response, it had to be so after thinning. Its log "
+        "tested alone. Where read depth went with the response, a taxon had to meet these limits "
+        "at a common depth too. Its log "
         "abundance, taken as the expected value after thinning samples to a common depth and "
         "measured against prevalent taxa that showed no association, was related to each "
         f"response within each study{adjusted}{errors}."

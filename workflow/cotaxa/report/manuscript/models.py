@@ -84,7 +84,10 @@ def validation(analysis: Analysis) -> Iterator[str]:
             "The area under the ROC curve (AUC) was computed within each study, from out-of-fold "
             "predictions, comparing samples of the same fold wherever the folds allowed."
         )
-    widened = f", widened for the AUC to at least those of {CITE['newcombe']}" * has_classes
+    widened = (
+        f", widened for the AUC where an analytic interval ({CITE['newcombe']}) was wider"
+        * has_classes
+    )
     yield (
         "The 95% intervals of scores and of paired differences are expanded percentile bootstrap "
         f"intervals ({CITE['hesterberg']}) from resampling {unit} without refitting{widened}."
@@ -93,7 +96,7 @@ def validation(analysis: Analysis) -> Iterator[str]:
         "Predictions counted as a signal only if they beat guessing, allowing for folds that train "
         "each other and with the false discovery rate over responses held at 5%. They also had to "
         "add to a rival without taxa, fitted on the same folds: a ridge regression on splines and "
-        "categories of the covariates, time and read depth, as far as these were known."
+        "categories of the covariates, time, season and read depth, as far as these were known."
     )
     if len(analysis.studies) > 1:
         yield f"Each response's scores were pooled with random effects ({CITE['dersimonian']})."
@@ -138,7 +141,8 @@ def _transfer(analysis: Analysis) -> Iterator[str]:
         return
     sets, sizes = analysis.validation["transfer_folds"], analysis.validation["own_samples"]
     left_out = f"the studies in {sets} sets" if sets else "each study in turn"
-    linked = "" if analysis.has_weak_transfer else ", together with any linked to it"
+    has_links = "one experiment" in set(analysis.warnings["kind"])
+    linked = ", together with any linked to it" * (has_links and not analysis.has_weak_transfer)
     yield (
         f"Transfer was assessed by leaving out {left_out}{linked}, and tuning and fitting on the "
         "rest. The study left out was standardised by its own taxa, and scored about its own mean."

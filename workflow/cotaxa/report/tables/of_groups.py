@@ -35,10 +35,11 @@ def clade_table(analysis: Analysis) -> PageTable:
 def contrast_table(analysis: Analysis) -> PageTable:
     table = analysis.contrasts
     rows = table.assign(name=table["label"], pair=table["class"] + " and " + table["other_class"])
+    rows["alone"] = [study and f"Only {study} compared them" for study in table["only_study"]]
     columns = [
         TableColumn("name", "Taxon", "name"),
         TableColumn("pair", "Classes", below=("response",)),
-        TableColumn("finding", "Pattern"),
+        TableColumn("finding", "Pattern", below=("alone",)),
         TableColumn("class_effect", "Effect in the first", "effect"),
         TableColumn("other_class_effect", "Effect in the second", "effect"),
         TableColumn("q", "q between them", "precise"),

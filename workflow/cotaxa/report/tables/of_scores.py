@@ -21,16 +21,15 @@ def response_table(analysis: Analysis) -> PageTable:
     """Give each response one row, for when there are too many to show study by study."""
     summary = analysis.response_summary
     rows = summary[summary["method"] == analysis.lead].set_index("response")
-    rows = rows.reindex(analysis.ranked_responses).assign(
+    rows = rows.reindex(analysis.responses).assign(
         measure=lambda table: [analysis.words(name).score_name for name in table.index],
         predicts=pd.Series(analysis.response_verdicts("predicts")),
         carries_over=pd.Series(analysis.response_verdicts("carries_over")),
-        title=lambda table: table.index.map(analysis.titled),
         firm=leading(analysis.firm)["response"].value_counts(),
     )
     rows = rows.fillna({"firm": 0}).astype({"firm": int}).reset_index(names="response")
     columns = [
-        TableColumn("title", "Response", "name"),
+        TableColumn("response", "Response", "name"),
         TableColumn("predicts", "Predicted here?"),
         TableColumn("measure", "Measure"),
         _with_interval("score", "Pooled score"),

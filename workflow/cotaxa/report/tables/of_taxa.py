@@ -9,6 +9,7 @@ import pandas as pd
 from cotaxa.report.analysis import Analysis
 from cotaxa.report.findings import badges, effects_by_study, in_the_model
 from cotaxa.report.tables.packing import Choice, PageTable, TableColumn
+from cotaxa.report.wording import NOT_YES
 from cotaxa.taxa.phyla import other_phylum_names
 
 MOST_LEANED_ON = 20  # The figure of importance shows as many.
@@ -49,7 +50,7 @@ def evidence_table(analysis: Analysis) -> PageTable:
     table, forests = analysis.evidence, _forest_rows(analysis)
     keys = list(zip(table["response"], table["taxon"], strict=True))
     leaning = {
-        (row.response, row.taxon): f"{row.method} leans on it, in place {row.rank}"
+        (row.response, row.taxon): f"{row.method} leans on it (rank {row.rank})"
         for row in analysis.importance.itertuples()
         if row.rank <= MOST_LEANED_ON
     }
@@ -93,13 +94,13 @@ def coefficient_table(analysis: Analysis) -> PageTable:
     """With too many rows, the drawn method's stay, and then the largest of the others."""
     table = analysis.selected.assign(is_drawn=analysis.selected["method"] == analysis.drawn_method)
     table = table.sort_values(["is_drawn", "stable", "size"], ascending=False, kind="stable")
-    verdicts = analysis.by_study("predicts").itertuples()
-    doubtful = {(row.study, row.response) for row in verdicts if row.verdict != "yes"}
+    verdicts = analysis.by_study("predicts").query("verdict != 'yes'").itertuples()
+    doubts = {(row.study, row.response): f"{NOT_YES[row.verdict]} here" for row in verdicts}
     places = zip(table["study"], table["response"], strict=True)
     rows = _with_lineages(analysis, table, "term").assign(
         stable=np.where(table["stable"], "stable", ""),
         sign=_signs(table["coefficient"]),
-        doubt=["not clearly predicted here" * (place in doubtful) for place in places],
+        doubt=[doubts.get(place, "") for place in places],
         correlates=[text and f"May stand in for {text}" for text in table["correlates"]],
         signs_agree=table["signs_agree"].map(_YES_OR_NO),
         studies=table.groupby(["method", "response", "term", "role"])["study"].transform("size"),

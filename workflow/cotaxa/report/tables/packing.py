@@ -82,6 +82,7 @@ def _packed(column: pd.Series) -> Any:
     if pd.api.types.is_integer_dtype(column):
         return column.tolist()
     if pd.api.types.is_float_dtype(column):
-        return [float(f"{value:.4g}") if math.isfinite(value) else None for value in column]
+        # With fewer digits, rounding twice would often differ from the page's sentences.
+        return [float(f"{value:.6g}") if math.isfinite(value) else None for value in column]
     codes, values = pd.factorize(column)
     return {"values": list(values), "codes": codes.tolist()}

@@ -25,7 +25,7 @@ function matcher(query) {
   // A figure may put the study behind a label, after a dot.
   const typed = folded(query.split(" · ")[0]);
   const readings = [...new Set([typed, typed.replace(folded(former), folded(name))])].filter(Boolean);
-  const match = (text, { title, searched }) => {
+  const match = (text, { foldedName: title, searched }) => {
     const parts = text.split(" ");
     if (!parts.every((part) => searched.includes(part))) return MATCH.none;
     if (title === text) return MATCH.whole;
@@ -42,7 +42,7 @@ const bestMatch = (rows, match) => rows.reduce((best, row) => Math.min(best, mat
 function renamingOf(query, allTaxa) {
   const [former, name] = formerNameIn(query) ?? [];
   if (former) return `The phylum ${former} was renamed, and is ${name} here.`;
-  const labels = allTaxa.rows.filter((row) => row.title === folded(query)).map((row) => row.label);
+  const labels = allTaxa.rows.filter((row) => row.foldedName === folded(query)).map((row) => row.label);
   const isAsTyped = labels.some((label) => label.toLowerCase() === query.toLowerCase());
   return labels.length && !isAsTyped ? `“${query}” is written ${labels[0]} here.` : "";
 }

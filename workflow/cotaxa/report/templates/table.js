@@ -11,7 +11,7 @@ function precise(value) {
 
 const FORMATS = {
   count: (value) => value.toLocaleString("en"),
-  score: (value) => value.toFixed(2),
+  score: (value) => value.toFixed(2).replace("-0.00", "0.00"),
   precise,
   effect: (value) => (value > 0 ? "+" : "") + precise(value),
 };
@@ -26,7 +26,7 @@ function append(parent, tag, text = "", className = "") {
 
 // Reasons name config keys in backticks. A lineage reads better without its prefixes.
 function appendText(parent, name, text) {
-  if (name === "lineage") text = text.replace(/(^|;)[a-z]__/g, "$1").replaceAll(";", " › ");
+  if (name === "lineage") text = text.replace(/(^|;)[a-z]__/g, "$1").split(";").filter(Boolean).join(" › ");
   const parts = name === "reason" ? text.split(/`([^`]+)`/) : [text];
   parts.forEach((part, index) => (index % 2 ? append(parent, "code", part) : parent.append(part)));
 }
@@ -57,8 +57,8 @@ class DataTable {
     for (const [name, column] of Object.entries(data)) {
       row[name] = column.codes ? column.values[column.codes[index]] : column[index];
     }
-    row.title = folded(row[this.columns[0].name]);
-    row.searched = [row.title, folded(row.lineage ?? ""), folded(row.feature ?? "")].join(" ");
+    row.foldedName = folded(row[this.columns[0].name]);
+    row.searched = [row.foldedName, ...[row.lineage, row.feature, row.response].map((text) => folded(text ?? ""))].join(" ");
     return row;
   }
 
