@@ -103,6 +103,19 @@ def test_a_stale_or_absent_log_and_a_new_study_are_named(result, log):
         result.models["lasso-forecast"].predict(read_line("a")[0], new_study=True)
 
 
+def test_a_failed_sensor_counts_as_the_coldest_day_at_most(result, log):
+    zero, far = (predict(result, log.assign(Temperature=value)) for value in (-20, -999))
+    pd.testing.assert_series_equal(zero["predicted"], far["predicted"])
+    assert far["predicted"].notna().any()
+
+
+def test_samples_whose_outcomes_were_trained_on_are_flagged(result, log):
+    predicted = predict(result, log)
+    is_flagged = predicted["warning"].str.contains("no true forecast")
+    assert is_flagged[predicted["time"] < "2024-05-01"].mean() > 0.9
+    assert not is_flagged[predicted["time"] > "2024-06-05"].any()
+
+
 def test_a_stored_forecast_keeps_its_values(tmp_path):
     files = {"table": "table.tsv", "metadata": "samples.tsv", "measurements": "log.tsv"}
     flags = [f"--{flag}={STORED / name}" for flag, name in files.items()]

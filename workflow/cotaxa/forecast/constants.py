@@ -5,7 +5,7 @@ RECENT = (1, 4, 16)  # history averages this many of the latest values; saved fo
 WEIGHT_PENALTY = 10.0  # in samples: it draws history's weights toward equal shares
 FIRST_WEIGHT = 0.25  # of the taxa's part: small, as tuning in blocks of time flatters them
 FIRMNESS = 20.0  # of that first weight, as a sum of squares in units of history's errors
-LATEST_ERRORS = 50  # of each study; they set its interval
+LATEST_ERRORS = (16, 50)  # of each study; the count that gives the wider interval is used
 
 # Rules of thumb, checked on the simulations of benchmarks/forecast.
 FIRST_ORIGIN = 0.4  # this share of the sampling times is only learned from

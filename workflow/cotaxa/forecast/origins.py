@@ -115,18 +115,22 @@ def _from_taxa(fitted: Fitted, recipe: Recipe, blocks: Sequence[Block]) -> Float
     )
 
 
-def covariate_scaling(study: StudyData, origin: float) -> Scaling:
-    return Scaling.learn(study.covariates[times_of(study) < origin])
+def _covariates(study: StudyData, origin: float) -> Floats:
+    """Standardise the covariates by the earlier samples, and let none lie further out than those.
+
+    A sensor that fails and logs zeros would otherwise throw the forecast far off.
+    """
+    is_earlier = times_of(study) < origin
+    values = np.nan_to_num(Scaling.learn(study.covariates[is_earlier]).apply(study.covariates))
+    farthest = np.abs(values[is_earlier]).max(axis=0, initial=0)
+    return np.asarray(values.clip(-farthest, farthest))
 
 
 def _fit_histories(
     dataset: Dataset, targets: Sequence[Target], origin: float
 ) -> tuple[list[History], Floats, Floats]:
     """Return each target's history, its forecasts for all samples, and its known errors."""
-    covariates = [
-        np.nan_to_num(covariate_scaling(study, origin).apply(study.covariates))
-        for study in dataset.studies
-    ]
+    covariates = [_covariates(study, origin) for study in dataset.studies]
     histories, forecasts, observed = [], [], []
     for response, horizon in targets:
         studies = []

@@ -53,7 +53,11 @@ def _weights(studies: Sequence[tuple[Floats, Floats]]) -> Floats:
 
 
 def _margin(errors: Floats) -> float:
-    latest = errors[np.isfinite(errors)][-LATEST_ERRORS:]
-    if not len(latest):
+    """Return half an interval's width, which grows soon after an upset and shrinks slowly."""
+    known = errors[np.isfinite(errors)]
+    if not len(known):
         return np.nan
-    return float(np.sqrt(np.mean(latest**2)) * special.stdtrit(len(latest), (1 + COVERAGE) / 2))
+    return max(
+        float(np.sqrt(np.mean(latest**2)) * special.stdtrit(len(latest), (1 + COVERAGE) / 2))
+        for latest in (known[-count:] for count in LATEST_ERRORS)
+    )

@@ -31,7 +31,9 @@ def outlook(
 ) -> Outlook:
     """Forecast each target from each sample's time, using nothing that was measured after it."""
     forecast = form.document["forecast"]
-    saved_targets = form.document["studies"][study]["responses"]
+    saved_targets, terms = (
+        form.document["studies"][study][key] for key in ("responses", "covariates")
+    )
     if not saved_targets or new.times is None:
         raise InputError(f"The study {study!r} had no dated values to learn a forecast from.")
     responses = dict.fromkeys(forecast[name]["response"] for name in form.document["responses"])
@@ -39,6 +41,8 @@ def outlook(
         raise InputError("The model is damaged: it reads other responses than it forecasts.")
     series = dict(zip(responses, new.series, strict=True))
     from_taxa = form.in_study(study, abundances, totals)
+    farthest = np.array([term["farthest"] for term in terms])
+    covariates = covariates.clip(-farthest, farthest)  # as when the forecasts were tested
     estimates, flags = {}, [(np.isnan(new.times), "the sample has no time")]
     for name, saved in saved_targets.items():
         target = forecast[name]
@@ -56,15 +60,29 @@ def outlook(
         doubt = ""
         if not (saved["skill"] or 0) > 0:
             doubt = f"at horizon {target['horizon']:g} it was not shown to beat the last value"
-        unit = kind.words.predicted_unit
-        estimates[name] = Predicted(response, values[[1, 0, 2]], rmse, unit, doubt)
+        unit, note = kind.words.predicted_unit, _newest(response, target["horizon"], values, new)
+        estimates[name] = Predicted(response, values[[1, 0, 2]], rmse, unit, doubt, note)
         is_stale = waits(*lookup) > saved["longest_wait"]
         flags.append((np.isnan(past[:, 0]), f"no earlier value of {response} is given"))
         flags.append((is_stale, f"the last value of {response} is older than any in training"))
     horizons = [forecast[name]["horizon"] for name in estimates]
+    last_learned = min(saved.get("last_time", -np.inf) for saved in saved_targets.values())
+    is_learned = new.times + max(horizons) <= last_learned
+    flags.append((is_learned, "no true forecast, as the model was trained past its due time"))
     columns = {
         "horizon": horizons * len(new.times),
         "time": [time_text(time, new.has_dates) for time in new.times for _ in horizons],
         "due": [time_text(time + step, new.has_dates) for time in new.times for step in horizons],
     }
     return Outlook(estimates, flags, columns)
+
+
+def _newest(response: str, horizon: float, values: Floats, new: NewColumns) -> str:
+    """Word the newest sample's forecast, unless there is none or each subject has its own."""
+    if new.groups or new.times is None or np.isnan(new.times).all():
+        return ""
+    row = np.nanargmax(new.times)
+    (value, lower, upper), due = values[:, row], time_text(new.times[row] + horizon, new.has_dates)
+    interval = f" (90% interval {lower:.4g} to {upper:.4g})" if np.isfinite(lower) else ""
+    words = f"The newest sample forecasts {response!r} for {due} as {value:.4g}{interval}."
+    return words if np.isfinite(value) else ""

@@ -70,7 +70,8 @@ def forecast_taxa_table(outcomes: Outcomes) -> pd.DataFrame:
         for (k, horizon), target, weight in zip(
             targets, leftover.dataset.responses, record.weights, strict=True
         ):
-            for rank, (taxon, size) in enumerate(ranked[method, target][:MOST_TAXA], start=1):
+            used = ranked[method, target][:MOST_TAXA] if weight else []
+            for rank, (taxon, size) in enumerate(used, start=1):
                 measured = rank, abs(size), "higher" if size > 0 else "lower", weight
                 rows.append((method, dataset.responses[k], horizon, *taxon, *measured))
     return pd.DataFrame(rows, columns=TAXA_COLUMNS.split())
@@ -81,14 +82,10 @@ def forecast_verdicts(outcomes: Outcomes) -> list[tuple[str, str, str, str, str]
     if not outcomes.computed.get("forecast"):
         return []
     forecasts, unit = outcomes.once(gathered_forecasts), " days" * _has_dates(outcomes)
-    forecasts = forecasts[forecasts["method"] == methods.lead(outcomes.config["methods"])]
-    names = outcomes.dataset.responses
-    return [
-        (
-            "forecasts",
-            name,
-            "",
-            *verdict(forecasts[forecasts["response"] == name], unit, len(names)),
-        )
-        for name in names
-    ]
+    names, lead = outcomes.dataset.responses, methods.lead(outcomes.config["methods"])
+    found = dict.fromkeys(names, ("unjudged", "None of the methods that ran uses the taxa."))
+    if lead in outcomes.computed["forecast"][0].from_taxa:
+        forecasts = forecasts[forecasts["method"] == lead]
+        for name in names:
+            found[name] = verdict(forecasts[forecasts["response"] == name], unit, len(names))
+    return [("forecasts", name, "", *found[name]) for name in names]

@@ -61,13 +61,14 @@ def _forecast_model(outcomes: Outcomes, method: str) -> Document:
 
 
 def _history_fields(study: StudyData, target: Target) -> Document:
-    """Return the response's transform and mean, and the greatest age of a last value."""
+    """Return the response's transform and mean, and how old and how late its values were."""
     series = study.series[target.response]
     longest_wait = np.nanmax(waits(series, times_of(study), study.groups, target.horizon))
     return {
         "transform": study.response_transforms[target.response],
         "mean": float(series.values.mean()),
         "longest_wait": float(longest_wait),
+        "last_time": float(series.times.max()),
     }
 
 
