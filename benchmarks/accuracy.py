@@ -1,4 +1,4 @@
-"""Nested R² or AUC on the public collections. docs/accuracy.md gives the command of each table.
+"""Nested R² or AUC on the public collections. docs/measurements.md gives the command of each table.
 
 A column is a method, or a method with its own filter, as in `consensus:0.05:2` for a
 `min_prevalence` of 0.05 and a `min_studies` of 2. The first column is compared with the others.

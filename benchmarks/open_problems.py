@@ -1,6 +1,6 @@
 """The methods for the paper's open problems, against `joint`, on simulated data.
 
-Prints the tables of docs/variants.md: python -m benchmarks.open_problems
+Prints the tables of docs/measurements.md: python -m benchmarks.open_problems
 """
 
 import argparse

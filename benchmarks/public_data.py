@@ -1,4 +1,4 @@
-"""The public collections of docs/accuracy.md, as the benchmarks use them."""
+"""The public collections of docs/measurements.md, as the benchmarks use them."""
 
 from pathlib import Path
 from typing import Any

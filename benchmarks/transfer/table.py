@@ -1,4 +1,4 @@
-"""Prints the tables of docs/transfer.md from the rows of benchmarks.transfer.measure."""
+"""Prints the tables of docs/measurements.md from the rows of benchmarks.transfer.measure."""
 
 import argparse
 from pathlib import Path

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 # What `auto` asks of a taxon: a share of a study's samples, and in a small study a few of them.
-# These were tuned on the eight collections of docs/accuracy.md.
+# These were tuned on the eight collections of docs/measurements.md.
 AUTO_SHARE, AUTO_SAMPLES, AUTO_LARGEST_SHARE = 0.05, 3, 0.2
 AUTO_STUDIES = 2
 

@@ -8,6 +8,7 @@ from typing import Any
 from cotaxa import __version__, methods
 from cotaxa.methods.base import TOLERANCE, Certificate
 from cotaxa.results.outcomes import Outcomes
+from cotaxa.validate.left_out import is_within_experiment
 
 _LIBRARIES = (
     "biom-format",
@@ -58,6 +59,7 @@ def provenance(outcomes: Outcomes, checksums: dict[str, str]) -> dict[str, Any]:
             },
             "min_studies": preparation.studies_needed(len(studies)),
         },
+        "transfer_within_experiment": is_within_experiment(outcomes.dataset),
         "notes": list(intake.notes),
         "largest_gap": sum(certified, Certificate()).largest_gap,
         "tolerance": TOLERANCE,

@@ -1,6 +1,6 @@
 """The tuned constants of the pooled methods.
 
-They were chosen on the eight public collections of docs/accuracy.md, by the nested score in known
+They were chosen on the eight public collections of docs/measurements.md, by the nested score in known
 studies and the score in left-out studies (benchmarks/transfer). No collection was held back.
 A released config must keep its numbers, so a better value needs a new method.
 """
