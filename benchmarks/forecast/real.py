@@ -2,7 +2,7 @@
 
 python -m benchmarks.forecast.real FOLDER
 
-FOLDER holds the collections of docs/accuracy.md.
+FOLDER holds the collections of docs/measurements.md.
 """
 
 import sys

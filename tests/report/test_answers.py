@@ -113,8 +113,8 @@ def test_harm_from_joining_is_a_plain_no(tmp_path):
 
 def test_the_weaker_test_of_linked_studies_is_labelled_whatever_its_outcome(tmp_path):
     folder = Folder().judge("carries_over", "no")
-    table = folder.tables()["transfer_by_method"].assign(note="This is a weaker test: ...")
-    given = questions.answer(folder.analysis(tmp_path, transfer_by_method=table), "carries_over")
+    folder.provenance["transfer_within_experiment"] = True
+    given = questions.answer(folder.analysis(tmp_path), "carries_over")
     assert "a weaker test" in given.details[-1]
 
 

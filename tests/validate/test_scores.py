@@ -91,7 +91,7 @@ def test_a_draw_of_one_unit_sets_no_limit():
     dataset = changed(make_dataset((21,)), 0, groups=groups)
     dataset.studies[0].responses[9:, 0] = np.nan  # five groups are left, the first of one sample
     bootstrap = Bootstrap(make_procedure(dataset))
-    (draws,), is_informative = bootstrap.weights, bootstrap.is_informative()[:, 0]
+    (draws,), is_informative = bootstrap.weights, bootstrap.is_informative[:, 0]
     held = np.count_nonzero(draws[:, 0:9:2], axis=1)
     assert (held == 1).any()
     np.testing.assert_array_equal(is_informative[:, 0], held >= 2)

@@ -312,7 +312,7 @@ class Analysis:
     @property
     def has_weak_transfer(self) -> bool:
         """This holds if a study was predicted from others of the same experiment."""
-        return bool(self.transfer_by_method["note"].str.contains("weaker test").any())
+        return bool(self.provenance["transfer_within_experiment"])
 
     def coefficient_unit(self, kind: Kind) -> str:
         is_scaled = kind.has_classes or self.config["scale_responses"]

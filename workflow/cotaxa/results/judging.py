@@ -118,6 +118,9 @@ def _judge_response(
         overall = _SHUFFLED
     else:
         overall = _passed(outcomes, judged)
+    if overall.verdict == YES and score.value <= words.chance:
+        reason = f"The taxa clearly beat {words.guessing} in some studies, but not on average."
+        overall = Verdict(YES, reason)
     for trial in judged:
         found = alone[trial.study]
         if found.verdict == YES and overall.verdict != YES:

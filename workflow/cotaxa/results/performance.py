@@ -38,8 +38,7 @@ def r2_by_method_table(outcomes: Outcomes) -> pd.DataFrame:
 def _bootstrapped_tables(outcomes: Outcomes) -> tuple[pd.DataFrame, pd.DataFrame]:
     scores = _resampled_scores(outcomes)
     comparisons = _comparisons(outcomes, scores)
-    is_uninformative = ~outcomes.once(bootstrap).is_informative()
-    is_uninformative[0] = False  # the samples as they are
+    is_uninformative = ~outcomes.once(bootstrap).is_informative
     for by_column in scores.values():
         for values in by_column.values():
             values[is_uninformative] = np.nan

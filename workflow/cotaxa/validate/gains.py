@@ -70,7 +70,8 @@ class Trial:
     @cached_property
     def score(self) -> Floats:
         """The resampled R² or AUC."""
-        return self._score(self.shifts)
+        is_kept = self.bootstrap.is_informative[:, self.study, self.response] | self.is_left_out
+        return np.where(is_kept, self._score(self.shifts), np.nan)
 
     def gain_of(self, shifts: Floats, over: Gain | None = None) -> Gain:
         """Return the gain of these predictions over guessing, or `over` another's."""

@@ -1,6 +1,7 @@
 """Bootstrap intervals for scores. They resample the predictions, and refit nothing."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -38,8 +39,8 @@ class Bootstrap:
         studies, weights = self._dataset.studies, dict[int, Floats]()
         all_units = list(resampling_units(self._dataset, procedure.preparer.all_rows()))
         for units in all_units:
-            taken = rng.multinomial(units.count, np.full(units.count, 1 / units.count), size=DRAWS)
-            taken = np.vstack([np.ones(units.count), taken])
+            drawn = rng.multinomial(units.count, np.full(units.count, 1 / units.count), size=DRAWS)
+            taken: Floats = np.vstack([np.ones(units.count), drawn])
             weights |= {study: taken[:, unit] for study, unit in units.of_rows.items()}
         # Per study: how often each sample is counted as it is, and then in each draw.
         self.weights: list[Floats] = [weights[study] for study in range(len(studies))]
@@ -52,8 +53,9 @@ class Bootstrap:
             ]
         )
 
+    @cached_property
     def is_informative(self) -> Bools:
-        """Return resampled × studies × responses: whether two units or more hold the response.
+        """Resampled × studies × responses: whether two units or more hold the response.
 
         A lone unit may be a single sample that was predicted exactly, which scores an R² of 1.
         """
@@ -65,7 +67,9 @@ class Bootstrap:
             holds = np.zeros((len(first), study.responses.shape[1]))
             np.maximum.at(holds, unit, np.isfinite(study.responses))
             by_study.append((weights[:, first] > 0) @ holds >= 2)
-        return np.stack(by_study, axis=1)
+        is_informative = np.stack(by_study, axis=1)
+        is_informative[0] = True  # the samples as they are
+        return is_informative
 
     def estimate(
         self, resampled: Floats, study: int, response: int, scored: Bools | None = None

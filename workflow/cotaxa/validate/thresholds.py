@@ -1,7 +1,7 @@
 """The thresholds of the warnings and of the verdicts."""
 
-# Undeclared dependence. These were chosen so that the eight public collections of docs/accuracy.md
-# raise no alarm as configured, and the designs of benchmarks/dependence/ raise theirs.
+# Undeclared dependence. These were chosen so that the first eight collections of
+# docs/measurements.md raise no alarm as configured, and those of benchmarks/dependence/ do.
 FEWEST_PAIRS = 6
 COLUMN_SIMILARITY = 0.1  # the mean excess similarity of the taxa in samples that share a value
 COLUMN_AGREEMENT = 0.3  # the correlation of those samples' responses

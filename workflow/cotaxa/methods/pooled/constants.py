@@ -1,7 +1,7 @@
 """The tuned constants of the pooled methods.
 
-They were chosen on the eight public collections of docs/measurements.md, by the nested score in known
-studies and the score in left-out studies (benchmarks/transfer). No collection was held back.
+They were chosen on the eight public collections of docs/measurements.md, by the nested score in
+known studies and the score in left-out studies (benchmarks/transfer). None was held back.
 A released config must keep its numbers, so a better value needs a new method.
 """
 
