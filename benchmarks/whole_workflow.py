@@ -35,15 +35,18 @@ from cotaxa.solver import warm_up
 from cotaxa.validate.procedure import Procedure, Settings
 
 CORES = 2
+USE = r"used (\S+) s of CPU and (\d+) MB"  # the last line of a job's log
 SAMPLED_FOLDS = (0, 20, 40)
 VALIDATION = {"folds": 10, "inner_folds": 5, "transfer_folds": 5, "subsamples": 50}
 
 
-def run(config: Path, *flags: str) -> tuple[float, float]:
-    """Wall and CPU seconds."""
-    command = [sys.executable, "-m", "cotaxa", "run", config.name, *flags, f"--cores={CORES}"]
+def run(
+    config: Path, *flags: str, python: str = sys.executable, folder: Path | None = None
+) -> tuple[float, float]:
+    """Return the wall and CPU seconds of a run in `folder`, or else beside the config."""
+    command = [python, "-m", "cotaxa", "run", str(config), *flags, f"--cores={CORES}"]
     before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
-    done = subprocess.run(command, cwd=config.parent, capture_output=True, text=True)
+    done = subprocess.run(command, cwd=folder or config.parent, capture_output=True, text=True)
     if done.returncode:
         sys.exit(done.stderr)
     wall, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
@@ -58,7 +61,7 @@ def print_jobs(config: Path, cpu: float) -> None:
     for log in logs.rglob("*.log"):
         for method, seconds in re.findall(r"(\S+) took (\S+) s of CPU", log.read_text()):
             by_method[method] += float(seconds)
-        if used := re.search(r"used (\S+) s of CPU and (\d+) MB", log.read_text()):
+        if used := re.search(USE, log.read_text()):
             name = log.relative_to(logs).parts[0].removesuffix(".log")
             asked = estimate_resources(plan, rules.get(name, name))
             asked = asked["runtime"](SimpleNamespace(), 1) * 60, asked["mem_mb"](None, 1)

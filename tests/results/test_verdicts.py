@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 import cotaxa
-from dependent import BINARY, TAXA, of_subjects, reads, study
+from benchmarks.nulls.designs import NULLS
+from benchmarks.nulls.simulation import simulate
+from dependent import BINARY, TAXA, of_subjects, reads, study, unrelated
 
 N = 48
 VALIDATION = {"folds": 3, "inner_folds": 2, "subsamples": 0}
@@ -79,6 +81,23 @@ def test_depth_is_a_doubt_in_proportions_but_lower_richness_is_not(rng):
         assert found["rival_score"] > 0.95
     assert shallow.warnings.query("kind == 'depth'")["cause"].tolist() == ["read depth"]
     assert overall(analyse(dict(studies(20000, 0.5)), **BINARY))["verdict"] == "yes"
+
+
+def test_a_trend_that_explains_a_score_raises_its_pooled_q_also_without_a_yes():
+    result = simulate(NULLS["series with trends"], seed=13).analyse()
+    (pooled,) = result.response_summary.itertuples()
+    assert overall(result)["causes"] == "luck"
+    assert pooled.score_low > 0.7
+    assert pooled.q > 0.05
+
+
+def test_a_yes_that_rests_on_one_study_says_that_the_mean_is_no_better(rng):
+    clear = driven_by(rng.normal(size=2 * N), "a", rng)
+    drifting = study("b", unrelated(rng), np.arange(24.0), day=np.arange(24))
+    result = analyse({"a": clear, "b": drifting}, ["lasso"], {"time": "day"})
+    assert overall(result)["verdict"] == "yes"
+    assert overall(result)["score"] < 0
+    assert overall(result)["reason"].endswith("in some studies, but not on average.")
 
 
 def test_a_numbered_batch_is_one_doubt_whose_advice_works(rng):

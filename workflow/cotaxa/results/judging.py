@@ -48,8 +48,13 @@ class Judgement(NamedTuple):
     overall: Verdict
     by_study: dict[int, Verdict]
     doubts: Sequence[Doubt] = ()
-    # The p-value that is left where a cause explains part of the gain, and otherwise 0.
-    explained_p: float = 0.0
+    trials: Sequence[Trial] = ()
+
+    @property
+    def explained_p(self) -> float:
+        """This is the p-value that is left if a cause explains part of a gain, and otherwise 0."""
+        is_explained = any(trial.remaining is not trial.gain for trial in self.trials)
+        return p_value(self.trials, explained=True) if is_explained else 0.0
 
 
 _LUCK = Verdict(DOUBTFUL, "Among all the scores looked at, this one could be luck.", ("luck",))
@@ -73,13 +78,9 @@ def judge(outcomes: Outcomes, method: str, trials_of: Callable[..., Trials]) -> 
         max(p, p_value(trials.judged, explained=True)) if p <= VERDICT_LEVEL else p
         for trials, p in zip(by_response, plain, strict=True)
     ]
-    judgements = [
+    return [
         _judge_response(outcomes, method, *arguments)
         for arguments in zip(by_response, passing(plain), passing(explained), strict=True)
-    ]
-    return [
-        judgement._replace(explained_p=after if after > before else 0.0)
-        for judgement, before, after in zip(judgements, plain, explained, strict=True)
     ]
 
 
@@ -133,7 +134,8 @@ def _judge_response(
             rival_score = max(explanation.rival_score for explanation in trial.explanations)
         by_study[trial.study] = found._replace(score=estimate, rival_score=rival_score)
     rival_score = float(np.mean([by_study[trial.study].rival_score for trial in judged]))
-    return Judgement(overall._replace(score=score, rival_score=rival_score), by_study, doubts)
+    overall = overall._replace(score=score, rival_score=rival_score)
+    return Judgement(overall, by_study, doubts, judged)
 
 
 def _not_better(trial: Trial) -> Verdict:

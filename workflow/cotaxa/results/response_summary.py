@@ -15,6 +15,7 @@ from cotaxa.results.verdicts import answers
 from cotaxa.validate.gains import is_lifted_by_chance
 from cotaxa.validate.intervals import MUTUAL_TRAINING, STANDARD_ERRORS
 from cotaxa.validate.left_out import experiments
+from cotaxa.validate.thresholds import VERDICT_LEVEL
 
 COLUMNS = (
     *("method", "response", "n_studies", "score", "score_low", "score_high"),
@@ -56,8 +57,12 @@ def _pooled(outcomes: Outcomes, method: str) -> pd.DataFrame:
     error = np.sqrt(pooled.se**2 + mutual_variance)
     p = ndtr((np.array([of_kind.chance for of_kind in words]) - pooled.effect) / error)
     # A score that something else explains is no evidence for the taxa, whichever method earned it.
-    floors = [found.explained_p for found in outcomes.once(answers)["predicts"].judgements]
-    p = np.maximum(p, 1.0 if outcomes.once(dependence) else floors)
+    # Seeking a cause is slow, and can only raise a p-value, so large ones are spared it.
+    judgements = outcomes.once(answers)["predicts"].judgements
+    for k in np.flatnonzero(p <= VERDICT_LEVEL):
+        p[k] = max(p[k], judgements[k].explained_p)
+    if outcomes.once(dependence):
+        p = np.maximum(p, 1.0)
     low, high = pooled.effect - STANDARD_ERRORS * error, pooled.effect + STANDARD_ERRORS * error
     columns = (
         *(method, dataset.responses, np.isfinite(variances).sum(axis=0)),

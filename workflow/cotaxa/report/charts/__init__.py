@@ -1,7 +1,5 @@
 """The report's figures. matplotlib draws each one, and writes it in every format."""
 
-import gc
-
 from cotaxa.report import figure_names
 from cotaxa.report.analysis import Analysis
 from cotaxa.report.charts import (
@@ -49,14 +47,6 @@ DRAWINGS = {
 
 
 def draw_all(analysis: Analysis) -> dict[str, Chart]:
-    charts = {}
-    # Python's collector would take a quarter of the time. It runs once for each figure instead.
-    gc.disable()
-    try:
-        with journal_style():
-            for name in figure_names(analysis.config):
-                charts[name] = Chart.of(name, DRAWINGS[name](analysis))
-                gc.collect(0)
-    finally:
-        gc.enable()
-    return charts
+    with journal_style():
+        names = figure_names(analysis.config)
+        return {name: Chart.of(name, DRAWINGS[name](analysis)) for name in names}
