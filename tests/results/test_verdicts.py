@@ -92,7 +92,7 @@ def test_a_trend_that_explains_a_score_raises_its_pooled_q_also_without_a_yes():
 
 
 def test_a_yes_that_rests_on_one_study_says_that_the_mean_is_no_better(rng):
-    clear = driven_by(rng.normal(size=2 * N), "a", rng)
+    clear = driven_by(rng.normal(size=2 * N), "a", rng, day=np.arange(2 * N))
     drifting = study("b", unrelated(rng), np.arange(24.0), day=np.arange(24))
     result = analyse({"a": clear, "b": drifting}, ["lasso"], {"time": "day"})
     assert overall(result)["verdict"] == "yes"

@@ -207,7 +207,7 @@ allOf:
               responses:
                 additionalProperties:
                   required: [skill, longest_wait]
-                  properties: {skill: *score, longest_wait: *not_negative}
+                  properties: {skill: *score, longest_wait: *not_negative, last_time: {type: number}}
     else: {properties: {forecast: false}}
   - if: {properties: {format_version: {minimum: 2}}}
     then:
