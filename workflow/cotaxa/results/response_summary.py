@@ -59,7 +59,7 @@ def _pooled(outcomes: Outcomes, method: str) -> pd.DataFrame:
     # A score that something else explains is no evidence for the taxa, whichever method earned it.
     # Seeking a cause is slow, and can only raise a p-value, so large ones are spared it.
     judgements = outcomes.once(answers)["predicts"].judgements
-    for k in np.flatnonzero(p <= VERDICT_LEVEL):
+    for k in np.flatnonzero(p <= VERDICT_LEVEL).tolist():
         p[k] = max(p[k], judgements[k].explained_p)
     if outcomes.once(dependence):
         p = np.maximum(p, 1.0)
