@@ -14,6 +14,9 @@ from cotaxa.files.bundled import EXAMPLE_DATA
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/config.yaml"))
 # Two solutions with a duality gap of 1e-6 can differ by about its square root.
 CLOSE = {"rtol": 2e-3, "atol": 3e-3}
+# A last digit can decide between two equal splits of a tree. The release itself gives log odds that
+# differ by up to 0.05 between kinds of processor, though by under 0.01 on average.
+WITH_TREES, LARGEST_SHIFT, MEAN_SHIFT = ("ensemble", "pooled-forest"), 0.1, 0.01
 KEYS = (
     *("method", "reference", "validation", "repeat", "study", "response", "sample", "term"),
     *("taxon", "fraction", "ratio", "tau", "kappa", "blend"),
@@ -22,6 +25,13 @@ KEYS = (
 WIDENED = {("transfer_summary.tsv", "score_low"): -1, ("transfer_summary.tsv", "score_high"): 1}
 
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+
+
+def assert_same_numbers(old, new, has_trees, place):
+    np.testing.assert_allclose(new[~has_trees], old[~has_trees], **CLOSE, err_msg=place)
+    old, new = old[has_trees], new[has_trees]
+    np.testing.assert_allclose(new, old, CLOSE["rtol"], LARGEST_SHIFT, err_msg=place)
+    assert np.nansum(abs(new - old)) <= MEAN_SHIFT * len(old), place
 
 
 def assert_same_table(old_path, new_path):
@@ -37,12 +47,13 @@ def assert_same_table(old_path, new_path):
     if keys := [key for key in KEYS if key in old]:
         old, new = (table.sort_values(keys) for table in (old, new))
     assert len(new) == len(old), new_path.name
+    has_trees = old["method"].isin(WITH_TREES) if "method" in old else np.zeros(len(old), bool)
     for column in old:
         place = f"{new_path.name}, {column}"
         if direction := WIDENED.get((new_path.name, column)):
             assert (direction * (new[column].to_numpy() - old[column].to_numpy()) >= 0).all(), place
         elif pd.api.types.is_float_dtype(old[column]):
-            np.testing.assert_allclose(new[column], old[column], **CLOSE, err_msg=place)
+            assert_same_numbers(old[column].to_numpy(), new[column].to_numpy(), has_trees, place)
         else:
             assert new[column].fillna("").tolist() == old[column].fillna("").tolist(), place
 
