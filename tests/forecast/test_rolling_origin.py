@@ -118,15 +118,15 @@ def test_a_series_of_few_horizons_is_not_judged():
     assert verdict(forecasts, "")[0] == "unjudged"
 
 
-def test_the_same_day_is_judged_only_if_it_is_the_only_horizon():
-    def today(study):
-        values = np.log1p(study.abundances[:, [0]].toarray()[:, 0])
-        return {"series": (Series(study.times, values),)}
-
-    dataset = every_study(make_plants(0, "quick taxa"), today)
-    forecasts = forecast(dataset, ("lasso",), (0, 28), 4).query("method == 'lasso'")
-    assert verdict(forecasts, "")[0] == "no"
-    assert verdict(forecasts.query("horizon == 0"), "")[0] == "yes"
+@pytest.mark.parametrize(("shared", "expected"), [(0, "yes"), (1, "unjudged")])
+def test_subjects_stand_in_for_a_short_calendar_only_if_they_vary_apart(shared, expected):
+    rng, weeks = np.random.default_rng(1), np.repeat(np.arange(8), 12)
+    observed = rng.normal(size=96) + shared * rng.normal(size=8)[weeks]
+    columns = {"study": "a", "group": np.tile(list("abcdefghijkl"), 8), "horizon": 3, "time": weeks}
+    forecasts = pd.DataFrame(columns).assign(
+        observed=observed, predicted=observed + rng.normal(0, 0.3, 96), history=0.0, persistence=0.0
+    )
+    assert verdict(forecasts, "")[0] == expected
 
 
 def test_a_gain_that_many_responses_could_give_by_luck_is_doubtful():
@@ -142,8 +142,9 @@ def test_a_gain_that_many_responses_could_give_by_luck_is_doubtful():
 
 def test_copies_of_a_line_are_no_further_evidence():
     squares, times = np.random.default_rng(0).chisquare(1, (2, 50)), 7.0 * np.arange(50)
-    once = gain(*squares, units_of(times, 14, []))
-    assert gain(*np.tile(squares, 4), units_of(np.tile(times, 4), 14, [])) == pytest.approx(once)
+    once = gain(*squares, units_of(times, 14, [], squares[0]))
+    ways = units_of(np.tile(times, 4), 14, [], np.tile(squares[0], 4))
+    assert gain(*np.tile(squares, 4), ways) == pytest.approx(once)
     assert once.low < 1 - squares[0].sum() / squares[1].sum() < once.high
 
 

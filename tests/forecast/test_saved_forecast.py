@@ -1,5 +1,6 @@
 """From the bundled example's files to a forecast of its later samples."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -103,6 +104,20 @@ def test_a_stale_or_absent_log_and_a_new_study_are_named(result, log):
         result.models["lasso-forecast"].predict(read_line("a")[0], new_study=True)
 
 
+def test_a_slip_in_the_last_value_and_a_short_log_are_flagged(result, log):
+    newest = predict(result, log)["time"].max()
+    slipped = log.assign(DSVI_A=log["DSVI_A"].mask(log["date"].between("2024-08-01", newest), 1900))
+    with pytest.warns(UserWarning, match="The newest sample, '.*': the last value of dsvi is far"):
+        predict(result, slipped)
+    short = predict(result, log[log["date"] > pd.Timestamp(newest) - pd.Timedelta(days=10)])
+    assert short["warning"].iloc[-1].startswith("under 16 earlier values of dsvi")
+
+
+def test_a_newest_sample_without_a_forecast_is_said_to_have_none(result, log):
+    notes = predict(result, log[log["date"] < TODAY]).attrs["notes"]
+    assert any(note.endswith("gets no forecast of 'dsvi'.") for note in notes)
+
+
 def test_a_failed_sensor_counts_as_the_coldest_day_at_most(result, log):
     zero, far = (predict(result, log.assign(Temperature=value)) for value in (-20, -999))
     pd.testing.assert_series_equal(zero["predicted"], far["predicted"])
@@ -113,7 +128,51 @@ def test_samples_whose_outcomes_were_trained_on_are_flagged(result, log):
     predicted = predict(result, log)
     is_flagged = predicted["warning"].str.contains("no true forecast")
     assert is_flagged[predicted["time"] < "2024-05-01"].mean() > 0.9
-    assert not is_flagged[predicted["time"] > "2024-06-05"].any()
+    is_later = predicted["time"].between("2024-06-05", TODAY, "neither")
+    assert predicted["warning"][is_later & is_flagged].str.contains("up to horizon 0,").all()
+    assert not is_flagged[predicted["time"] >= TODAY].any()
+
+
+def test_the_ordinary_model_of_a_forecasting_run_needs_no_response(result, log):
+    table, samples, taxonomy = read_line("a")
+    predicted = result.models["lasso"].predict(
+        table, "a", taxonomy=taxonomy, metadata=samples, measurements=log[["date", "Temperature"]]
+    )
+    assert predicted["predicted"].notna().mean() > 0.9
+
+
+@pytest.mark.parametrize(("horizons", "expected"), [([0], "yes"), ([0, 1], "unjudged")])
+def test_the_same_day_is_judged_only_if_it_is_the_only_horizon(log, horizons, expected):
+    table, samples, taxonomy = read_line("a")
+    samples["weekly"] = np.log1p(table[table.sum().idxmax()] / table.sum(axis=1))
+    every_day = pd.date_range(log["date"].min(), log["date"].max())
+    log = pd.DataFrame({"date": every_day, "daily": np.sin(np.arange(len(every_day)))})
+    result = cotaxa.analyse(
+        {"a": cotaxa.Study(table, samples, taxonomy, measurements=log)},
+        ["weekly", "daily"],
+        methods=["lasso"],
+        associations=False,
+        forecast={"horizons": horizons, "origins": 3},
+        validation={"time": "date", "folds": 3, "subsamples": 0},
+    )
+    answers = result.verdicts.query("question == 'forecasts' and response == 'weekly'")
+    assert answers["verdict"].item() == expected
+
+
+def test_the_command_reads_the_logs_sheet_that_the_config_named(result, log, tmp_path):
+    model, workbook, output = (tmp_path / name for name in ("model.json", "log.xlsx", "out.tsv"))
+    result.models["lasso-forecast"].save(model)
+    document = json.loads(model.read_text())
+    document["studies"]["a"]["reading"]["measurements"][0]["sheet"] = "second"
+    model.write_text(json.dumps(document))
+    with pd.ExcelWriter(workbook) as writer:
+        log.assign(DSVI_A=1).to_excel(writer, sheet_name="first", index=False)
+        log.to_excel(writer, sheet_name="second", index=False)
+    files = [f"--table={EXAMPLE}/line_a.table.tsv", f"--metadata={EXAMPLE}/line_a.samples.tsv"]
+    flags = ["--study=a", f"--measurements={workbook}", f"--output={output}"]
+    assert main(["predict", str(model), *files, *flags]) == 0
+    expected = predict(result, log)["predicted"]
+    np.testing.assert_allclose(pd.read_table(output)["predicted"], expected, rtol=1e-6)
 
 
 def test_a_stored_forecast_keeps_its_values(tmp_path):

@@ -1,7 +1,7 @@
 """A log by date, joined to the samples."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
@@ -137,6 +137,47 @@ def test_new_samples_are_joined_as_in_training(project):
     np.testing.assert_array_equal(new.covariates[:, 0], [*study.covariates[:, 0], np.nan])
     np.testing.assert_array_equal(new.times, [*study.times, np.nan])
     np.testing.assert_array_equal(new.series[0].values, study.series[0].values)
+
+
+def read_anew(project, intake, logs=(), metadata="a.samples.tsv", **changes):
+    settings = replace(intake.column_settings["a"], **changes)
+    sheets = [read_sheet(project.folder / name) for name in logs]
+    terms = intake.dataset.studies[0].covariate_columns
+    return read_new_columns(
+        settings, SAMPLES, [read_metadata(project.folder / metadata)], sheets, terms
+    )
+
+
+def test_each_file_of_a_log_keeps_its_options_also_for_new_samples(project):
+    parts = [("date", "1.500"), ("date", "2.500"), ("When", "3,500")]
+    names = [
+        project.write(f"{at}.tsv", [[time, "v"], *([day, text] for day in DATES[at::3])])
+        for at, (time, text) in enumerate(parts)
+    ]
+    entries = [
+        {"file": names[:2], "time": "date", "decimal": "point"},
+        {"file": names[2], "time": "When", "decimal": "comma"},
+    ]
+    intake = load(project.add(fields={"date": DATES}, measurements=entries), **FORECAST)
+    expected = np.resize([1.5, 2.5, 3.5], 10)
+    np.testing.assert_array_equal(intake.dataset.studies[0].responses[:, 0], expected)
+    np.testing.assert_array_equal(read_anew(project, intake, names).series[0].values, expected)
+
+
+def test_an_excluded_sample_stays_out_of_a_new_samples_history(project):
+    project.add(fields={"date": DATES, "v": [*range(9), 9999]}, exclude_samples=[SAMPLES[-1]])
+    (series,) = read_anew(project, load(project, **FORECAST)).series
+    np.testing.assert_array_equal(series.values, range(9))
+
+
+def test_a_log_by_subject_needs_the_new_samples_subjects(project):
+    rows = list(zip(DATES, "abcde" * 2, range(10), strict=True))
+    log = project.write("log.tsv", [["date", "tank", "x"], *rows])
+    project.add(fields={"date": DATES, "tank": "abcde" * 2}, measurements={"file": log})
+    intake = project.load(covariates=["x"], validation={"time": "date", "group": "tank"})
+    dates = project.write("new.tsv", [["sample", "date"], *zip(SAMPLES, DATES, strict=True)])
+    with pytest.raises(cotaxa.InputError, match="no column 'tank'"):
+        read_anew(project, intake, [log], dates, responses=())
 
 
 def test_a_log_and_a_response_table_as_frames():

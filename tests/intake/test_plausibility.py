@@ -66,6 +66,7 @@ def test_proportions_far_short_of_a_whole(project, whole):
     [
         *("adenine alanine", "nitrate nitrite", "cystine cysteine", "ethanol methanol"),
         *("alanine beta-alanine", "C16:0 C18:0", "svi dsvi", "NO2 NO3", "week1 week11"),
+        "svi_line_a dsvi_line_a",
     ],
 )
 def test_another_compound_is_no_misspelling(names):

@@ -106,6 +106,23 @@ def test_values_below_detection_become_half_the_limit(project, limits, expected)
     assert study.response_transforms == ("log",)
 
 
+def test_a_value_that_is_said_to_be_missing_is_not_below_detection(project):
+    add(project, "a", {"m": ["failed", "not collected", "NA", *VALUES[3:]], "other": VALUES})
+    settings = {"response_transform": {"m": "log-lod"}, "missing_values": ["failed"]}
+    (study,) = project.load(responses=["m", "other"], **settings).dataset.studies
+    np.testing.assert_allclose(np.exp(study.responses[:4, 0]), [np.nan, np.nan, 2, 4])
+
+
+def test_a_table_whose_headings_and_rows_both_look_like_samples_is_not_guessed_at(project):
+    rows = [[sample, *(100 + 20 * sample + np.arange(10))] for sample in VALUES]
+    table = project.write("a.mtb", [["sample", *VALUES], *rows])
+    project.add(samples=VALUES, response_table=table)
+    assert "name their column as `sample_column`" in project.refusal(responses=["1"])
+    project.add(samples=VALUES, response_table=table, sample_column="sample")
+    (study,) = project.load(responses=["1"]).dataset.studies
+    assert sorted(study.responses[:, 0]) == [row[1] for row in rows]
+
+
 def test_a_fold_estimates_the_limit_from_its_training_samples(project):
     project.add(fields={"y": [0, "ND", 1, 4, 5, 6, 7, 8, 9, "NA"], "z": VALUES})
     (study,) = project.load(responses=["y", "z"], response_transform="log-lod").dataset.studies

@@ -97,7 +97,38 @@ def test_a_yes_that_rests_on_one_study_says_that_the_mean_is_no_better(rng):
     result = analyse({"a": clear, "b": drifting}, ["lasso"], {"time": "day"})
     assert overall(result)["verdict"] == "yes"
     assert overall(result)["score"] < 0
-    assert overall(result)["reason"].endswith("in some studies, but not on average.")
+    assert overall(result)["reason"].count("This holds in 1 of 2 studies") == 1
+
+
+def test_a_batch_that_only_another_method_learns_raises_that_methods_pooled_q(rng):
+    batches, logs = np.arange(90) % 3, rng.normal(0, 0.5, (90, TAXA))
+    logs[:, :6] = 0.1 * logs[:, :6] + batches[:, None] - 1
+    y = 2.0 * (batches == 1) + rng.normal(0, 0.7, 90)
+    data = study("a", reads(rng, logs, 50_000), y, batch=np.array(list("ABC"))[batches])
+    result = analyse({"a": data}, ["lasso", "forest"])
+    forest = result.response_summary.set_index("method").loc["forest"]
+    assert overall(result)["verdict"] == "no"
+    assert forest["score_low"] > 0
+    assert forest["q"] > 0.05
+
+
+def test_a_small_gain_is_judged_where_nothing_else_is_known():
+    rng = np.random.default_rng(1)  # which gives a study whose halved predictions gain far more
+    studies = {"a": driven_by(rng.normal(size=N), "a", rng)}
+    for name in "bcdef":
+        logs = rng.normal(size=(30, TAXA))
+        studies[name] = study(name, reads(rng, logs), 0.6 * logs[:, -1] + rng.normal(size=30))
+    assert overall(analyse(studies, ["lasso"]))["verdict"] == "yes"
+
+
+@pytest.mark.parametrize(("covariates", "expected"), [([], "doubtful"), (["age"], "no")])
+def test_taxa_that_add_to_a_better_rival_get_no_yes(rng, covariates, expected):
+    driver, age = rng.normal(size=(2, 4 * N))
+    data = driven_by(driver, "a", rng, age=age)
+    data.metadata["y"] += 3 * (np.abs(age) > 0.7) + 0.3 * age
+    found = analyse({"a": data}, covariates=covariates).verdicts.query("study == 'a'").iloc[0]
+    assert found["rival_score"] > found["score"] > found["score_low"] > 0
+    assert found["verdict"] == expected
 
 
 def test_a_numbered_batch_is_one_doubt_whose_advice_works(rng):
@@ -127,7 +158,7 @@ def test_a_curved_covariate_explains_the_score(rng):
         n: driven_by(np.log(age), n, rng, age=age) for n, age in zip("ab", ages, strict=True)
     }
     found = overall(analyse(studies, covariates=["age"]))
-    assert found["reason"] == "The taxa add nothing clear to the covariates."
+    assert found["reason"] == "The taxa do not clearly improve on the covariates."
 
 
 def test_another_measure_of_the_response_leaves_the_answer(rng):

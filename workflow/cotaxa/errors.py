@@ -8,7 +8,7 @@ _UNIT_OR_PUNCTUATION = re.compile(r"[\[(][^\[(]*[\])]\W*$|[\W_]")
 _REPEATED_LETTER = re.compile(r"([^\W\d])\1+")
 # With these endings one letter makes another compound: ethanol and methanol, cystine and cysteine.
 _COMPOUND = re.compile(r".*(ine?|[ai]te|ose|ide|[aeo]ne|[aoy]l|acid)")
-_SHORTEST_WITH_A_LOST_LETTER = 5  # DSVI and SVI are two measurements
+_SHORTEST_WITH_A_LOST_LETTER = 5  # TSS and TS are two measurements
 
 
 class InputError(ValueError):
@@ -57,7 +57,10 @@ def name_suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def is_misspelling(word: str, name: str) -> bool:
-    """Tell whether two names differ only in case, punctuation, a unit or a slip of typing."""
+    """Tell whether two names differ only in case, punctuation, a unit or a slip of typing.
+
+    A lost first letter is no slip, since it usually names another measurement, as SVI and DSVI do.
+    """
     plain = (_UNIT_OR_PUNCTUATION.sub("", text.casefold()) for text in (word, name))
     short, long = sorted(plain, key=len)
     if not short or re.sub(r"\D", "", short) != re.sub(r"\D", "", long):
@@ -67,5 +70,5 @@ def is_misspelling(word: str, name: str) -> bool:
     slips = {long[:at] + long[at + 1] + long[at] + long[at + 2 :] for at in range(len(long) - 1)}
     are_compounds = _COMPOUND.fullmatch(short) and _COMPOUND.fullmatch(long)
     if len(long) >= _SHORTEST_WITH_A_LOST_LETTER and not are_compounds:
-        slips |= {long[:at] + long[at + 1 :] for at in range(len(long))}
+        slips |= {long[:at] + long[at + 1 :] for at in range(1, len(long))}
     return short in slips

@@ -124,6 +124,7 @@ properties:
             columns: {type: object, additionalProperties: *optional_text}
             where: *texts_by_text
             missing_values: *texts
+            exclude_samples: *texts
             decimal: &decimal {enum: [point, comma, null]}
             date_order: *optional_text
             measurements:
@@ -207,7 +208,9 @@ allOf:
               responses:
                 additionalProperties:
                   required: [skill, longest_wait]
-                  properties: {skill: *score, longest_wait: *not_negative, last_time: {type: number}}
+                  properties:
+                    {skill: *score, longest_wait: *not_negative, farthest: *not_negative,
+                     last_time: {type: number}}
     else: {properties: {forecast: false}}
   - if: {properties: {format_version: {minimum: 2}}}
     then:

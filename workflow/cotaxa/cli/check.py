@@ -146,9 +146,9 @@ def _describe_responses(intake: Intake, study: StudyData) -> Iterator[str]:
     if others := settings.responses[_MOST_RESPONSES:]:
         found = sum(settings.header(response) is not None for response in others)
         yield f"{len(others)} more responses, of which it has {found}"
-    for log in settings.measurements:
+    for days in dict.fromkeys(log["window"] for log in settings.measurements):
         before = ", and for covariates only up to it" * bool(settings.is_forecast)
-        window = f"{log['window']:g}" + " days" * study.has_dates
+        window = f"{days:g}" + " days" * study.has_dates
         yield f"log: entries within {window} of a sample's time are averaged{before}"
 
 

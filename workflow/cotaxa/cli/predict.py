@@ -9,9 +9,10 @@ from cotaxa import read
 from cotaxa.errors import InputError
 from cotaxa.files.tsv import write_rows
 from cotaxa.intake.values import VALUES
-from cotaxa.model.apply import NewSamples, PredictedValue, predict
+from cotaxa.model.apply import NewSamples, PredictedValue, chosen_study, column_settings, predict
 from cotaxa.model.file import read_model
 from cotaxa.model.forms import Document, opened
+from cotaxa.read.tables import Metadata
 from cotaxa.taxa.ranks import split_lineage
 
 
@@ -77,8 +78,17 @@ def _read_samples(arguments: argparse.Namespace, model: Document) -> NewSamples:
         arguments.sample_column,
         arguments.decimal,
         arguments.values,
-        [read.read_sheet(path) for path in arguments.measurements],
+        _read_logs(arguments, model),
     )
+
+
+def _read_logs(arguments: argparse.Namespace, model: Document) -> list[Metadata]:
+    """Read each file from the sheet that the config named. A new study has no use for a log."""
+    if arguments.new_study or not (paths := arguments.measurements):
+        return []
+    options = column_settings(model, chosen_study(model, arguments.study)).log_options(len(paths))
+    pairs = zip(paths, options, strict=True)
+    return [read.read_sheet(path, sheet=log.get("sheet")) for path, log in pairs]
 
 
 def _refuse_to_replace_others(output: Path) -> None:

@@ -24,17 +24,30 @@ class ErrorReduction(NamedTuple):
     p: float = np.nan  # one-sided, against no gain
 
 
-def units_of(times: Floats, horizon: float, subjects: Sequence[str]) -> list[Ints]:
+def units_of(times: Floats, horizon: float, subjects: Sequence[str], errors: Floats) -> list[Ints]:
     """Return each usable way of dividing forecasts into units that are nearly independent.
 
-    A stretch of the calendar lasts at least a horizon, on average. `subjects` may be empty.
+    A stretch of the calendar lasts at least a horizon, on average. Subjects stand in for too few
+    stretches only if their `errors` do not rise and fall together, as in one plant's tanks.
     """
     distinct, place = np.unique(times, return_inverse=True)
-    count = min(MOST_STRETCHES, len(distinct))
+    count = most = min(MOST_STRETCHES, len(distinct))
     if horizon:
         count = min(count, int(np.ptp(times) // horizon) + 1)
+    if count < FEWEST_UNITS and _differ_by_period(errors, place * most // len(distinct)):
+        return []
     ways = [place * count // len(distinct), np.unique(subjects, return_inverse=True)[1]]
     return [units for units in ways if units.max(initial=0) + 1 >= FEWEST_UNITS]
+
+
+def _differ_by_period(errors: Floats, periods: Ints) -> bool:
+    """Tell whether the periods' mean errors differ, by a one-way analysis of variance."""
+    means = (np.bincount(periods, errors) / np.bincount(periods))[periods]
+    between, within = np.var(means), np.var(errors - means)
+    if not within:
+        return bool(between)
+    freedoms = periods.max(), len(periods) - periods.max() - 1
+    return bool(special.betaincc(*np.divide(freedoms, 2), between / (between + within)) < 1 - LEVEL)
 
 
 def gain(squares: Floats, rival_squares: Floats, ways: Sequence[Ints]) -> ErrorReduction:

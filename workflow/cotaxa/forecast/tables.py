@@ -85,12 +85,18 @@ def squares(forecasts: pd.DataFrame, column: str) -> Floats:
     return np.where(np.isclose(observed, predicted, 1e-12, 0), 0, (observed - predicted) ** 2)
 
 
+def ways_of(forecasts: pd.DataFrame, horizon: float) -> list[Ints]:
+    """Return the ways of dividing these forecasts into independent units."""
+    errors = (forecasts["observed"] - forecasts[HISTORY]).to_numpy(float)
+    return units_of(forecasts["time"].to_numpy(), horizon, list(forecasts["group"]), errors)
+
+
 def scores(forecasts: pd.DataFrame) -> pd.DataFrame:
     """Return a row for each method, study, response and horizon of what `gather` gave."""
     rows = []
     for key, part in forecasts.groupby(SCORE_COLUMNS.split()[:4]):
         errors = squares(part, "predicted")
-        ways = units_of(part["time"].to_numpy(), key[-1], list(part["group"]))
+        ways = ways_of(part, key[-1])
         skill, added = (gain(errors, squares(part, name), ways) for name in (PERSISTENCE, HISTORY))
         is_inside = part["observed"].between(part["lower"], part["upper"])
         coverage = is_inside[part["lower"].notna()].mean()

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from cotaxa.forecast.constants import FEWEST_UNITS
-from cotaxa.forecast.scores import ErrorReduction, gain, units_of
-from cotaxa.forecast.tables import HISTORY, PERSISTENCE, squares
+from cotaxa.forecast.scores import ErrorReduction, gain
+from cotaxa.forecast.tables import HISTORY, PERSISTENCE, squares, ways_of
 from cotaxa.validate.intervals import LEVEL
 
 SIGNIFICANCE = (1 - LEVEL) / 2  # one-sided, so that a yes agrees with the interval
@@ -17,14 +17,13 @@ def verdict(forecasts: pd.DataFrame, unit: str, responses: int = 1) -> tuple[str
     `unit` follows a horizon in the reason, as in " days". `responses` is how many are judged.
     """
     by_horizon = dict(iter(forecasts.groupby("horizon")))
-    if len(by_horizon) > 1:
-        by_horizon.pop(0, None)  # to tell today's value is no warning
     gains = {horizon: _pooled_gain(part, horizon, HISTORY) for horizon, part in by_horizon.items()}
     judged = {horizon: found for horizon, found in gains.items() if np.isfinite(found.p)}
     if not judged:
         return "unjudged", (
             f"Too few forecasts could be checked: they must span {FEWEST_UNITS} horizons or "
-            f"{FEWEST_UNITS} subjects, with a value measured near the time that each was for."
+            f"{FEWEST_UNITS} subjects that vary independently, with a value measured near the time "
+            "that each was for."
         )
     horizon = min(judged, key=lambda horizon: judged[horizon].p)
     best = judged[horizon]
@@ -51,6 +50,5 @@ def _pooled_gain(forecasts: pd.DataFrame, horizon: float, rival: str) -> ErrorRe
     both = np.array([squares(forecasts, "predicted"), squares(forecasts, rival)])
     study = pd.factorize(forecasts["study"])[0]
     sizes = np.bincount(study, both.sum(axis=0)) / np.bincount(study)
-    ways = units_of(forecasts["time"].to_numpy(), horizon, list(forecasts["group"]))
     errors, rival_errors = both / np.where(sizes > 0, sizes, 1)[study]
-    return gain(errors, rival_errors, ways)
+    return gain(errors, rival_errors, ways_of(forecasts, horizon))

@@ -6,6 +6,8 @@ from typing import Any
 
 from cotaxa.data.declared import class_pairs, declared_levels, declared_transform
 
+_DEFAULT_LOG = {"time": None, "window": 0, "decimal": None, "date_order": None}
+
 
 @dataclass(frozen=True)
 class ColumnSettings:
@@ -25,11 +27,12 @@ class ColumnSettings:
     response_transform: Mapping[str, str] = field(default_factory=dict)
     detection_limits: Mapping[str, float] = field(default_factory=dict)
     columns: Mapping[str, str | None] = field(default_factory=dict)
-    measurements: Sequence[Mapping[str, Any]] = ()  # without their files
+    measurements: Sequence[Mapping[str, Any]] = ()  # the options of each file, in order
     where: Mapping[str, Sequence[str]] = field(default_factory=dict)
     missing_values: Sequence[str] = ()
     decimal: str | None = None
     date_order: str | None = None
+    exclude_samples: Sequence[str] = ()  # for a forecast, whose history must do without them
 
     @classmethod
     def of(
@@ -48,7 +51,9 @@ class ColumnSettings:
             measurements=[
                 {key: value for key, value in log.items() if key != "file"}
                 for log in section["measurements"]
+                for _ in log["file"]
             ],
+            exclude_samples=section["exclude_samples"] if config["forecast"]["horizons"] else [],
             **{key: config[key] for key in ("covariates", "categorical", "missing_values")},
             **{key: section[key] for key in study_keys},
         )
@@ -56,6 +61,11 @@ class ColumnSettings:
     def header(self, name: str | None) -> str | None:
         """Return the study's name for a column of the config, or None if it has none."""
         return self.columns.get(name, name) if name else None
+
+    def log_options(self, count: int) -> list[Mapping[str, Any]]:
+        """Return the options of so many new files of the log. Further ones are like the last."""
+        options = self.measurements or [_DEFAULT_LOG]
+        return [options[min(position, len(options) - 1)] for position in range(count)]
 
     def labels(self, response: str) -> Mapping[str, Sequence[str]] | None:
         """Return the labels of each class, or None for a numeric response."""

@@ -94,8 +94,9 @@ def load_studies(config: Mapping[str, Any]) -> Intake:
         table = files.read(name, "table", study["table"], hints, **options)
         sequences = files.read(name, "sequences", study["sequences"])
         logs = [
-            [files.cells(name, path, log["sheet"]) for path in log["file"]]
+            files.cells(name, path, log["sheet"])
             for log in study["measurements"]
+            for path in log["file"]
         ]
         wide = study["response_table"]
         responses = wide and files.cells(name, wide["file"], wide["sheet"])

@@ -98,7 +98,7 @@ def studies_from_frames(frames: Mapping[str, Study], config: Mapping[str, Any]) 
         if table and metadata and _is_transposed(table, metadata):
             findings.refuse("the table has its samples in columns. Pass `table.T`.", name)
         elif table and metadata and name not in reads.failed:
-            logs = [[log]] if log else []
+            logs = [log] if log else []
             inputs[name] = StudyInputs(table, [metadata], taxonomy, sequences, logs, responses)
             settings[name] = settings[name] | {"sample_column": metadata.columns[0]}
         elif study.table is None or study.metadata is None:

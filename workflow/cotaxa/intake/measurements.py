@@ -99,17 +99,16 @@ class Log:
 
     def __init__(
         self,
-        sheets: Sequence[Sequence[Metadata]],
+        sheets: Sequence[Metadata],
         settings: ColumnSettings,
         samples: Mapping[str, Moment],
         has_dates: bool,
     ) -> None:
-        """Read the times. `sheets` holds the files of each entry of `measurements`."""
+        """Read the times. Each of the `sheets` has its options in `settings.measurements`."""
         self._samples, self._has_dates = samples, has_dates
         self._files = [
             _LogFile(sheet, options, settings, has_dates)
-            for files, options in zip(sheets, settings.measurements, strict=True)
-            for sheet in files
+            for sheet, options in zip(sheets, settings.measurements, strict=True)
         ]
 
     def __contains__(self, header: str) -> bool:
@@ -140,7 +139,9 @@ class Log:
         return LogColumn(
             name=header,
             cells={sample: cells[keys[0]] for sample, keys in windows.items()},
-            entries=Column(header, cells, decimal=files[0].decimal),
+            entries=Column(
+                header, cells, decimals={id(file.sheet): file.decimal for file in files}
+            ),
             moments=moments,
             windows=windows,
         )

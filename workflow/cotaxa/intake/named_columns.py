@@ -56,13 +56,13 @@ class NamedColumns:
         metadata: JoinedMetadata,
         findings: Findings,
         *,
-        logs: Sequence[Sequence[Metadata]] = (),
+        logs: Sequence[Metadata] = (),
         response_table: ResponseTable | None = None,
         excluded: Collection[str] = (),
     ) -> None:
         self._study, self._settings, self._findings = study, settings, findings
         self._metadata, self._response_table = metadata, response_table
-        self._headers = Headers([*metadata.sheets, *(sheet for files in logs for sheet in files)])
+        self._headers = Headers([*metadata.sheets, *logs])
         self._log: Log | None = None
         self.has_dates = False
         self.by_role: dict[str, dict[str, Column]] = {"response": {}, "covariate": {}}
@@ -79,7 +79,7 @@ class NamedColumns:
             self.by_role["response"] = self._find("response", settings.responses)
             self.by_role["covariate"] = self._find("covariate", settings.covariates)
         if self._log and study is not None and len(findings.problems) == problems:
-            self._report_sources(Headers([sheet for files in logs for sheet in files]))
+            self._report_sources(Headers(logs))
 
     def _report_sources(self, log: Headers) -> None:
         """Say what the log supplies, and object if it seems to have been passed over."""

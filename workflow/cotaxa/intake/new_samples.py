@@ -15,8 +15,6 @@ from cotaxa.intake.named_columns import NamedColumns
 from cotaxa.intake.sheets import Column, Headers, JoinedMetadata
 from cotaxa.read.tables import Metadata
 
-_DEFAULT_LOG = {"time": None, "window": 0, "decimal": None, "date_order": None}
-
 
 @dataclass(frozen=True)
 class NewColumns:
@@ -39,30 +37,24 @@ def read_new_columns(
 ) -> NewColumns:
     """Return what a model needs besides the taxa, with `terms` encoded as in training.
 
-    Give `logs` in the order of the study's `measurements`. Further files are read like the last.
+    Give `logs` in the order of the study's files. The past of `settings.responses` is read too.
     """
     covariates = np.full((len(sample_ids), len(terms)), np.nan)
     names = list(dict.fromkeys(term.name for term in terms))
-    if not (names or settings.is_forecast):
+    if not (names or settings.responses):
         return NewColumns(covariates)
     if not metadata:
         need = f"adjusts for {examples(names)}" if names else "forecasts from each sample's time"
-        raise InputError(f"The model {need}, so it needs the new samples' metadata.")
-    options = list(settings.measurements) or [_DEFAULT_LOG]
-    settings = replace(
-        settings,
-        covariates=names,
-        measurements=[options[min(at, len(options) - 1)] for at in range(len(logs))],
-    )
-    headers = Headers(metadata)
-    if not settings.is_forecast:
-        has_group = logs and (settings.header(settings.group) or "") in headers
-        settings = replace(
-            settings,
-            responses=(),
-            time=settings.time if logs else None,
-            group=settings.group if has_group else None,
+        raise InputError(
+            f"The model {need}, so it needs the new samples' metadata. Give it with --metadata "
+            "(metadata in Python)."
         )
+    settings = replace(settings, covariates=names, measurements=settings.log_options(len(logs)))
+    headers = Headers(metadata)
+    if not settings.responses:  # The time and the group then only serve to join a log.
+        has_group = (settings.header(settings.group) or "") in Headers(logs)
+        time, group = settings.time if logs else None, settings.group if has_group else None
+        settings = replace(settings, time=time, group=group)
     joined = JoinedMetadata(
         metadata,
         sample_ids,
@@ -71,8 +63,9 @@ def read_new_columns(
         where={name: wanted for name, wanted in settings.where.items() if name in headers},
         missing_values=settings.missing_values,
     )
-    findings = Findings()
-    named = NamedColumns(None, settings, joined, findings, logs=[[sheet] for sheet in logs])
+    findings, listed = Findings(), set(settings.exclude_samples)
+    excluded = {name for name in joined.samples if listed & {name, joined.names.get(name)}}
+    named = NamedColumns(None, settings, joined, findings, logs=logs, excluded=excluded)
     for name, column in named.by_role["covariate"].items():
         rows = [row for row, sample in enumerate(sample_ids) if sample in column.cells]
         positions = [at for at, term in enumerate(terms) if term.name == name]

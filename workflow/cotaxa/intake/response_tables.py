@@ -14,6 +14,7 @@ from cotaxa.read.cells import is_missing
 from cotaxa.read.tables import Metadata
 
 _ID_COLUMNS = 5  # sample ids are sought in the first columns only, since there may be thousands
+_GAPS = frozenset({"", "na", "nan"})  # how programs write an empty cell
 
 
 class ResponseTable:
@@ -27,7 +28,7 @@ class ResponseTable:
         missing_values: Sequence[str],
     ) -> None:
         table = inputs.table
-        if len(align(table.sample_ids, sheet.columns).table_id) > _ID_COLUMNS:
+        if _has_samples_in_columns(sheet, table.sample_ids, section["sample_column"]):
             sheet = _transposed(sheet)
         if (id_header := section["sample_column"]) not in sheet.columns:
             first = replace(sheet, columns=sheet.columns[:_ID_COLUMNS])
@@ -77,6 +78,8 @@ class ResponseTable:
             cell.sample: cell._replace(text="ND")
             for cell in self.joined.cells(column.name)
             if cell.sample not in column.cells
+            and loose_name(cell.text)
+            in _GAPS.difference(map(loose_name, self.joined.missing_values))
             and any(
                 text != cell.sample and _is_detected(text) for text in self.sheet.rows[cell.row]
             )
@@ -103,6 +106,24 @@ def _is_detected(text: str) -> bool:
 
 def _detected(column: Column) -> dict[str, str]:
     return {sample: cell.text for sample, cell in column.cells.items() if _is_detected(cell.text)}
+
+
+def _has_samples_in_columns(sheet: Metadata, samples: Sequence[str], id_header: str | None) -> bool:
+    """Tell whether the headings are the sample ids, and refuse a table that fits both ways."""
+    columns = ([row[at] for row in sheet.rows] for at in range(len(sheet.columns[:_ID_COLUMNS])))
+    in_headings, *in_columns = (
+        len(align(samples, ids).table_id) for ids in (sheet.columns, *columns)
+    )
+    if in_headings <= max(_ID_COLUMNS, max(in_columns) / 2):
+        return False
+    if in_headings > 2 * max(in_columns):
+        return True
+    if id_header in sheet.columns:
+        return False
+    raise InputError(
+        f"{sheet.source}: both its headings and its rows match the sample ids, so either could be "
+        "the samples. Put the samples in rows, and name their column as `sample_column`."
+    )
 
 
 def _transposed(sheet: Metadata) -> Metadata:

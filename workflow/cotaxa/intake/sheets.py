@@ -4,7 +4,6 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any, NamedTuple
 from unicodedata import normalize
 
@@ -48,7 +47,8 @@ class Cell(NamedTuple):
 class Column:
     name: str
     cells: dict[str, Cell]  # by sample; a sample with a missing value has none
-    decimal: str | None = field(default=None, kw_only=True)  # overrules the study's
+    # By the id of a sheet, the decimal mark that overrules the study's.
+    decimals: Mapping[int, str | None] = field(default_factory=dict, kw_only=True)
 
     @property
     def is_categorical(self) -> bool:
@@ -58,18 +58,19 @@ class Column:
 
     def parsed(self, samples: Sequence[str], parse: Callable[..., Floats]) -> Floats:
         """Return the samples' values, NaN where missing. Files may write numbers differently."""
-        parse = partial(parse, decimal=self.decimal) if self.decimal else parse
         values = np.full(len(samples), np.nan)
         by_sheet = defaultdict(list)
         for at, sample in enumerate(samples):
             if sample in self.cells:
                 by_sheet[id(self.cells[sample].sheet)].append(at)
-        for positions in by_sheet.values():
+        for sheet, positions in by_sheet.items():
+            decimal = self.decimals.get(sheet)
             cells = [self.cells[samples[at]] for at in positions]
             values[positions] = parse(
                 [cell.text for cell in cells],
                 where=lambda index, cells=cells: cells[index].place,
                 separator=cells[0].sheet.separator,
+                **({"decimal": decimal} if decimal else {}),
             )
         return values
 

@@ -54,7 +54,7 @@ class StudyInputs:
     metadata: Sequence[Metadata]
     taxonomy: Taxonomy | None
     sequences: Mapping[str, str] | None
-    logs: Sequence[Sequence[Metadata]] = ()  # the files of each entry of `measurements`
+    logs: Sequence[Metadata] = ()  # all files of `measurements`
     response_table: Metadata | None = None
     response_names: Metadata | None = None
     scale: Scale | None = None  # once the table's numbers have been judged

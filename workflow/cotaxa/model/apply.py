@@ -88,6 +88,8 @@ def _predict_known(form: Form, study: str, new: NewSamples) -> Prediction:
     terms = model["studies"][study]["covariates"]
     totals = np.where(placed.totals > 0, placed.totals, np.nan)
     columns, flags = _new_columns(model, study, new), _read_flags(model, placed)
+    if columns.times is not None:
+        _flag(flags, np.isnan(columns.times), "the metadata give no time for the sample")
     means, spreads = (np.array([term[key] for term in terms]) for key in ("mean", "spread"))
     covariates = Scaling(means, spreads).apply(columns.covariates)
     for term, values in zip(terms, covariates.T, strict=True):
@@ -102,6 +104,9 @@ def _predict_known(form: Form, study: str, new: NewSamples) -> Prediction:
         for is_flagged, warning in ahead.flags:
             _flag(flags, is_flagged, warning)
         prediction = _assemble(new, form, study, placed, ahead.estimates, flags)
+        if ahead.newest is not None and flags[ahead.newest]:
+            newest = new.table.sample_ids[ahead.newest]
+            prediction.warnings.append(f"The newest sample, {newest!r}: {flags[ahead.newest]}.")
         return replace(prediction, further_columns=ahead.columns)
     estimates = in_known_study(form, study, placed.abundances, totals, covariates)
     return _assemble(new, form, study, placed, estimates, flags)
@@ -166,17 +171,23 @@ def _place(form: Form, study: str | None, taxa: list[str], new: NewSamples) -> P
     return placed
 
 
-def _new_columns(model: Document, study: str, new: NewSamples) -> NewColumns:
-    """Read the samples' covariates and times, as the study's own were read in training."""
+def column_settings(model: Document, study: str) -> ColumnSettings:
+    """Return how the study's columns were read in training. Only a forecast needs responses."""
     part = model["studies"][study]
-    terms = [Covariate(term["name"], term["level"]) for term in part["covariates"]]
-    settings = ColumnSettings(
-        categorical=[term.name for term in terms if term.level is not None],
+    if "reading" in part:
+        settings = ColumnSettings(**part["reading"])
+        return settings if "forecast" in model else replace(settings, responses=())
+    return ColumnSettings(
+        categorical=[term["name"] for term in part["covariates"] if term["level"] is not None],
         columns={term["name"]: term["column"] for term in part["covariates"]},
         missing_values=model["missing_values"],
     )
-    if "reading" in part:
-        settings = ColumnSettings(**part["reading"])
+
+
+def _new_columns(model: Document, study: str, new: NewSamples) -> NewColumns:
+    """Read the samples' covariates and times, as the study's own were read in training."""
+    settings, saved_terms = column_settings(model, study), model["studies"][study]["covariates"]
+    terms = [Covariate(term["name"], term["level"]) for term in saved_terms]
     if "forecast" in model and settings.measurements and not new.measurements:
         raise InputError(
             f"The forecasts of {study!r} start from its log. Give the latest one with "

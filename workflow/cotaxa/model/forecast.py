@@ -9,21 +9,25 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cotaxa.arrays import Bools, Floats
+from cotaxa.data.dataset import Series
 from cotaxa.data.times import time_text
 from cotaxa.errors import InputError
+from cotaxa.forecast.constants import RECENT
 from cotaxa.forecast.history import History, bounded
-from cotaxa.forecast.series import past_means, waits
+from cotaxa.forecast.series import Groups, past_means, waits
 from cotaxa.intake import NewColumns
 from cotaxa.kinds import KINDS
 from cotaxa.kinds.numeric import TRANSFORMS
 from cotaxa.model.estimates import Predicted
-from cotaxa.model.forms import Form
+from cotaxa.model.forms import Document, Form
+from cotaxa.model.training_range import DISTANCE_MARGIN
 
 
 class Outlook(NamedTuple):
     estimates: dict[str, Predicted]  # by target
     flags: list[tuple[Bools, str]]  # warnings, each with the samples that get it
     columns: dict[str, list[Any]]  # horizon, time and due, for each sample and target
+    newest: int | None  # the sample whose forecasts are put into words
 
 
 def outlook(
@@ -43,7 +47,7 @@ def outlook(
     from_taxa = form.in_study(study, abundances, totals)
     farthest = np.array([term["farthest"] for term in terms])
     covariates = covariates.clip(-farthest, farthest)  # as when the forecasts were tested
-    estimates, flags = {}, [(np.isnan(new.times), "the sample has no time")]
+    estimates, flags = {}, list[tuple[Bools, str]]()
     for name, saved in saved_targets.items():
         target = forecast[name]
         response, kind = target["response"], KINDS[target["kind"]]
@@ -62,27 +66,52 @@ def outlook(
             doubt = f"at horizon {target['horizon']:g} it was not shown to beat the last value"
         unit, note = kind.words.predicted_unit, _newest(response, target["horizon"], values, new)
         estimates[name] = Predicted(response, values[[1, 0, 2]], rmse, unit, doubt, note)
-        is_stale = waits(*lookup) > saved["longest_wait"]
-        flags.append((np.isnan(past[:, 0]), f"no earlier value of {response} is given"))
-        flags.append((is_stale, f"the last value of {response} is older than any in training"))
+        flags += _doubts_about_history(response, saved, *lookup)
     horizons = [forecast[name]["horizon"] for name in estimates]
     last_learned = min(saved.get("last_time", -np.inf) for saved in saved_targets.values())
-    is_learned = new.times + max(horizons) <= last_learned
-    flags.append((is_learned, "no true forecast, as the model was trained past its due time"))
+    for horizon in sorted(set(horizons), reverse=True):  # A sample keeps its first warning.
+        warning = f"no true forecast up to horizon {horizon:g}, as the model was trained past that"
+        flags.append((new.times + horizon <= last_learned, warning))
     columns = {
         "horizon": horizons * len(new.times),
         "time": [time_text(time, new.has_dates) for time in new.times for _ in horizons],
         "due": [time_text(time + step, new.has_dates) for time in new.times for step in horizons],
     }
-    return Outlook(estimates, flags, columns)
+    return Outlook(estimates, flags, columns, _newest_row(new))
+
+
+def _doubts_about_history(
+    response: str, saved: Document, series: Series, times: Floats, groups: Groups, horizon: float
+) -> list[tuple[Bools, str]]:
+    """Flag the samples whose earlier values are absent, old, far out or few."""
+    last = past_means(series, times, groups, horizon)[:, 0]
+    is_stale = waits(series, times, groups, horizon) > saved["longest_wait"]
+    is_far = np.abs(last - saved["mean"]) > DISTANCE_MARGIN * saved.get("farthest", np.inf)
+    is_short = (np.searchsorted(series.times, times, "right") < max(RECENT)) & (not series.groups)
+    return [
+        (np.isnan(last), f"no earlier value of {response} is given"),
+        (is_stale, f"the last value of {response} is older than any in training"),
+        (is_far, f"the last value of {response} is far from all in training, so check it"),
+        (is_short, f"under {max(RECENT)} earlier values of {response} are given"),
+    ]
+
+
+def _newest_row(new: NewColumns) -> int | None:
+    """Return the newest sample, unless none has a time or each subject has a newest."""
+    if new.groups or new.times is None or np.isnan(new.times).all():
+        return None
+    return int(np.nanargmax(new.times))
 
 
 def _newest(response: str, horizon: float, values: Floats, new: NewColumns) -> str:
-    """Word the newest sample's forecast, unless there is none or each subject has its own."""
-    if new.groups or new.times is None or np.isnan(new.times).all():
+    """Word the newest sample's forecast."""
+    if new.times is None or (row := _newest_row(new)) is None:
         return ""
-    row = np.nanargmax(new.times)
-    (value, lower, upper), due = values[:, row], time_text(new.times[row] + horizon, new.has_dates)
+    time, due = (time_text(new.times[row] + step, new.has_dates) for step in (0, horizon))
+    value, lower, upper = values[:, row]
+    if np.isnan(value):
+        return f"The newest sample, of {time}, gets no forecast of {response!r}."
     interval = f" (90% interval {lower:.4g} to {upper:.4g})" if np.isfinite(lower) else ""
-    words = f"The newest sample forecasts {response!r} for {due} as {value:.4g}{interval}."
-    return words if np.isfinite(value) else ""
+    return (
+        f"The newest sample, of {time}, forecasts {response!r} for {due} as {value:.4g}{interval}."
+    )

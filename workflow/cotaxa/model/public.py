@@ -84,6 +84,7 @@ class Model:
             If the samples cannot be placed on the model's taxa, or the study is unknown.
         """
         sheets = [] if metadata is None else [metadata_from_frame(metadata)]
+        logs = [] if measurements is None else [metadata_from_frame(measurements, "the log")]
         new = NewSamples(
             table_from_frame(table, allow_negative=True),
             None if taxonomy is None else taxonomy_from_frame(taxonomy),
@@ -91,7 +92,7 @@ class Model:
             sheets,
             sheets[0].columns[0] if sheets else None,
             values=values,
-            measurements=[] if measurements is None else [metadata_from_frame(measurements)],
+            measurements=logs,
         )
         if new.taxonomy and _has_features_in_rows(new.table, new.taxonomy):
             raise InputError("The table has its samples in columns. Pass `table.T`.")

@@ -86,6 +86,8 @@ def forecast_verdicts(outcomes: Outcomes) -> list[tuple[str, str, str, str, str]
     found = dict.fromkeys(names, ("unjudged", "None of the methods that ran uses the taxa."))
     if lead in outcomes.computed["forecast"][0].from_taxa:
         forecasts = forecasts[forecasts["method"] == lead]
+        if any(outcomes.config["forecast"]["horizons"]):  # To tell today's value is no warning.
+            forecasts = forecasts[forecasts["horizon"] > 0]
         for name in names:
             found[name] = verdict(forecasts[forecasts["response"] == name], unit, len(names))
     return [("forecasts", name, "", *found[name]) for name in names]

@@ -50,12 +50,6 @@ class Judgement(NamedTuple):
     doubts: Sequence[Doubt] = ()
     trials: Sequence[Trial] = ()
 
-    @property
-    def explained_p(self) -> float:
-        """This is the p-value that is left if a cause explains part of a gain, and otherwise 0."""
-        is_explained = any(trial.remaining is not trial.gain for trial in self.trials)
-        return p_value(self.trials, explained=True) if is_explained else 0.0
-
 
 _LUCK = Verdict(DOUBTFUL, "Among all the scores looked at, this one could be luck.", ("luck",))
 _DEPENDENT = Verdict(
@@ -102,12 +96,7 @@ def _judge_response(
     score = mean_over_studies([trial.score for trial in judged], units, first.is_left_out)
     alone = {trial.study: _by_itself(outcomes, method, trial) for trial in judged}
     is_decisive = passes and not survives
-    doubts = [
-        Doubt(trial, is_decisive and trial.remaining is not trial.gain)
-        for trial in judged
-        if trial.score[0] > words.chance
-        and (trial.is_in_doubt or (is_decisive and trial.remaining is not trial.gain))
-    ]
+    doubts = _doubts(judged, is_decisive)
     if score.value <= words.chance and all(found.verdict == NO for found in alone.values()):
         overall = Verdict(NO, f"It is no better than {words.guessing} on average.")
         overall = _EXPLAINS_NOTHING if passes else overall
@@ -119,13 +108,12 @@ def _judge_response(
         overall = _SHUFFLED
     else:
         overall = _passed(outcomes, judged)
-    if overall.verdict == YES and score.value <= words.chance:
-        reason = f"The taxa clearly beat {words.guessing} in some studies, but not on average."
-        overall = Verdict(YES, reason)
+    if overall.verdict == YES and not score.low > words.chance:
+        overall = _passed_in_part(overall, judged, alone)
     for trial in judged:
         found = alone[trial.study]
         if found.verdict == YES and overall.verdict != YES:
-            found = overall if passes and overall != _EXPLAINS_NOTHING else _LUCK
+            found = _held_back(overall) if passes and overall != _EXPLAINS_NOTHING else _LUCK
         estimate = first.bootstrap.estimate(
             trial.score, trial.study, trial.response, trial.is_scored
         )
@@ -136,6 +124,38 @@ def _judge_response(
     rival_score = float(np.mean([by_study[trial.study].rival_score for trial in judged]))
     overall = overall._replace(score=score, rival_score=rival_score)
     return Judgement(overall, by_study, doubts, judged)
+
+
+def _doubts(judged: Sequence[Trial], is_decisive: bool) -> list[Doubt]:
+    """Return the clear gains that are in doubt, or else the faint ones that undid the answer."""
+    doubts = [
+        Doubt(trial, is_decisive and trial.remaining is not trial.gain)
+        for trial in judged
+        if trial.score[0] > trial.kind.words.chance and (is_decisive or trial.is_in_doubt)
+    ]
+    clear = [doubt for doubt in doubts if doubt.trial.is_in_doubt]
+    if any(doubt.is_decisive for doubt in clear):
+        return clear
+    return [doubt for doubt in doubts if doubt.is_decisive or doubt.trial.is_in_doubt]
+
+
+def _passed_in_part(
+    overall: Verdict, judged: Sequence[Trial], alone: dict[int, Verdict]
+) -> Verdict:
+    """Say what a yes rests on, where the interval of the mean score reaches chance."""
+    passed = sum(found.verdict == YES for found in alone.values())
+    if len(judged) == 1:
+        return overall
+    caveat = f"This holds in {passed} of {len(judged)} studies" if passed else "The gain is small"
+    return Verdict(YES, f"{overall.reason} {caveat}, and the mean score's interval reaches chance.")
+
+
+def _held_back(overall: Verdict) -> Verdict:
+    """Return the verdict on a study that passes by itself, where its response does not."""
+    if overall in (_LUCK, _DEPENDENT, _ONE_EXPERIMENT, _SHUFFLED):
+        return overall
+    reason = f"This study passes by itself, but the studies together do not. {overall.reason}"
+    return Verdict(DOUBTFUL, reason, ("other studies",))
 
 
 def _not_better(trial: Trial) -> Verdict:
@@ -174,7 +194,7 @@ def _explained(found: Sequence[Cause]) -> Verdict:
     if not found:  # its p-value stands, but other responses no longer lend it support
         return _LUCK
     if found[0] == COVARIATES:
-        return Verdict(NO, "The taxa add nothing clear to the covariates.")
+        return Verdict(NO, "The taxa do not clearly improve on the covariates.")
     names = tuple(dict.fromkeys(cause_id(cause) for cause in found if cause != COVARIATES))
     return Verdict(DOUBTFUL, f"{subject(found[0])} may explain the score.", names)
 

@@ -9,10 +9,11 @@ from scipy.special import ndtr
 from cotaxa.associations.pooling import pool, q_values
 from cotaxa.kinds import KINDS
 from cotaxa.methods import BASELINES
+from cotaxa.results.judging import YES
 from cotaxa.results.outcomes import Outcomes
-from cotaxa.results.trials import dependence, unjudged_scores
+from cotaxa.results.trials import dependence, in_known_studies, unjudged_scores
 from cotaxa.results.verdicts import answers
-from cotaxa.validate.gains import is_lifted_by_chance
+from cotaxa.validate.gains import explained_p_value, is_lifted_by_chance
 from cotaxa.validate.intervals import MUTUAL_TRAINING, STANDARD_ERRORS
 from cotaxa.validate.left_out import experiments
 from cotaxa.validate.thresholds import VERDICT_LEVEL
@@ -56,11 +57,9 @@ def _pooled(outcomes: Outcomes, method: str) -> pd.DataFrame:
     mutual_variance = np.where(is_lifted, (MUTUAL_TRAINING**2 - 1) * sampling_variance, 0)
     error = np.sqrt(pooled.se**2 + mutual_variance)
     p = ndtr((np.array([of_kind.chance for of_kind in words]) - pooled.effect) / error)
-    # A score that something else explains is no evidence for the taxa, whichever method earned it.
     # Seeking a cause is slow, and can only raise a p-value, so large ones are spared it.
-    judgements = outcomes.once(answers)["predicts"].judgements
     for k in np.flatnonzero(p <= VERDICT_LEVEL).tolist():
-        p[k] = max(p[k], judgements[k].explained_p)
+        p[k] = max(p[k], _explained_p(outcomes, method, k))
     if outcomes.once(dependence):
         p = np.maximum(p, 1.0)
     low, high = pooled.effect - STANDARD_ERRORS * error, pooled.effect + STANDARD_ERRORS * error
@@ -70,3 +69,15 @@ def _pooled(outcomes: Outcomes, method: str) -> pd.DataFrame:
         [of_kind.score for of_kind in words],
     )
     return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
+
+
+def _explained_p(outcomes: Outcomes, method: str, response: int) -> float:
+    """Return the p-value that is left once other causes have had their share of the score.
+
+    A yes for the lead method shows that the taxa add something, so it stands for all methods.
+    """
+    judgements, lead, _ = outcomes.once(answers)["predicts"]
+    p = explained_p_value(judgements[response].trials)
+    if method == lead or judgements[response].overall.verdict == YES:
+        return p
+    return max(p, explained_p_value(in_known_studies(outcomes, method, response).judged))

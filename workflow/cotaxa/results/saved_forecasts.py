@@ -61,12 +61,13 @@ def _forecast_model(outcomes: Outcomes, method: str) -> Document:
 
 
 def _history_fields(study: StudyData, target: Target) -> Document:
-    """Return the response's transform and mean, and how old and how late its values were."""
+    """Return the response's transform and mean, and how far, old and late its values were."""
     series = study.series[target.response]
     longest_wait = np.nanmax(waits(series, times_of(study), study.groups, target.horizon))
     return {
         "transform": study.response_transforms[target.response],
         "mean": float(series.values.mean()),
+        "farthest": float(np.abs(series.values - series.values.mean()).max()),
         "longest_wait": float(longest_wait),
         "last_time": float(series.times.max()),
     }

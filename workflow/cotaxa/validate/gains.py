@@ -114,7 +114,11 @@ class Trial:
             return []
         known, found = self.causes.known[self.study], []
         remaining, rival_score = self.against_rival
-        if remaining.value < (1 - EXPLAINED_SHARE) * self.gain_of(ADDED_SHARE * self.shifts).value:
+        no_lead = self.gain_of(np.zeros_like(self.shifts))
+        if self.gain.is_clear and rival_score >= self.score[0]:
+            remaining = no_lead  # The taxa may add to the rival, but they must also beat it.
+        unopposed = self.gain_of(ADDED_SHARE * self.shifts)
+        if known and remaining.value < (1 - EXPLAINED_SHARE) * unopposed.value:
             cause, *others = known
             if others:
                 cause = min(known, key=lambda cause: self._added_to([known[cause]])[0].value)
@@ -126,7 +130,6 @@ class Trial:
                     found.append(Explanation(cause, left, with_column, self._follows([values])))
                 elif with_column >= self.score[0] and not rival_score >= self.score[0]:
                     # The taxa add to this column, but a reader should know that it beats them.
-                    no_lead = self.gain_of(np.zeros_like(self.shifts))
                     found.append(Explanation(cause, no_lead, with_column, is_followed=False))
         return sorted(found, key=lambda explanation: explanation.remaining.value)
 
@@ -134,7 +137,8 @@ class Trial:
     def is_in_doubt(self) -> bool:
         """Whether the gain is clear, but not beside a cause that itself beats chance here."""
         return self.gain.is_clear and any(
-            found.rival_score > self.kind.words.chance and not found.remaining.is_clear
+            found.rival_score > self.kind.words.chance
+            and (found.rival_score >= self.score[0] or not found.remaining.is_clear)
             for found in self.explanations
         )
 
@@ -211,6 +215,12 @@ def is_lifted_by_chance(kind: Kind, studies: Sequence[StudyData]) -> bool:
     interval is test enough, except in a series, where chance drifts can lift it.
     """
     return kind.has_classes or any(study.is_time_series for study in studies)
+
+
+def explained_p_value(trials: Sequence[Trial]) -> float:
+    """Return the p-value that is left if a cause explains part of a gain, and otherwise 0."""
+    is_explained = any(trial.remaining is not trial.gain for trial in trials)
+    return p_value(trials, explained=True) if is_explained else 0.0
 
 
 def p_value(trials: Sequence[Trial], explained: bool) -> float:

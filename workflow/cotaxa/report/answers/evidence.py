@@ -51,7 +51,7 @@ def unreplicated(analysis: Analysis) -> str:
     counts = apart.loc[apart["only_study"] != "", "only_study"].value_counts().head(2)
     places = [f"{count:,} from {brief(study)} alone" for study, count in counts.items()]
     if places and (rest := len(apart) - counts.sum()):
-        places.append(f"{rest:,} from other studies")
+        places.append(f"{rest:,} from elsewhere")
     text = f"{counted(len(apart), 'further finding is', 'further findings are')} not replicated"
     return f"{text}: {listed(places)}." if places else f"{text}."
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from cotaxa.kinds.base import Words
-from cotaxa.report.analysis import Analysis
+from cotaxa.report.analysis import FIRM, Analysis
 from cotaxa.report.answers import Reply
 from cotaxa.report.answers.questions import answer, first_question
 from cotaxa.report.wording import NOT_YES, brief, counted, extremes, part_of
@@ -46,11 +46,24 @@ def headline(analysis: Analysis) -> Reply:
     details = [" ".join(_scores(analysis))]
     if only and (analysis.levels or not yes):
         details.insert(0, overall["reason"].iloc[0])
+    if unsure := _unsure_on_average(analysis, yes):
+        details.append(unsure)
     if yes and doubtful:
         details.append(f"For {counted(len(doubtful), 'more response')}, the answer is doubtful.")
     if analysis.is_time_series:
         details.append("These scores are not forecasts: the models learned from later samples too.")
     return Reply(short, tuple(details))
+
+
+def _unsure_on_average(analysis: Analysis, predicted: list[str]) -> str:
+    """Say how many of the responses that pass here also do so for studies in general."""
+    summary = analysis.response_summary
+    q = summary.loc[(summary["method"] == analysis.lead) & summary["response"].isin(predicted), "q"]
+    if len(analysis.studies) == 1 or len(predicted) == 1 or (q < FIRM).all():
+        return ""
+    return (
+        f"Of those, {(q < FIRM).sum() or 'none'} can be said to be predicted in studies in general."
+    )
 
 
 def _forecast_scores(analysis: Analysis) -> Iterator[str]:
@@ -66,7 +79,8 @@ def _forecast_scores(analysis: Analysis) -> Iterator[str]:
         scores = analysis.forecast_scores.dropna(subset="skill")
         errors = scores.loc[scores["method"] == analysis.lead, "rmse"]
         scale = analysis.scale(analysis.responses[0])
-        text += f" Their RMSE is {extremes(list(errors))}{f', on the {scale}' * bool(scale)}."
+        text += f" Their RMSE is {extremes(list(errors))}{f', on the {scale}' * bool(scale)}"
+        text += ", depending on the study and horizon." if len(errors) > 1 else "."
     yield text
 
 
