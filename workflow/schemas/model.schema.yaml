@@ -1,6 +1,34 @@
+# What the fields of a saved model hold:
+#
+# responses, kinds, classes, levels
+#     The responses, whether each is numeric or binary, its labels, and the classes behind any pairs.
+# form
+#     `linear` for a method with coefficients, or `pooled`.
+# preparation, min_reads, missing_values, matching
+#     How a table becomes the model's taxa.
+# studies.NAME
+#     The taxa's `means` and `spreads`, the `zero_replacement`, the `covariates`, the range of the
+#     `training` samples, and the settings for `reading` a log.
+# studies.NAME.responses.NAME
+#     The held-out errors, and the shift, which is
+#         intercept + coefficients · taxa + covariates · covariates + trees × the mean of the trees.
+#     A number is `mean` + `unit` × shift, before `transform` is undone. A probability has the log
+#     odds of `mean`, plus the shift.
+# signature
+#     The same for a new study, with the errors for under 8 samples in `alone`. A batch's values are
+#     scaled toward `spread`.
+# trees.NAME
+#     All nodes in a row. A sample whose proportion of taxa[i] is over values[i] moves skips[i] nodes
+#     on, and any other moves to the next. A taxon of -1 marks a leaf.
+# same_units
+#     The fit to all studies as one.
+#
+# Format 2 has no `levels`, `reading` or `low_richness`. Format 1 is a linear model of numbers, and
+# its interval is 1.645 times its `rmse`.
+
 $schema: https://json-schema.org/draft/2020-12/schema
 title: cotaxa model, format versions 1 to 3
-description: docs/prediction.md explains each field.
+description: A saved model, which docs/prediction.md describes.
 type: object
 required:
   [format, format_version, method, responses, preparation, min_reads, missing_values, matching,
