@@ -1,6 +1,7 @@
 """Expands covariates into columns in which a linear model can fit curves and levels."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.interpolate import BSpline
@@ -21,6 +22,15 @@ class _Expansion:
     distinct: Floats  # its values, ascending
     samples: int
 
+    @cached_property
+    def _spline(self) -> BSpline:
+        count = len(self.distinct)
+        pieces = round(min(self.samples, 4 * count) ** (1 / 3))
+        # Beyond the ends, interpolation repeats the outer knots, as a B-spline needs.
+        places = np.arange(-_DEGREE, pieces + _DEGREE + 1) / pieces * (count - 1)
+        knots = np.interp(places, np.arange(count), self.distinct)
+        return BSpline.construct_fast(knots, np.eye(pieces + _DEGREE), _DEGREE)
+
     def terms(self, values: Floats) -> list[Floats]:
         """Return the line, and then whichever of a logarithm, a curve and levels apply."""
         count, inside = len(self.distinct), values.clip(self.distinct[0], self.distinct[-1])
@@ -29,10 +39,7 @@ class _Expansion:
             zero_replacement = self.distinct[self.distinct > 0][0] / 2
             terms.append(np.log(np.maximum(inside, zero_replacement))[:, None])
         if count >= _FEWEST_FOR_CURVE:
-            pieces = round(min(self.samples, 4 * count) ** (1 / 3))
-            knots = np.quantile(self.distinct, np.linspace(0, 1, pieces + 1))
-            knots = np.pad(knots, _DEGREE, mode="edge")
-            terms.append(BSpline(knots, np.eye(pieces + _DEGREE), _DEGREE)(inside))
+            terms.append(self._spline(inside))
         if 2 < count <= min(max(self.samples / _SAMPLES_PER_LEVEL, 4), _MOST_LEVELS):
             terms.append((values[:, None] == self.distinct).astype(float))
         return terms

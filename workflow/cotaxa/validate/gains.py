@@ -114,9 +114,8 @@ class Trial:
             return []
         known, found = self.causes.known[self.study], []
         remaining, rival_score = self.against_rival
-        no_lead = self.gain_of(np.zeros_like(self.shifts))
         if self.gain.is_clear and rival_score >= self.score[0]:
-            remaining = no_lead  # The taxa may add to the rival, but they must also beat it.
+            remaining = self._no_gain  # The taxa may add to the rival, but they must also beat it.
         unopposed = self.gain_of(ADDED_SHARE * self.shifts)
         if known and remaining.value < (1 - EXPLAINED_SHARE) * unopposed.value:
             cause, *others = known
@@ -130,8 +129,12 @@ class Trial:
                     found.append(Explanation(cause, left, with_column, self._follows([values])))
                 elif with_column >= self.score[0] and not rival_score >= self.score[0]:
                     # The taxa add to this column, but a reader should know that it beats them.
-                    found.append(Explanation(cause, no_lead, with_column, is_followed=False))
+                    found.append(Explanation(cause, self._no_gain, with_column, is_followed=False))
         return sorted(found, key=lambda explanation: explanation.remaining.value)
+
+    @property
+    def _no_gain(self) -> Gain:
+        return self.gain_of(np.zeros_like(self.shifts))
 
     @property
     def is_in_doubt(self) -> bool:
