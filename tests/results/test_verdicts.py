@@ -131,6 +131,20 @@ def test_taxa_that_add_to_a_better_rival_get_no_yes(rng, covariates, expected):
     assert found["verdict"] == expected
 
 
+def test_in_a_new_study_it_is_enough_to_add_to_a_better_rival(rng):
+    studies = {
+        name: driven_by(rng.normal(size=2 * N), name, rng, age=rng.normal(size=2 * N))
+        for name in "abc"
+    }
+    for data in studies.values():
+        data.metadata["y"] += 1.5 * data.metadata["age"]
+    verdicts = analyse(studies, covariates=["age"]).verdicts
+    found = verdicts.query("question == 'carries_over' and study != '' and verdict == 'yes'")
+    assert len(found) >= 2
+    assert (found["rival_score"] > found["score"]).all()
+    assert found["reason"].str.endswith("which alone scores higher.").all()
+
+
 def test_a_numbered_batch_is_one_doubt_whose_advice_works(rng):
     batches = np.arange(N) % 4
     effect, columns = np.array([-1, 1, -1, 1.0])[batches], {"batch": batches + 1}

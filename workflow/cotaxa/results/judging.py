@@ -218,6 +218,8 @@ def _passed(outcomes: Outcomes, trials: Sequence[Trial], alone: bool = False) ->
     if in_doubt := sum(trial.is_in_doubt for trial in trials):
         where = f"in {in_doubt} of {len(trials)} studies" if len(trials) > 1 else "as well"
         reason += f", though something else predicts the response {where}"
+    elif alone and trials[0].against_rival[1] >= trials[0].score[0]:
+        return Verdict(YES, f"{reason}. They add to what else is known, which alone scores higher.")
     if any(outcomes.once(causes).lacks_depth[trial.study] for trial in trials):
         where = "" if len(trials) == 1 else " in every study"
         return Verdict(YES, f"{reason}. Read depth cannot be known{where}, so it is not ruled out.")

@@ -114,8 +114,9 @@ class Trial:
             return []
         known, found = self.causes.known[self.study], []
         remaining, rival_score = self.against_rival
-        if self.gain.is_clear and rival_score >= self.score[0]:
-            remaining = self._no_gain  # The taxa may add to the rival, but they must also beat it.
+        # To add to the rival is enough only in a new study, where the model has no covariates.
+        if self.gain.is_clear and rival_score >= self.score[0] and not self.is_left_out:
+            remaining = self._no_gain
         unopposed = self.gain_of(ADDED_SHARE * self.shifts)
         if known and remaining.value < (1 - EXPLAINED_SHARE) * unopposed.value:
             cause, *others = known
