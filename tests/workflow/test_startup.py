@@ -3,10 +3,9 @@
 import os
 import re
 import shutil
-import sys
 
 from cotaxa.files.bundled import LAUNCHER, PACKAGE, ROOT
-from workflow.harness import COTAXA, command_of, run, share_solver
+from workflow.harness import COTAXA, SNAKEMAKE, command_of, run, share_solver
 
 
 def imported(folder, *command):
@@ -32,9 +31,10 @@ def test_a_fit_is_a_plain_command_that_needs_no_input_file(baseline, finished):
 
 
 def test_snakemakes_own_process_needs_only_what_it_brings(tmp_path):
-    modules = imported(tmp_path, sys.executable, "-c", "import cotaxa.cli.snakefile")
+    modules = imported(tmp_path, *SNAKEMAKE, "--snakefile", ROOT / "Snakefile", "--dry-run")
     assert "cotaxa.pipeline.plan" in modules
-    assert not modules & {"numpy", "scipy", "pandas", "llvmlite", "matplotlib", "cotaxa.read"}
+    libraries = {"bs4", "biom", "h5py", "llvmlite", "matplotlib", "openpyxl", "rdata", "scipy"}
+    assert not modules & {*libraries, "cotaxa.arrays", "cotaxa.read"}
 
 
 def test_a_read_only_install_keeps_the_solver_in_the_work_folder(baseline, finished, tmp_path):

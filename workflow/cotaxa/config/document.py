@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
@@ -88,6 +89,9 @@ def _read_text(path: Path) -> str:
         ) from None
     if len(content) > MAX_BYTES:
         raise InputError(f"{path}: over {MAX_BYTES:,} bytes is too large for a config.")
+    # A bare Snakemake lacks the library behind `decode`, and itself takes only UTF-8 configs.
+    with suppress(UnicodeDecodeError):
+        return content.decode("utf-8-sig")
     return decode(content)
 
 
