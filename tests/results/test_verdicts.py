@@ -145,6 +145,11 @@ def test_in_a_new_study_it_is_enough_to_add_to_a_better_rival(rng):
     assert found["reason"].str.endswith("which alone scores higher.").all()
 
 
+def test_depth_that_rounding_has_blurred_does_not_carry_over():
+    data = simulate(NULLS["depth follows the response"], 9, "rounded to 0.01%")
+    assert overall(data.analyse(), "carries_over")["causes"] == "read depth"
+
+
 def test_a_numbered_batch_is_one_doubt_whose_advice_works(rng):
     batches = np.arange(N) % 4
     effect, columns = np.array([-1, 1, -1, 1.0])[batches], {"batch": batches + 1}

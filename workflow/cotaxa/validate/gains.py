@@ -15,7 +15,7 @@ from cotaxa.arrays import Bools, Floats, Ints
 from cotaxa.data.dataset import StudyData
 from cotaxa.kinds import Kind
 from cotaxa.stats.least_squares import residuals
-from cotaxa.validate.causes import Cause, Causes
+from cotaxa.validate.causes import COVARIATES, Cause, Causes
 from cotaxa.validate.intervals import MUTUAL_TRAINING, STANDARD_ERRORS, Bootstrap, Estimate
 from cotaxa.validate.rival import rival_shifts, unexplained
 from cotaxa.validate.thresholds import ADDED_SHARE, EXPLAINED_SHARE, POOLED_SHARE
@@ -114,8 +114,9 @@ class Trial:
             return []
         known, found = self.causes.known[self.study], []
         remaining, rival_score = self.against_rival
-        # To add to the rival is enough only in a new study, where the model has no covariates.
-        if self.gain.is_clear and rival_score >= self.score[0] and not self.is_left_out:
+        # In a new study the model has no covariates, so it need only add to a rival with them.
+        must_beat = not (self.is_left_out and COVARIATES in known)
+        if must_beat and self.gain.is_clear and rival_score >= self.score[0]:
             remaining = self._no_gain
         unopposed = self.gain_of(ADDED_SHARE * self.shifts)
         if known and remaining.value < (1 - EXPLAINED_SHARE) * unopposed.value:
