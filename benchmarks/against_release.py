@@ -16,7 +16,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks import analyses
-from benchmarks.whole_workflow import USE, print_jobs, run
+from benchmarks.whole_workflow import USAGE_LINE, print_jobs, run
 
 SIMULATED = {"studies": (30, 334, 1000, 1, True), "metabolites": (3, 100, 300, 300, False)}
 VALIDATION = {"folds": 3, "inner_folds": 5, "transfer_folds": 3, "subsamples": 50}
@@ -35,7 +35,7 @@ def measure(python: str, name: str, seed: int) -> dict[str, float]:
         used = {
             log.stem: found
             for log in folder.glob("results/**/logs/**/*.log")
-            if (found := re.search(USE, log.read_text()))
+            if (found := re.search(USAGE_LINE, log.read_text()))
         }
     memory = max(int(found[2]) for found in used.values())
     return {"wall": wall, "cpu": cpu, "report": float(used["write_report"][1]), "MB": memory}

@@ -35,7 +35,7 @@ from cotaxa.solver import warm_up
 from cotaxa.validate.procedure import Procedure, Settings
 
 CORES = 2
-USE = r"used (\S+) s of CPU and (\d+) MB"  # the last line of a job's log
+USAGE_LINE = r"used (\S+) s of CPU and (\d+) MB"  # the last line of a job's log
 SAMPLED_FOLDS = (0, 20, 40)
 VALIDATION = {"folds": 10, "inner_folds": 5, "transfer_folds": 5, "subsamples": 50}
 
@@ -61,7 +61,7 @@ def print_jobs(config: Path, cpu: float) -> None:
     for log in logs.rglob("*.log"):
         for method, seconds in re.findall(r"(\S+) took (\S+) s of CPU", log.read_text()):
             by_method[method] += float(seconds)
-        if used := re.search(USE, log.read_text()):
+        if used := re.search(USAGE_LINE, log.read_text()):
             name = log.relative_to(logs).parts[0].removesuffix(".log")
             asked = estimate_resources(plan, rules.get(name, name))
             asked = asked["runtime"](SimpleNamespace(), 1) * 60, asked["mem_mb"](None, 1)

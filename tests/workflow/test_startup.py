@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import sys
 
 from cotaxa.files.bundled import LAUNCHER, PACKAGE, ROOT
 from workflow.harness import COTAXA, SNAKEMAKE, command_of, run, share_solver
@@ -31,6 +32,13 @@ def test_a_fit_is_a_plain_command_that_needs_no_input_file(baseline, finished):
 
 
 def test_snakemakes_own_process_needs_only_what_it_brings(tmp_path):
+    modules = imported(tmp_path, sys.executable, "-c", "import cotaxa.cli.snakefile")
+    assert "cotaxa.pipeline.plan" in modules
+    assert not modules & {"numpy", "scipy", "pandas", "llvmlite", "matplotlib", "cotaxa.read"}
+
+
+def test_planning_a_run_imports_none_of_the_jobs_libraries(tmp_path):
+    """Snakemake itself imports numpy and pandas if it finds them, so they cannot be checked."""
     modules = imported(tmp_path, *SNAKEMAKE, "--snakefile", ROOT / "Snakefile", "--dry-run")
     assert "cotaxa.pipeline.plan" in modules
     libraries = {"bs4", "biom", "h5py", "llvmlite", "matplotlib", "openpyxl", "rdata", "scipy"}

@@ -85,7 +85,7 @@ def squares(forecasts: pd.DataFrame, column: str) -> Floats:
     return np.where(np.isclose(observed, predicted, 1e-12, 0), 0, (observed - predicted) ** 2)
 
 
-def ways_of(forecasts: pd.DataFrame, horizon: float) -> list[Ints]:
+def independent_units(forecasts: pd.DataFrame, horizon: float) -> list[Ints]:
     """Return the ways of dividing these forecasts into independent units."""
     errors = (forecasts["observed"] - forecasts[HISTORY]).to_numpy(float)
     return units_of(forecasts["time"].to_numpy(), horizon, list(forecasts["group"]), errors)
@@ -96,7 +96,7 @@ def scores(forecasts: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for key, part in forecasts.groupby(SCORE_COLUMNS.split()[:4]):
         errors = squares(part, "predicted")
-        ways = ways_of(part, key[-1])
+        ways = independent_units(part, key[-1])
         skill, added = (gain(errors, squares(part, name), ways) for name in (PERSISTENCE, HISTORY))
         is_inside = part["observed"].between(part["lower"], part["upper"])
         coverage = is_inside[part["lower"].notna()].mean()

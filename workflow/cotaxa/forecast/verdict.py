@@ -5,7 +5,7 @@ import pandas as pd
 
 from cotaxa.forecast.constants import FEWEST_UNITS
 from cotaxa.forecast.scores import ErrorReduction, gain
-from cotaxa.forecast.tables import HISTORY, PERSISTENCE, squares, ways_of
+from cotaxa.forecast.tables import HISTORY, PERSISTENCE, independent_units, squares
 from cotaxa.validate.intervals import LEVEL
 
 SIGNIFICANCE = (1 - LEVEL) / 2  # one-sided, so that a yes agrees with the interval
@@ -51,4 +51,4 @@ def _pooled_gain(forecasts: pd.DataFrame, horizon: float, rival: str) -> ErrorRe
     study = pd.factorize(forecasts["study"])[0]
     sizes = np.bincount(study, both.sum(axis=0)) / np.bincount(study)
     errors, rival_errors = both / np.where(sizes > 0, sizes, 1)[study]
-    return gain(errors, rival_errors, ways_of(forecasts, horizon))
+    return gain(errors, rival_errors, independent_units(forecasts, horizon))

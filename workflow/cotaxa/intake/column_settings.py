@@ -63,7 +63,7 @@ class ColumnSettings:
         return self.columns.get(name, name) if name else None
 
     def log_options(self, count: int) -> list[Mapping[str, Any]]:
-        """Return the options of so many new files of the log. Further ones are like the last."""
+        """Return the options of `count` log files. Extra files get those of the last saved one."""
         options = self.measurements or [_DEFAULT_LOG]
         return [options[min(position, len(options) - 1)] for position in range(count)]
 

@@ -63,8 +63,7 @@ def read_new_columns(
         where={name: wanted for name, wanted in settings.where.items() if name in headers},
         missing_values=settings.missing_values,
     )
-    findings, listed = Findings(), set(settings.exclude_samples)
-    excluded = {name for name in joined.samples if listed & {name, joined.names.get(name)}}
+    findings, excluded = Findings(), joined.among(joined.samples, settings.exclude_samples)
     named = NamedColumns(None, settings, joined, findings, logs=logs, excluded=excluded)
     for name, column in named.by_role["covariate"].items():
         rows = [row for row, sample in enumerate(sample_ids) if sample in column.cells]

@@ -74,12 +74,12 @@ class ResponseTable:
 
     def with_gaps_undetected(self, column: Column) -> Column:
         """Read an empty cell as "not detected", in a sample that has other values."""
+        spellings = _GAPS.difference(map(loose_name, self.joined.missing_values))
         gaps = {
             cell.sample: cell._replace(text="ND")
             for cell in self.joined.cells(column.name)
             if cell.sample not in column.cells
-            and loose_name(cell.text)
-            in _GAPS.difference(map(loose_name, self.joined.missing_values))
+            and loose_name(cell.text) in spellings
             and any(
                 text != cell.sample and _is_detected(text) for text in self.sheet.rows[cell.row]
             )
@@ -110,15 +110,14 @@ def _detected(column: Column) -> dict[str, str]:
 
 def _has_samples_in_columns(sheet: Metadata, samples: Sequence[str], id_header: str | None) -> bool:
     """Tell whether the headings are the sample ids, and refuse a table that fits both ways."""
-    columns = ([row[at] for row in sheet.rows] for at in range(len(sheet.columns[:_ID_COLUMNS])))
-    in_headings, *in_columns = (
-        len(align(samples, ids).table_id) for ids in (sheet.columns, *columns)
-    )
-    if in_headings <= max(_ID_COLUMNS, max(in_columns) / 2):
+    in_headings = len(align(samples, sheet.columns).table_id)
+    if in_headings <= _ID_COLUMNS:
         return False
-    if in_headings > 2 * max(in_columns):
+    columns = ([row[at] for row in sheet.rows] for at in range(_ID_COLUMNS))
+    in_rows = max(len(align(samples, ids).table_id) for ids in columns)
+    if in_headings > 2 * in_rows:
         return True
-    if id_header in sheet.columns:
+    if in_rows >= 2 * in_headings or id_header in sheet.columns:
         return False
     raise InputError(
         f"{sheet.source}: both its headings and its rows match the sample ids, so either could be "

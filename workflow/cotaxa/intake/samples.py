@@ -184,7 +184,7 @@ class SampleSelector:
     def _drop_unlisted(self) -> None:
         """Drop the samples that the config leaves out, or that the table or the metadata lacks."""
         listed = set(self.section["exclude_samples"])
-        excluded = [sample for sample in self.samples if listed & {sample, self._name(sample)}]
+        excluded = self.metadata.among(self.samples, listed)
         if unknown := listed.difference(excluded, map(self._name, excluded)):
             self._warn(f"`exclude_samples` names {examples(sorted(unknown))}, found in no file.")
         self._drop(dict.fromkeys(excluded, EXCLUDED))

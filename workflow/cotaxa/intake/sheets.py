@@ -183,6 +183,10 @@ class JoinedMetadata:
         for name, wanted in self._where.items():
             self._select(name, wanted)
 
+    def among(self, samples: Iterable[str], ids: Collection[str]) -> list[str]:
+        """Return the samples that these ids name, as the table spells them or the metadata do."""
+        return [sample for sample in samples if sample in ids or self.names.get(sample) in ids]
+
     def files_without(self, sample: str) -> list[str]:
         pairs = zip(self.sheets, self._rows, strict=True)
         return sorted(base_name(sheet.source) for sheet, rows in pairs if sample not in rows)

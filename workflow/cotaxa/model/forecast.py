@@ -14,7 +14,7 @@ from cotaxa.data.times import time_text
 from cotaxa.errors import InputError
 from cotaxa.forecast.constants import RECENT
 from cotaxa.forecast.history import History, bounded
-from cotaxa.forecast.series import Groups, past_means, waits
+from cotaxa.forecast.series import past_means, waits
 from cotaxa.intake import NewColumns
 from cotaxa.kinds import KINDS
 from cotaxa.kinds.numeric import TRANSFORMS
@@ -52,7 +52,7 @@ def outlook(
         target = forecast[name]
         response, kind = target["response"], KINDS[target["kind"]]
         lookup = series[response], new.times, new.groups, target["horizon"]
-        past = past_means(*lookup)
+        past, ages = past_means(*lookup), waits(*lookup)
         past[:, -1] = saved["mean"]  # the log that is given may be a short one
         history = History(np.array(target["weights"]), [np.array(saved["covariates"])])
         shifts = target["taxa_weight"] * saved["unit"] * (from_taxa[name] + saved["intercept"])
@@ -64,9 +64,12 @@ def outlook(
         doubt = ""
         if not (saved["skill"] or 0) > 0:
             doubt = f"at horizon {target['horizon']:g} it was not shown to beat the last value"
-        unit, note = kind.words.predicted_unit, _newest(response, target["horizon"], values, new)
+        unit, note = (
+            kind.words.predicted_unit,
+            _word_newest(response, target["horizon"], values, new),
+        )
         estimates[name] = Predicted(response, values[[1, 0, 2]], rmse, unit, doubt, note)
-        flags += _doubts_about_history(response, saved, *lookup)
+        flags += _doubts_about_history(response, saved, series[response], new, past[:, 0], ages)
     horizons = [forecast[name]["horizon"] for name in estimates]
     last_learned = min(saved.get("last_time", -np.inf) for saved in saved_targets.values())
     for horizon in sorted(set(horizons), reverse=True):  # A sample keeps its first warning.
@@ -81,13 +84,17 @@ def outlook(
 
 
 def _doubts_about_history(
-    response: str, saved: Document, series: Series, times: Floats, groups: Groups, horizon: float
+    response: str, saved: Document, series: Series, new: NewColumns, last: Floats, ages: Floats
 ) -> list[tuple[Bools, str]]:
-    """Flag the samples whose earlier values are absent, old, far out or few."""
-    last = past_means(series, times, groups, horizon)[:, 0]
-    is_stale = waits(series, times, groups, horizon) > saved["longest_wait"]
+    """Flag the samples whose earlier values are absent, old, extreme or few.
+
+    `last` holds each sample's last value of the response, and `ages` how old that value is.
+    """
+    assert new.times is not None
+    is_stale = ages > saved["longest_wait"]
     is_far = np.abs(last - saved["mean"]) > DISTANCE_MARGIN * saved.get("farthest", np.inf)
-    is_short = (np.searchsorted(series.times, times, "right") < max(RECENT)) & (not series.groups)
+    counts = np.searchsorted(series.times, new.times, "right")
+    is_short = (counts < max(RECENT)) & (not series.groups)
     return [
         (np.isnan(last), f"no earlier value of {response} is given"),
         (is_stale, f"the last value of {response} is older than any in training"),
@@ -97,13 +104,13 @@ def _doubts_about_history(
 
 
 def _newest_row(new: NewColumns) -> int | None:
-    """Return the newest sample, unless none has a time or each subject has a newest."""
+    """Return the newest sample's row, or None if there are subjects or no times."""
     if new.groups or new.times is None or np.isnan(new.times).all():
         return None
     return int(np.nanargmax(new.times))
 
 
-def _newest(response: str, horizon: float, values: Floats, new: NewColumns) -> str:
+def _word_newest(response: str, horizon: float, values: Floats, new: NewColumns) -> str:
     """Word the newest sample's forecast."""
     if new.times is None or (row := _newest_row(new)) is None:
         return ""

@@ -1,7 +1,7 @@
 """The memory and time that each job asks a scheduler for.
 
 These are generous estimates, since a job that asks for too little is lost. A retry doubles them.
-The constants were set from the whole runs of docs/measurements.md.
+docs/measurements.md compares them with what jobs use.
 """
 
 import json

@@ -108,12 +108,12 @@ def _judge_response(
         overall = _SHUFFLED
     else:
         overall = _passed(outcomes, judged)
-    if overall.verdict == YES and not score.low > words.chance:
-        overall = _passed_in_part(overall, judged, alone)
+    if overall.verdict == YES and len(judged) > 1 and not score.low > words.chance:
+        overall = _with_caveat(overall, alone)
     for trial in judged:
         found = alone[trial.study]
         if found.verdict == YES and overall.verdict != YES:
-            found = _held_back(overall) if passes and overall != _EXPLAINS_NOTHING else _LUCK
+            found = _overruled_by(overall) if passes and overall != _EXPLAINS_NOTHING else _LUCK
         estimate = first.bootstrap.estimate(
             trial.score, trial.study, trial.response, trial.is_scored
         )
@@ -127,11 +127,14 @@ def _judge_response(
 
 
 def _doubts(judged: Sequence[Trial], is_decisive: bool) -> list[Doubt]:
-    """Return the clear gains that are in doubt, or else the faint ones that undid the answer."""
+    """Return the trials to warn of. `is_decisive` means that causes overturned the answer.
+
+    A trial whose gain was never clear is named only if no clear one accounts for that.
+    """
     doubts = [
         Doubt(trial, is_decisive and trial.remaining is not trial.gain)
         for trial in judged
-        if trial.score[0] > trial.kind.words.chance and (is_decisive or trial.is_in_doubt)
+        if trial.score[0] > trial.kind.words.chance
     ]
     clear = [doubt for doubt in doubts if doubt.trial.is_in_doubt]
     if any(doubt.is_decisive for doubt in clear):
@@ -139,18 +142,14 @@ def _doubts(judged: Sequence[Trial], is_decisive: bool) -> list[Doubt]:
     return [doubt for doubt in doubts if doubt.is_decisive or doubt.trial.is_in_doubt]
 
 
-def _passed_in_part(
-    overall: Verdict, judged: Sequence[Trial], alone: dict[int, Verdict]
-) -> Verdict:
-    """Say what a yes rests on, where the interval of the mean score reaches chance."""
+def _with_caveat(overall: Verdict, alone: dict[int, Verdict]) -> Verdict:
+    """Say how many studies a yes rests on, where the interval of the mean score reaches chance."""
     passed = sum(found.verdict == YES for found in alone.values())
-    if len(judged) == 1:
-        return overall
-    caveat = f"This holds in {passed} of {len(judged)} studies" if passed else "The gain is small"
+    caveat = f"This holds in {passed} of {len(alone)} studies" if passed else "The gain is small"
     return Verdict(YES, f"{overall.reason} {caveat}, and the mean score's interval reaches chance.")
 
 
-def _held_back(overall: Verdict) -> Verdict:
+def _overruled_by(overall: Verdict) -> Verdict:
     """Return the verdict on a study that passes by itself, where its response does not."""
     if overall in (_LUCK, _DEPENDENT, _ONE_EXPERIMENT, _SHUFFLED):
         return overall

@@ -57,11 +57,11 @@ def _pooled(outcomes: Outcomes, method: str) -> pd.DataFrame:
     mutual_variance = np.where(is_lifted, (MUTUAL_TRAINING**2 - 1) * sampling_variance, 0)
     error = np.sqrt(pooled.se**2 + mutual_variance)
     p = ndtr((np.array([of_kind.chance for of_kind in words]) - pooled.effect) / error)
+    if outcomes.once(dependence):
+        p = np.maximum(p, 1.0)
     # Seeking a cause is slow, and can only raise a p-value, so large ones are spared it.
     for k in np.flatnonzero(p <= VERDICT_LEVEL).tolist():
         p[k] = max(p[k], _explained_p(outcomes, method, k))
-    if outcomes.once(dependence):
-        p = np.maximum(p, 1.0)
     low, high = pooled.effect - STANDARD_ERRORS * error, pooled.effect + STANDARD_ERRORS * error
     columns = (
         *(method, dataset.responses, np.isfinite(variances).sum(axis=0)),

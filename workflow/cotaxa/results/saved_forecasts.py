@@ -61,7 +61,7 @@ def _forecast_model(outcomes: Outcomes, method: str) -> Document:
 
 
 def _history_fields(study: StudyData, target: Target) -> Document:
-    """Return the response's transform and mean, and how far, old and late its values were."""
+    """Return the response's transform and mean, and the limits behind `predict`'s warnings."""
     series = study.series[target.response]
     longest_wait = np.nanmax(waits(series, times_of(study), study.groups, target.horizon))
     return {

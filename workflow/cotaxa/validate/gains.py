@@ -118,8 +118,7 @@ class Trial:
         must_beat = not (self.is_left_out and COVARIATES in known)
         if must_beat and self.gain.is_clear and rival_score >= self.score[0]:
             remaining = self._no_gain
-        unopposed = self.gain_of(ADDED_SHARE * self.shifts)
-        if known and remaining.value < (1 - EXPLAINED_SHARE) * unopposed.value:
+        if known and remaining.value < (1 - EXPLAINED_SHARE) * self._gain_without_rival.value:
             cause, *others = known
             if others:
                 cause = min(known, key=lambda cause: self._added_to([known[cause]])[0].value)
@@ -133,6 +132,11 @@ class Trial:
                     # The taxa add to this column, but a reader should know that it beats them.
                     found.append(Explanation(cause, self._no_gain, with_column, is_followed=False))
         return sorted(found, key=lambda explanation: explanation.remaining.value)
+
+    @property
+    def _gain_without_rival(self) -> Gain:
+        """This is what the taxa would add to a rival that knew nothing."""
+        return self.gain_of(ADDED_SHARE * self.shifts)
 
     @property
     def _no_gain(self) -> Gain:

@@ -46,8 +46,8 @@ def headline(analysis: Analysis) -> Reply:
     details = [" ".join(_scores(analysis))]
     if only and (analysis.levels or not yes):
         details.insert(0, overall["reason"].iloc[0])
-    if unsure := _unsure_on_average(analysis, yes):
-        details.append(unsure)
+    if in_general := _predicted_in_general(analysis, yes):
+        details.append(in_general)
     if yes and doubtful:
         details.append(f"For {counted(len(doubtful), 'more response')}, the answer is doubtful.")
     if analysis.is_time_series:
@@ -55,7 +55,7 @@ def headline(analysis: Analysis) -> Reply:
     return Reply(short, tuple(details))
 
 
-def _unsure_on_average(analysis: Analysis, predicted: list[str]) -> str:
+def _predicted_in_general(analysis: Analysis, predicted: list[str]) -> str:
     """Say how many of the responses that pass here also do so for studies in general."""
     summary = analysis.response_summary
     q = summary.loc[(summary["method"] == analysis.lead) & summary["response"].isin(predicted), "q"]
