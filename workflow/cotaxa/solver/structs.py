@@ -117,7 +117,9 @@ class Regression(Struct):
     loss: float
     residual: Float64s  # minus the loss's gradient in the fitted values
     correlation: Float64s  # by column: columnᵀ residual
+    norm: Float64s  # by group: the norm of its weights
     dual_norm: Float64s  # by group: the dual norm of its correlations
+    total: Float64s  # by group: room for a sum
 
 
 @laid_out
@@ -227,6 +229,21 @@ class AdmmLayout(Struct):
 
 
 @laid_out
+class ProximalMap(Struct):
+    """This holds each working group's penalty, in the units of ADMM's iteration."""
+
+    threshold: Float64s
+    l1_threshold: Float64s
+    ridge: Float64s
+    decay: Float64s
+    bend: Float64s  # the length from which the map's steeper part, under MCP or SCAD, rises from 0
+    count: Float64s  # of its columns
+    squares: Float64s  # the sum of its squared entries, and then its share
+    total: Float64s  # the sum of its entries, and then its shift
+    is_concave: int  # whether any group has a decay
+
+
+@laid_out
 class Anderson(Struct):
     """These are the recent steps of a fixed-point iteration."""
 
@@ -245,7 +262,6 @@ class Steps(Struct):
 
     admm: int
     newton: int
-    dual: int
     full_checks: int
 
 
@@ -276,6 +292,7 @@ class Solver(Struct):
     cache: ColumnCache
     grams: Grams
     layout: AdmmLayout
+    proximal: ProximalMap
     anderson: Anderson
     path: PathRecord
     steps: Steps

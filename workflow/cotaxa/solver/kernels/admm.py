@@ -14,10 +14,11 @@ from cotaxa.solver.kernels.admm_systems import add_solution, prepare_systems, su
 from cotaxa.solver.kernels.anderson import latest_image, mix, start_mixing, undo_mixing
 from cotaxa.solver.kernels.certificate import optimality_gap
 from cotaxa.solver.kernels.extensions import kernel
-from cotaxa.solver.kernels.linalg import add_scaled, clear, copy, dot
+from cotaxa.solver.kernels.linalg import add_scaled, copy, dot
 from cotaxa.solver.kernels.memory import release, zeros
-from cotaxa.solver.kernels.penalty import kappa_shrinkage, norm, shrinkage
-from cotaxa.solver.kernels.simd import LANES, broadcast, fma, load, minus, plus, store, times
+from cotaxa.solver.kernels.penalty import norm
+from cotaxa.solver.kernels.proximal import apply_map, prepare_map
+from cotaxa.solver.kernels.simd import LANES, broadcast, fma, load, store
 from cotaxa.solver.structs import COUPLED, Float64s, Solver
 from cotaxa.solver.tuning import (
     CHECK_EVERY,
@@ -29,10 +30,6 @@ from cotaxa.solver.tuning import (
     SINGLE_STEP_SCALE,
     SPARSE_RHO,
 )
-
-# These numbers describe one group's proximal map, in the units of the iteration.
-TERMS = 5
-THRESHOLD, RIDGE, DECAY, L1_THRESHOLD, FLAT = range(TERMS)
 
 
 @kernel
@@ -85,35 +82,6 @@ def _adapt_step_scales(solver: Solver, rho: float) -> None:
 
 
 @kernel
-def _shrink(solver: Solver, terms: Float64s, sums: Float64s, state: Float64s, z: Float64s) -> None:
-    """Store the proximal map of the state in z."""
-    work, penalty, length = solver.work, solver.penalty, solver.layout.length
-    group, squares, total = solver.layout.group, sums, sums + work.groups + 1
-    if penalty.lam1 > 0:
-        for p in range(length):
-            cutoff = terms[TERMS * group[p] + L1_THRESHOLD]
-            z[p] = state[p] - min(max(state[p], -cutoff), cutoff)
-        state = z
-    clear(sums, 2 * (work.groups + 1))
-    for p in range(length):
-        squares[group[p]] += state[p] * state[p]
-    for p in range(length if penalty.kappa > 0 else 0):
-        total[group[p]] += state[p]
-    for g in range(work.groups):
-        term, count = terms + TERMS * g, work.first[g + 1] - work.first[g]
-        if penalty.kappa > 0 and count > 1:
-            squares[g], total[g] = kappa_shrinkage(
-                total[g], squares[g], count, term[THRESHOLD], term[RIDGE], penalty.kappa
-            )
-        else:
-            norm_g = sqrt(squares[g])
-            share = shrinkage(norm_g, term[THRESHOLD], term[RIDGE], term[DECAY], term[FLAT])
-            squares[g], total[g] = share, 0.0
-    for p in range(length):
-        z[p] = squares[group[p]] * state[p] + total[group[p]]
-
-
-@kernel
 def _move_base(
     solver: Solver, z: Float64s, base: Float64s, correlation: Float64s, scratch: Float64s
 ) -> None:
@@ -156,38 +124,30 @@ def admm(solver: Solver, rho: float, goal: float, budget: int) -> float:
     mark, guess = heap.top, solver.extrapolation
     _adapt_step_scales(solver, rho)
     prepare_systems(solver, rho)
+    prepare_map(solver, rho)
     length = layout.length
     state, z = zeros(heap, length), zeros(heap, length)
     x, v, inverse_rho = zeros(heap, length), zeros(heap, length), zeros(heap, length)
     # The base is the latest z whose correlations are known.
     base, correlation = zeros(heap, length), zeros(heap, length)
     step, metric = zeros(heap, length), zeros(heap, length)
-    terms, sums = zeros(heap, TERMS * (work.groups + 1)), zeros(heap, 2 * (work.groups + 1))
-    is_concave = False
     for g in range(work.groups):
-        is_concave |= work.decay[g] > 0
-        term, root = terms + TERMS * g, sqrt(work.mean_square[g])
-        step_size = solver.step_scale[solver.full_group[g]] / rho
-        term[THRESHOLD] = step_size * work.threshold[g] / (unit * root)
-        term[RIDGE] = step_size * penalty.ridge / work.mean_square[g]
-        term[DECAY] = step_size * work.decay[g] / work.mean_square[g]
-        term[FLAT] = penalty.concavity * work.threshold[g] * root / unit
-        if g < work.common_groups:
-            term[L1_THRESHOLD] = step_size * penalty.lam1 / (unit * root)
+        step_size, root = solver.step_scale[solver.full_group[g]] / rho, sqrt(work.mean_square[g])
+        per_weight, per_correlation, root_rho = root / unit, 1 / (unit * root), sqrt(1 / step_size)
         for j in range(work.first[g], work.first[g + 1]):
             p = layout.position[j]
-            inverse_rho[p] = step_size
-            base[p] = work.weight[j] * root / unit
-            correlation[p] = work.correlation[j] / (unit * root)
-            state[p] = (guess.weight[j] * root + step_size * guess.correlation[j] / root) / unit
-            metric[p] = sqrt(1 / step_size)
+            inverse_rho[p], metric[p] = step_size, root_rho
+            base[p] = work.weight[j] * per_weight
+            correlation[p] = work.correlation[j] * per_correlation
+            gradient_step = step_size * guess.correlation[j] * per_correlation
+            state[p] = guess.weight[j] * per_weight + gradient_step
     start_mixing(history, heap, length)
 
     gap = change = check_at = inf
     checked = 0
     for iteration in range(1, budget + 1):
         solver.steps.admm += 1
-        _shrink(solver, terms, sums, state, z)
+        apply_map(solver, state, z)
         due = (iteration > FIRST_CHECK and change <= check_at) or iteration > checked + CHECK_EVERY
         due |= iteration == budget
         # The systems leave out the coupling of responses, so that needs a fresh gradient.
@@ -203,25 +163,24 @@ def admm(solver: Solver, rho: float, goal: float, budget: int) -> float:
             check_at = change * (goal / gap if smooth else (goal / gap) ** 2) * 10
         if iteration == 1 or moves:  # The base solves the systems for this v.
             for p in range(0, length, LANES):
-                gradient_step = times(load(inverse_rho + p), load(correlation + p))
                 store(x + p, load(base + p))
-                store(v + p, minus(load(base + p), gradient_step))
+                store(v + p, load(base + p) - load(inverse_rho + p) * load(correlation + p))
         for p in range(0, length, LANES):
-            reflected = minus(plus(load(z + p), load(z + p)), load(state + p))
-            store(step + p, minus(reflected, load(v + p)))
+            reflected = 2.0 * load(z + p) - load(state + p)
+            store(step + p, reflected - load(v + p))
             store(v + p, reflected)
         add_solution(solver, step, x)
         for p in range(0, length, LANES):
-            move = minus(load(x + p), load(z + p))
+            move = load(x + p) - load(z + p)
             store(state + p, fma(broadcast(RELAXATION), move, load(state + p)))
-            store(step + p, times(move, load(metric + p)))
+            store(step + p, move * load(metric + p))
         latest = dot(step, step, length)
         if history.seen > 1 and not latest <= 2 * change:
             undo_mixing(history, state)
         else:
             change = latest
             mix(history, state, step)
-            if is_concave and _mixed_backwards(solver, state, step, metric):
+            if solver.proximal.is_concave and _mixed_backwards(solver, state, step, metric):
                 undo_mixing(history, state)
     release(heap, mark)
     return gap

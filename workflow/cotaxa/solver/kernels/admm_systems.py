@@ -1,20 +1,28 @@
 """This is the linear algebra of ADMM, with one regularised least-squares system for each study.
 
 Vectors follow the order of `solver.layout`. Each column is divided by the root mean square length
-of its group's columns.
+of its group's columns. The logistic loss's row weights change often, so they are applied to the
+vectors and not to the columns.
 """
 
 from math import sqrt
 
-from cotaxa.solver.kernels.column_cache import cache_offset, float32_column
+from cotaxa.solver.kernels.column_cache import (
+    cache_offset,
+    float32_column,
+    remove_free_terms,
+    weight_column,
+)
 from cotaxa.solver.kernels.coupling import apply_precision, curvature_bound
 from cotaxa.solver.kernels.extensions import kernel
 from cotaxa.solver.kernels.grams import invert_columns, invert_rows
+from cotaxa.solver.kernels.linalg import multiply
 from cotaxa.solver.kernels.linalg32 import (
     apply_inverse,
     clear32,
     matvec32,
     to_float32,
+    to_float64,
     transposed_matvec32,
 )
 from cotaxa.solver.kernels.memory import (
@@ -30,13 +38,10 @@ from cotaxa.solver.kernels.simd import (
     LANES,
     load,
     load_as_float64,
-    minus,
-    plus,
     store,
     store_as_float32,
-    times,
 )
-from cotaxa.solver.structs import COUPLED, Float64s, Solver
+from cotaxa.solver.structs import COUPLED, LOGISTIC, Float32s, Float64s, Solver
 from cotaxa.solver.tuning import EXTRA_COLUMNS
 
 
@@ -99,60 +104,74 @@ def prepare_systems(solver: Solver, rho: float) -> None:
 
 
 @kernel
+def _product(solver: Solver, m: int, x: Float32s, result: Float32s) -> None:
+    """Store Ax in `result`, for study m's columns A of the least-squares model."""
+    layout, rows, fit = solver.layout, solver.work.rows[m], solver.cache.scratch
+    matvec32(layout.column + layout.start[m], layout.count[m], x, padded32(rows), result)
+    if solver.loss == LOGISTIC:
+        to_float64(fit, result, rows)
+        weight_column(solver, m, fit, solver.free.first[m + 1], fit)
+        to_float32(result, 1.0, fit, rows)
+
+
+@kernel
+def _transposed_product(solver: Solver, m: int, vector: Float32s, result: Float32s) -> None:
+    """Store Aᵀ · vector in `result`. The vector is lost."""
+    layout, rows, weighted = solver.layout, solver.work.rows[m], solver.cache.scratch
+    if solver.loss == LOGISTIC:
+        to_float64(weighted, vector, rows)
+        remove_free_terms(solver, m, weighted, solver.free.first[m + 1])
+        multiply(weighted, weighted, solver.logistic.root_weight + solver.full.start[m], rows)
+        to_float32(vector, 1.0, weighted, rows)
+    columns = layout.column + layout.start[m]
+    transposed_matvec32(columns, layout.count[m], vector, padded32(rows), result)
+
+
+@kernel
 def add_solution(solver: Solver, change: Float64s, x: Float64s) -> None:
     """Add (AᵀA + ρ)⁻¹ ρ · change to x."""
-    layout, scratch, other_scratch = (
-        solver.layout,
-        solver.layout.scratch,
-        solver.layout.other_scratch,
-    )
+    layout = solver.layout
+    scratch, other_scratch = layout.scratch, layout.other_scratch
     for m in range(solver.work.studies):
         p, count, inverse = layout.start[m], layout.count[m], solver.grams.inverse[m]
         length, rows = layout.start[m + 1] - p, solver.work.rows[m]
         solution, d, rho, inverse_rho = x + p, change + p, layout.rho + p, layout.inverse_rho + p
         if count > rows + EXTRA_COLUMNS:  # Woodbury's identity
             to_float32(other_scratch, 1.0, d, length)
-            matvec32(layout.column + p, count, other_scratch, padded32(rows), scratch)
+            _product(solver, m, other_scratch, scratch)
             apply_inverse(inverse, rows, scratch, other_scratch)
-            transposed_matvec32(layout.column + p, count, other_scratch, padded32(rows), scratch)
+            _transposed_product(solver, m, other_scratch, scratch)
             for i in range(0, length, LANES):
-                removed = times(load(inverse_rho + i), load_as_float64(scratch + i))
-                store(solution + i, plus(load(solution + i), minus(load(d + i), removed)))
+                removed = load(inverse_rho + i) * load_as_float64(scratch + i)
+                store(solution + i, load(solution + i) + (load(d + i) - removed))
         else:
             for i in range(0, length, LANES):
-                store_as_float32(scratch + i, times(load(rho + i), load(d + i)))
+                store_as_float32(scratch + i, load(rho + i) * load(d + i))
             apply_inverse(inverse, count, scratch, other_scratch)
             for i in range(0, length, LANES):
-                store(solution + i, plus(load(solution + i), load_as_float64(other_scratch + i)))
+                store(solution + i, load(solution + i) + load_as_float64(other_scratch + i))
 
 
 @kernel
 def subtract_gram(solver: Solver, change: Float64s, correlation: Float64s) -> None:
     """Subtract AᵀMA · change from the correlations. M is I unless the responses are coupled."""
-    layout, scratch, other_scratch, heap = (
-        solver.layout,
-        solver.layout.scratch,
-        solver.layout.other_scratch,
-        solver.heap,
-    )
-    together = max(solver.coupling.responses, 1)
+    layout, heap, together = solver.layout, solver.heap, max(solver.coupling.responses, 1)
+    scratch, other_scratch = layout.scratch, layout.other_scratch
     for first in range(0, solver.work.studies, together):
         mark, rows = heap.top, solver.work.rows[first]
         fit = product = empty(heap, 2 * together * rows + solver.free.terms)
         for k in range(together):
             p, count = layout.start[first + k], layout.count[first + k]
             to_float32(other_scratch, 1.0, change + p, padded32(count))
-            matvec32(layout.column + p, count, other_scratch, padded32(rows), scratch)
-            for i in range(0, rows, LANES):
-                store(fit + k * rows + i, load_as_float64(scratch + i))
+            _product(solver, first + k, other_scratch, scratch)
+            to_float64(fit + k * rows, scratch, rows)
         if solver.loss == COUPLED:
             product = fit + together * rows
             apply_precision(solver, first // together, fit, product, product + together * rows)
         for k in range(together):
-            p, count = layout.start[first + k], layout.count[first + k]
             to_float32(scratch, 1.0, product + k * rows, rows)
-            transposed_matvec32(layout.column + p, count, scratch, padded32(rows), other_scratch)
-            result = correlation + p
-            for i in range(0, count, LANES):
-                store(result + i, minus(load(result + i), load_as_float64(other_scratch + i)))
+            _transposed_product(solver, first + k, scratch, other_scratch)
+            result = correlation + layout.start[first + k]
+            for i in range(0, layout.count[first + k], LANES):
+                store(result + i, load(result + i) - load_as_float64(other_scratch + i))
         release(heap, mark)

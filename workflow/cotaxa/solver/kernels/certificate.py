@@ -4,19 +4,18 @@ from math import inf, sqrt
 from typing import NamedTuple
 
 from cotaxa.solver.kernels.extensions import kernel
-from cotaxa.solver.kernels.linalg import add_scaled, copy, dot, four_dots
+from cotaxa.solver.kernels.linalg import add_four_scaled, add_scaled, copy, dot, four_dots
+from cotaxa.solver.kernels.memory import empty, pointers, release
+from cotaxa.solver.kernels.norms import set_dual_norms, set_norms
 from cotaxa.solver.kernels.penalty import norm, slope_at, sparse_dual_scale
 from cotaxa.solver.kernels.simd import (
     LANES,
-    absolute,
     broadcast,
+    first_lanes,
     fma,
     load,
     max_lane,
     maximum,
-    minus,
-    plus,
-    store,
     sum_lanes,
 )
 from cotaxa.solver.structs import Float64s, Penalty, Regression, Solver
@@ -58,10 +57,18 @@ def update_from_residual(model: Regression) -> None:
 def add_study_fit(solver: Solver, m: int, sign: float, vector: Float64s) -> None:
     """Add sign · Aw for one study of the full model to a vector of that study's rows."""
     weight, column, rows = solver.full.weight, solver.full.column, solver.full.rows[m]
+    mark, by_study, waiting = solver.heap.top, solver.by_study, 0
+    factors, four = empty(solver.heap, 4), pointers(solver.heap, 4)
     for i in range(solver.study_first[m], solver.study_first[m + 1]):
-        j = solver.by_study[i]
-        if weight[j] != 0:
-            add_scaled(vector, sign * weight[j], column[j], rows)
+        j = by_study[i]
+        factors[waiting], four[waiting] = sign * weight[j], column[j]
+        waiting += weight[j] != 0
+        if waiting == 4:
+            add_four_scaled(vector, factors, four, rows)
+            waiting = 0
+    for i in range(waiting):
+        add_scaled(vector, factors[i], four[i], rows)
+    release(solver.heap, mark)
 
 
 @kernel
@@ -96,84 +103,58 @@ class Sums(NamedTuple):
     """These are the sums over some groups that the duality gap needs."""
 
     penalty: float
-    overlap: float  # Σ wᵀc
     excess: float  # Σ (dual norm − threshold)₊²
     scale: float  # the largest multiple of the residual, up to 1, that is feasible for them
 
 
 @kernel
-def _sum_groups(
-    model: Regression,
-    begin: int,
-    end: int,
-    threshold: float,
-    ridge: float,
-    kappa: float,
-    lam1: float,
-) -> Sums:
-    """Return the sums for the groups from `begin` up to `end`, and set their dual norms."""
-    first, weight, correlation = model.first, model.weight, model.correlation
-    value = overlap = excess = 0.0
-    scale = 1.0
-    for g in range(begin, end):
-        j, count, present = first[g], first[g + 1] - first[g], False
-        total = squares = 0.0
-        for i in range(j, j + count):
-            beyond = max(abs(correlation[i]) - lam1, 0.0)
-            total, squares = total + correlation[i], squares + beyond * beyond
-            present |= weight[i] != 0
-        dual_norm = model.dual_norm[g] = sqrt((1 - kappa) * squares + kappa * total * total)
-        if dual_norm > threshold:
-            excess += (dual_norm - threshold) ** 2
-            if lam1 > 0:
-                scale = sparse_dual_scale(correlation + j, count, threshold, lam1, scale)
-            else:
-                scale = min(scale, threshold / dual_norm)
-        if present:
-            length = norm(weight + j, count, kappa)
-            value += (threshold + ridge * length / 2) * length
-            for i in range(j, j + count):
-                overlap += weight[i] * correlation[i]
-                value += lam1 * abs(weight[i])
-    return Sums(value, overlap, excess, scale)
+def _sum_groups(model: Regression, begin: int, end: int, threshold: float, ridge: float) -> Sums:
+    """Return the sums for the groups from `begin` up to `end`, from their norms and without λ₁."""
+    lengths = squares = excess = strongest = broadcast(0.0)
+    for g in range(begin, end, LANES):
+        length = first_lanes(load(model.norm + g), end - g)
+        dual_norm = first_lanes(load(model.dual_norm + g), end - g)
+        over = maximum(dual_norm - threshold, 0.0)
+        lengths, squares = lengths + length, fma(length, length, squares)
+        excess, strongest = fma(over, over, excess), maximum(dual_norm, strongest)
+    scale = threshold / max_lane(strongest) if max_lane(strongest) > threshold else 1.0
+    value = threshold * sum_lanes(lengths) + ridge * sum_lanes(squares) / 2
+    return Sums(value, sum_lanes(excess), scale)
 
 
 @kernel
-def _sum_singles(model: Regression, begin: int, end: int, threshold: float, ridge: float) -> Sums:
-    """Do as `_sum_groups` does with SIMD, for a multiple of LANES groups of one column each."""
-    weight, correlation = model.weight + model.first[begin], model.correlation + model.first[begin]
-    lengths = squares = overlap = excess = strongest = zero = broadcast(0.0)
-    dual_norms = model.dual_norm + begin
-    for i in range(0, end - begin, LANES):
-        w, c = load(weight + i), load(correlation + i)
-        store(dual_norms + i, absolute(c))
-        over = maximum(minus(absolute(c), broadcast(threshold)), zero)
-        lengths, squares = plus(absolute(w), lengths), fma(w, w, squares)
-        overlap, excess = fma(w, c, overlap), fma(over, over, excess)
-        strongest = maximum(absolute(c), strongest)
-    scale = threshold / max_lane(strongest) if max_lane(strongest) > threshold else 1.0
-    value = threshold * sum_lanes(lengths) + ridge * sum_lanes(squares) / 2
-    return Sums(value, sum_lanes(overlap), sum_lanes(excess), scale)
+def _sum_common(model: Regression, penalty: Penalty) -> Sums:
+    """Return the sums for the common groups, with λ₁."""
+    sums = _sum_groups(model, 0, model.common_groups, penalty.lam, penalty.ridge)
+    if penalty.lam1 == 0:
+        return sums
+    first, value, scale = model.first, sums.penalty, 1.0
+    for j in range(first[model.common_groups]):
+        value += penalty.lam1 * abs(model.weight[j])
+    for g in range(model.common_groups):
+        if model.dual_norm[g] > penalty.lam:
+            values, count = model.correlation + first[g], first[g + 1] - first[g]
+            scale = sparse_dual_scale(values, count, penalty.lam, penalty.lam1, scale)
+    return Sums(value, sums.excess, scale)
 
 
 @kernel
 def penalty_gaps(model: Regression, penalty: Penalty) -> tuple[float, float, float]:
-    """Return the penalty's part of the gap at two dual points, and set each group's dual norm.
+    """Return the penalty's part of the gap at two dual points, and set each group's norms.
 
     One point is the residual, scaled to be feasible. With a ridge term the residual itself is
     feasible too. The results are the scale, the part at the scaled point, and the gap at the other.
     """
-    common, gamma, ridge = model.common_groups, penalty.gamma, penalty.ridge
-    bulk = common + (model.groups - common) % LANES
-    value = overlap = excess = 0.0
-    scale = 1.0
-    for sums in (
-        _sum_groups(model, 0, common, penalty.lam, ridge, penalty.kappa, penalty.lam1),
-        _sum_groups(model, common, bulk, gamma, ridge, 0.0, 0.0),
-        _sum_singles(model, bulk, model.groups, gamma, ridge),
-    ):
-        value, overlap = value + sums.penalty, overlap + sums.overlap
-        excess, scale = excess + sums.excess, min(scale, sums.scale)
+    set_norms(model, penalty)
+    set_dual_norms(model, penalty)
+    columns, ridge, products = model.first[model.groups], penalty.ridge, broadcast(0.0)
+    for j in range(0, columns, LANES):
+        product = load(model.weight + j) * load(model.correlation + j)
+        products = products + first_lanes(product, columns - j)
+    common = _sum_common(model, penalty)
+    specific = _sum_groups(model, model.common_groups, model.groups, penalty.gamma, ridge)
+    value, overlap = common.penalty + specific.penalty, sum_lanes(products)
+    scale, excess = min(common.scale, specific.scale), common.excess + specific.excess
     unscaled = value - overlap + excess / (2 * ridge) if ridge > 0 else inf
     return scale, value - scale * overlap, unscaled
 

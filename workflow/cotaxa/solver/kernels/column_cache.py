@@ -35,16 +35,19 @@ def cache_offset(solver: Solver, j: int) -> int:
 
 
 @kernel
-def weight_column(solver: Solver, m: int, column: Float64s, end: int, result: Float64s) -> None:
-    """Store the column times the rows' root weights, less its part along some free terms.
-
-    Those are the study's weighted free terms before `end`.
-    """
-    loss, rows = solver.logistic, solver.full.rows[m]
-    multiply(result, loss.root_weight + solver.full.start[m], column, rows)
+def remove_free_terms(solver: Solver, m: int, vector: Float64s, end: int) -> None:
+    """Remove the vector's part along study m's weighted free terms before `end`."""
     for f in range(solver.free.first[m], end):
-        other = loss.weighted_basis[f]
-        add_scaled(result, -dot(other, result, rows), other, rows)
+        basis, rows = solver.logistic.weighted_basis[f], solver.full.rows[m]
+        add_scaled(vector, -dot(basis, vector, rows), basis, rows)
+
+
+@kernel
+def weight_column(solver: Solver, m: int, column: Float64s, end: int, result: Float64s) -> None:
+    """Store the column times the rows' root weights, less its part along some free terms."""
+    root = solver.logistic.root_weight + solver.full.start[m]
+    multiply(result, root, column, solver.full.rows[m])
+    remove_free_terms(solver, m, result, end)
 
 
 @kernel
@@ -62,15 +65,10 @@ def model_column(solver: Solver, j: int) -> Float64s:
 
 @kernel
 def float32_column(solver: Solver, j: int, factor: float) -> Float32s:
-    """Return `model_column` in float32, times a factor that must never change."""
-    full, cache, m = solver.full, solver.cache, solver.full.study[j]
+    """Return column j in float32, unweighted, and times a factor that must never change."""
+    full, cache = solver.full, solver.cache
     result = cache.float32 + cache_offset(solver, j)
     if not cache.has_float32[j]:
-        column = cache.scratch
-        if solver.loss == LOGISTIC and not cache.has_float64[j]:
-            weight_column(solver, m, full.column[j], solver.free.first[m + 1], column)
-        else:
-            column = model_column(solver, j)
-        to_float32(result, factor, column, full.rows[m])
+        to_float32(result, factor, full.column[j], full.rows[full.study[j]])
         cache.has_float32[j] = 1
     return result

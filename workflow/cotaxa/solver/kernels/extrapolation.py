@@ -5,10 +5,10 @@ warm starts come from a parallel run, it completes a parallelogram. The guess on
 working set and starts the algorithms, so a poor one costs only time.
 """
 
-from cotaxa.solver.kernels.certificate import penalty_gaps
 from cotaxa.solver.kernels.extensions import kernel
 from cotaxa.solver.kernels.linalg import add_scaled, clear, set_scaled
 from cotaxa.solver.kernels.memory import padded, zeros
+from cotaxa.solver.kernels.norms import allocate_fit, set_dual_norms
 from cotaxa.solver.structs import GAMMA, LAM, PENALTY_TERMS, PathRecord, Solver
 from cotaxa.solver.tuning import LONGEST_EXTRAPOLATION, OFF_LINE
 
@@ -18,8 +18,8 @@ def allocate_extrapolation(solver: Solver) -> None:
     full, extrapolation, heap = solver.full, solver.extrapolation, solver.heap
     model, columns = extrapolation.model, full.first[full.groups]
     model.groups, model.common_groups, model.first = full.groups, full.common_groups, full.first
-    model.weight, model.correlation = zeros(heap, columns), zeros(heap, columns)
-    model.dual_norm, extrapolation.earlier = zeros(heap, full.groups), zeros(heap, columns)
+    allocate_fit(model, heap, full.groups, columns)
+    extrapolation.earlier = zeros(heap, columns)
     extrapolation.weight, extrapolation.correlation = zeros(heap, columns), zeros(heap, columns)
     extrapolation.previous = -1
 
@@ -76,5 +76,5 @@ def extrapolate(solver: Solver, point: int, start: int) -> None:
         # It is the correlations over the penalty that change slowly.
         set_scaled(model.correlation, solver.penalty_ratio, full.correlation, columns)
         add_scaled(model.correlation, -step * solver.penalty_ratio, extrapolation.earlier, columns)
-        penalty_gaps(model, solver.penalty)  # It sets the dual norms.
+        set_dual_norms(model, solver.penalty)
     set_scaled(extrapolation.earlier, solver.penalty_ratio, full.correlation, columns)

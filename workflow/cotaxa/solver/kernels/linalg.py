@@ -13,11 +13,9 @@ from cotaxa.solver.kernels.simd import (
     broadcast,
     fma,
     load,
-    plus,
     store,
     store_sums,
     sum_lanes,
-    times,
 )
 from cotaxa.solver.structs import PAD, Float64s, Float64Vectors
 
@@ -32,7 +30,7 @@ def dot(a: Float64s, b: Float64s, length: int) -> float:
         i += 2 * LANES
     if i < length:
         even = fma(load(a + i), load(b + i), even)
-    return sum_lanes(plus(even, odd))
+    return sum_lanes(even + odd)
 
 
 @kernel
@@ -83,10 +81,21 @@ def add_scaled(target: Float64s, factor: float, source: Float64s, length: int) -
 
 
 @kernel
+def add_four_scaled(target: Float64s, factors: Float64s, four: Float64Vectors, length: int) -> None:
+    """Add multiples of four vectors, which memory delivers faster than one by one."""
+    a, b, c, d = four[0], four[1], four[2], four[3]
+    p, q = broadcast(factors[0]), broadcast(factors[1])
+    r, s = broadcast(factors[2]), broadcast(factors[3])
+    for i in range(0, length, LANES):
+        part = fma(load(b + i), q, fma(load(a + i), p, load(target + i)))
+        store(target + i, fma(load(d + i), s, fma(load(c + i), r, part)))
+
+
+@kernel
 def set_scaled(target: Float64s, factor: float, source: Float64s, length: int) -> None:
     i = 0
     while i < length:
-        store(target + i, times(broadcast(factor), load(source + i)))
+        store(target + i, factor * load(source + i))
         i += LANES
 
 
@@ -94,7 +103,7 @@ def set_scaled(target: Float64s, factor: float, source: Float64s, length: int) -
 def multiply(target: Float64s, a: Float64s, b: Float64s, length: int) -> None:
     i = 0
     while i < length:
-        store(target + i, times(load(a + i), load(b + i)))
+        store(target + i, load(a + i) * load(b + i))
         i += LANES
 
 
@@ -152,7 +161,7 @@ def _forward_tile(U: Float64s, u_stride: int, B: Float64s, b_stride: int) -> Non
         row = load(B + i * b_stride)
         for k in range(i):
             row = fma(broadcast(-U[k * u_stride + i]), load(B + k * b_stride), row)
-        store(B + i * b_stride, times(row, broadcast(U[i * u_stride + i])))
+        store(B + i * b_stride, row * U[i * u_stride + i])
 
 
 @kernel

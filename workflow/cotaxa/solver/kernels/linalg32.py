@@ -14,10 +14,10 @@ from cotaxa.solver.kernels.simd import (
     broadcast,
     fma,
     load,
+    load_as_float64,
     store,
     store_as_float32,
     store_sums,
-    times,
 )
 from cotaxa.solver.structs import PAD, PAD32, Float32s, Float32Vectors, Float64s, Heap
 
@@ -32,9 +32,16 @@ def clear32(target: Float32s, length: int) -> None:
 def to_float32(target: Float32s, factor: float, source: Float64s, length: int) -> None:
     """Store factor · source in the target, and pad it. The length is a multiple of PAD."""
     for i in range(0, length, LANES):
-        store_as_float32(target + i, times(broadcast(factor), load(source + i)))
+        store_as_float32(target + i, factor * load(source + i))
     if length % PAD32:
         clear32(target + length, PAD)
+
+
+@kernel
+def to_float64(target: Float64s, source: Float32s, length: int) -> None:
+    """Store the source in the target. The length is a multiple of PAD."""
+    for i in range(0, length, LANES):
+        store(target + i, load_as_float64(source + i))
 
 
 @kernel

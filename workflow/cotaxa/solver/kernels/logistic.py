@@ -170,7 +170,7 @@ def _reweigh(solver: Solver, m: int, drift: float) -> float:
         if not solver.grams.of_rows[m]:
             forget_gram(solver, m)
         for i in range(solver.study_first[m], solver.study_first[m] + cache.count[m]):
-            cache.has_float64[cache.arrivals[i]] = cache.has_float32[cache.arrivals[i]] = 0
+            cache.has_float64[cache.arrivals[i]] = 0
     return total / n
 
 

@@ -10,6 +10,7 @@ from cotaxa.solver.kernels.grams import allocate_grams
 from cotaxa.solver.kernels.linalg import clear, dot
 from cotaxa.solver.kernels.logistic import allocate_logistic
 from cotaxa.solver.kernels.memory import int_zeros, pointers, release, zeros
+from cotaxa.solver.kernels.norms import allocate_fit
 from cotaxa.solver.kernels.point import refresh, solve_point
 from cotaxa.solver.structs import (
     GAMMA,
@@ -51,9 +52,9 @@ def _allocate(solver: Solver) -> None:
     for m in range(full.studies):
         full.start[m + 1] = full.start[m] + full.rows[m]
     for model in (full, work):
-        model.mean_square, model.dual_norm = zeros(heap, full.groups), zeros(heap, full.groups)
+        model.mean_square = zeros(heap, full.groups)
         model.threshold, model.decay = zeros(heap, full.groups), zeros(heap, full.groups)
-        model.weight, model.correlation = zeros(heap, columns), zeros(heap, columns)
+        allocate_fit(model, heap, full.groups, columns)
         model.residual = zeros(heap, full.start[full.studies])
     work.studies, work.rows = full.studies, full.rows
     work.start, work.target = full.start, full.target

@@ -1,4 +1,4 @@
-"""These functions give the penalty on one group: its norm, value, slope and proximal map.
+"""These functions give the penalty on one group: its norm, value and slope.
 
 K = (1 − κ) I + κ 11ᵀ has two eigenvalues: one along the group's mean and one across it.
 """
@@ -10,17 +10,23 @@ from cotaxa.solver.structs import Float64s, Int64s, Penalty, Regression
 
 
 @kernel
+def squared_norm(total: float, squares: float, count: int, kappa: float) -> float:
+    """Return ‖v‖²_K = vᵀK⁻¹v, from the sums of v's entries and of their squares."""
+    if kappa == 0 or count == 1:
+        return squares
+    return max(squares - kappa * total**2 / (1 - kappa + kappa * count), 0.0) / (1 - kappa)
+
+
+@kernel
 def norm(values: Float64s, count: int, kappa: float) -> float:
-    """Return ‖v‖_K = √(vᵀK⁻¹v)."""
+    """Return ‖v‖_K."""
     if count == 1:
         return abs(values[0])
     total = squares = 0.0
     for i in range(count):
         total += values[i]
         squares += values[i] * values[i]
-    if kappa == 0 or squares == 0:
-        return sqrt(squares)
-    return sqrt(max(squares - kappa * total**2 / (1 - kappa + kappa * count), 0.0) / (1 - kappa))
+    return sqrt(squared_norm(total, squares, count, kappa))
 
 
 @kernel
@@ -79,50 +85,3 @@ def sparse_dual_scale(
             break
         scale = root
     return scale
-
-
-@kernel
-def shrinkage(length: float, threshold: float, ridge: float, decay: float, flat: float) -> float:
-    """Return the share of its length that a group keeps in the proximal map, for κ = 0.
-
-    With a decay, which must be below 1, the penalty's slope falls to zero at the length `flat`.
-    """
-    if length <= threshold:
-        return 0.0
-    kept = (length - threshold) / (1 + ridge)
-    if decay > 0:
-        bent = (length - flat * decay) / (1 + ridge - decay)
-        kept = max(kept, min(bent, length / (1 + ridge)))
-    return kept / length
-
-
-@kernel
-def kappa_shrinkage(
-    total: float, squares: float, count: int, threshold: float, ridge: float, kappa: float
-) -> tuple[float, float]:
-    """Return the (a, b) for which z = a v + b is the proximal map of v, for κ > 0.
-
-    That z minimises ½‖z − v‖² + threshold ‖z‖_K + ridge ‖z‖²_K / 2. `total` and `squares` are the
-    sums of v's entries and of their squares.
-    """
-    dual_norm = sqrt((1 - kappa) * squares + kappa * total * total)
-    if dual_norm <= threshold:
-        return 0.0, 0.0
-    mean = total / count
-    along, across = 1 - kappa + kappa * count, 1 - kappa
-    mass_along, mass_across = along * total * mean, across * max(squares - total * mean, 0.0)
-    # Newton's method on a concave equation for ‖z‖_K, from a lower bound, rises to the root.
-    length = (dual_norm - threshold) / (along + ridge)
-    a = b = 0.0
-    for _ in range(50):
-        a, b = (
-            1 / ((along + ridge) * length + threshold),
-            1 / ((across + ridge) * length + threshold),
-        )
-        part_a, part_b = mass_along * a * a, mass_across * b * b
-        slope = part_a * a * (along + ridge) + part_b * b * (across + ridge)
-        step = (part_a + part_b) * (sqrt(part_a + part_b) - 1) / slope
-        if step <= 1e-14 * length:
-            break
-        length += step
-    return length * across * b, length * (along * a - across * b) * mean

@@ -1,11 +1,13 @@
 """These are the kernels' SIMD operations, on vectors of LANES float64 or PAD32 float32 values."""
 
+import operator
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import models, register_model
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from cotaxa.solver import native
 from cotaxa.solver.kernels.extensions import numba_type, primitive
@@ -55,6 +57,12 @@ def _shuffle(builder: Any, a: Any, b: Any, lanes: list[int]) -> Any:
     return builder.shuffle_vector(a, b, ir.VectorType(_INT32, len(lanes))(lanes))
 
 
+def _repeated(builder: Any, value: Any) -> Any:
+    vector = _vector_of(value.type)
+    single = builder.insert_element(vector(None), value, _INT32(0))
+    return _shuffle(builder, single, single, [0] * vector.count)
+
+
 @primitive(_vector64(_FLOAT64S), _vector32(_FLOAT32S))
 def load(builder: Any, source: Any) -> Any:
     return _load(builder, source, _vector_of(source.type.pointee))
@@ -78,9 +86,7 @@ def store_as_float32(builder: Any, target: Any, values: Any) -> None:
 @primitive(_vector64(types.float64), _vector32(types.float32))
 def broadcast(builder: Any, value: Any) -> Any:
     """Return a vector with the value in every lane."""
-    vector = _vector_of(value.type)
-    single = builder.insert_element(vector(None), value, _INT32(0))
-    return _shuffle(builder, single, single, [0] * vector.count)
+    return _repeated(builder, value)
 
 
 @primitive(_vector64(_vector64, _vector64, _vector64), _vector32(_vector32, _vector32, _vector32))
@@ -89,19 +95,34 @@ def fma(builder: Any, a: Any, b: Any, c: Any) -> Any:
     return _call(builder, "fmuladd", a.type, a, b, c)
 
 
-@primitive(_vector64(_vector64, _vector64))
-def plus(builder: Any, a: Any, b: Any) -> Any:
-    return builder.fadd(a, b)
+def _define_for_lanes(function: Any, emit: Callable[[Any, Any, Any], Any]) -> None:
+    """Let a function take two float64 vectors, or one and a number that stands in every lane."""
+
+    def typer(a: Any, b: Any) -> Any:
+        return _vector64 if _vector64 in (a, b) and {a, b} <= {_vector64, types.float64} else None
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return emit(builder, *(a if a.type == _VECTOR64 else _repeated(builder, a) for a in args))
+
+    type_callable(function)(lambda _: typer)
+    for kinds in (_vector64, _vector64), (_vector64, types.float64), (types.float64, _vector64):
+        lower_builtin(function, *kinds)(lower)
 
 
-@primitive(_vector64(_vector64, _vector64))
-def minus(builder: Any, a: Any, b: Any) -> Any:
-    return builder.fsub(a, b)
+def maximum(a: Any, b: Any) -> Any:
+    """Return the larger value in each lane."""
 
 
-@primitive(_vector64(_vector64, _vector64))
-def times(builder: Any, a: Any, b: Any) -> Any:
-    return builder.fmul(a, b)
+def minimum(a: Any, b: Any) -> Any:
+    """Return the smaller value in each lane."""
+
+
+_define_for_lanes(operator.add, ir.IRBuilder.fadd)
+_define_for_lanes(operator.sub, ir.IRBuilder.fsub)
+_define_for_lanes(operator.mul, ir.IRBuilder.fmul)
+_define_for_lanes(operator.truediv, ir.IRBuilder.fdiv)
+_define_for_lanes(maximum, lambda build, a, b: build.select(build.fcmp_ordered(">", a, b), a, b))
+_define_for_lanes(minimum, lambda build, a, b: build.select(build.fcmp_ordered("<", a, b), a, b))
 
 
 @primitive(_vector64(_vector64))
@@ -109,9 +130,17 @@ def absolute(builder: Any, values: Any) -> Any:
     return _call(builder, "fabs", _VECTOR64, values)
 
 
-@primitive(_vector64(_vector64, _vector64))
-def maximum(builder: Any, a: Any, b: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+@primitive(_vector64(_vector64))
+def square_root(builder: Any, values: Any) -> Any:
+    return _call(builder, "sqrt", _VECTOR64, values)
+
+
+@primitive(_vector64(_vector64, types.int64))
+def first_lanes(builder: Any, values: Any, count: Any) -> Any:
+    """Set all lanes but the first `count` to zero."""
+    limit = _repeated(builder, builder.sitofp(count, _DOUBLE))
+    is_kept = builder.fcmp_ordered("<", _VECTOR64(list(map(float, range(LANES)))), limit)
+    return builder.select(is_kept, values, _VECTOR64(None))
 
 
 @primitive(types.float64(_vector64))
