@@ -181,7 +181,9 @@ def approximate_logistic(solver: Solver, stalled: bool) -> None:
     curvature = studies = 0.0
     for m in range(full.studies):
         if full.rows[m] > 0:
-            curvature += _reweigh(solver, m, 0.0 if stalled else WEIGHT_DRIFT)
+            # New weights cost a Gram matrix of columns its products, but one of rows nothing.
+            drift = 0.0 if stalled or solver.grams.of_rows[m] else WEIGHT_DRIFT
+            curvature += _reweigh(solver, m, drift)
             studies += 1
     solver.curvature = curvature / studies
     rows = full.start[full.studies]
