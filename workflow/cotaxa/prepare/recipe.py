@@ -169,11 +169,11 @@ class Preparer:
     def _block(self, recipe: Recipe, index: int, rows: Ints, columns: Floats) -> Block:
         """Split a study's standardised taxa into X and Z, and add its covariates and responses."""
         study, learned = self.dataset.studies[index], recipe.studies[index]
-        common = np.zeros((len(rows), len(recipe.common)))
-        common[:, recipe.common_columns(index)] = columns[:, learned.is_common]
+        sources = np.full(len(recipe.common), -1)  # A taxon that this study dropped is all zeros.
+        sources[recipe.common_columns(index)] = np.flatnonzero(learned.is_common)
         responses = study.responses_known_from(learned.rows)[rows]
         return Block(
-            X=common,
+            X=np.column_stack([columns, np.zeros(len(rows))]).take(sources, axis=1),
             Z=columns[:, ~learned.is_common],
             W=learned.covariate_scaling.apply(study.covariates[rows][:, learned.covariates]),
             Y=(responses - learned.response_origins) / learned.response_units,

@@ -48,13 +48,12 @@ class Path:
         for name, block, width in zip("XZW", blocks, self.widths[m], strict=True):
             if block.shape != (rows, width):
                 raise InputError(f"{name} must have shape {(rows, width)}, not {block.shape}.")
-        data = np.hstack([np.ones((rows, 1)), *blocks])
+        by_term = np.hstack([np.ones((rows, 1)), *blocks]).T.copy()
         points, responses = self.gaps.shape
-        predicted = np.empty((points, rows, responses))
+        predicted = np.empty((responses, points, rows))
         for piece in self.pieces[m]:
-            product = np.einsum("it,tp->ip", data[:, piece.terms], piece.values)
-            predicted[piece.points, :, piece.response] = product.T
-        return predicted
+            predicted[piece.response, piece.points] = piece.values.T @ by_term[piece.terms]
+        return np.ascontiguousarray(predicted.transpose(1, 2, 0))
 
     def average(self, weights: ArrayLike) -> Coefficients:
         """Return the weighted sum of the solutions, for weights of shape (points, responses)."""
