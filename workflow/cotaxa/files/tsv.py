@@ -19,15 +19,28 @@ _ACTIVE = ("=", "+", "-", "@", "'")
 
 
 def write_rows(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    writer.writerow(map(_cell, header))
-    writer.writerows(map(_cell, row) for row in rows)
-    write_text(path, text.getvalue())
+    _write(path, header, (map(_cell, row) for row in rows))
 
 
 def write_tsv(path: Path, table: "pd.DataFrame") -> None:
-    write_rows(path, list(table.columns), table.to_numpy(dtype=object, na_value=None).tolist())
+    columns = [_cells(column) for _, column in table.items()]
+    _write(path, list(table.columns), zip(*columns, strict=True))
+
+
+def _write(path: Path, header: Sequence[str], rows: Iterable[Iterable[str]]) -> None:
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    writer.writerow(map(_cell, header))
+    writer.writerows(rows)
+    write_text(path, text.getvalue())
+
+
+def _cells(column: "pd.Series") -> Iterable[str]:
+    """Most values repeat, so each distinct one is turned into text once."""
+    if column.dtype == object:  # Here True could be taken for 1.
+        return map(_cell, column.to_numpy(na_value=None))
+    codes, distinct = column.factorize()
+    return np.array([*map(_cell, distinct.tolist()), ""], dtype=object)[codes]
 
 
 def _cell(value: Any) -> str:

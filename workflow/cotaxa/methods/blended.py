@@ -48,8 +48,7 @@ class Blended:
         scaled = [replace(b, Y=b.Y / unit) for b, unit in zip(blocks, self._spreads, strict=True)]
         self._joint = Joint(scaled, grid[distinct], options._replace(per_response=False))
         self.certificate = self._joint.certificate
-        blend = blending_matrix(np.vstack(standardised))
-        self._blends = np.where(grid.blend[:, None, None] > 0, blend, np.eye(len(blend)))
+        self._blend, self._is_blended = blending_matrix(np.vstack(standardised)), grid.blend > 0
 
     def penalties(self, grid: Grid) -> tuple[Floats, Floats]:
         return self._joint.penalties(grid)
@@ -57,7 +56,9 @@ class Blended:
     def _by_point(self, study: int, by_fit: Floats) -> Floats:
         """Turn fits × rows × responses into points × rows × responses, blended and in Y's units."""
         is_fitted = np.isfinite(self._blocks[study].Y).any(axis=0)
-        return by_fit[self._fit_of_point] @ self._blends * (self._spreads[study] * is_fitted)
+        by_point = by_fit[self._fit_of_point]
+        by_point[self._is_blended] @= self._blend
+        return by_point * (self._spreads[study] * is_fitted)
 
     def _taxa_part(self, study: int, block: Block) -> Floats:
         """Return the blended predictions without the covariates' part, for each point."""
@@ -74,16 +75,10 @@ class Blended:
         return self._taxa_part(study, block) + rest.transpose(1, 0, 2)
 
     def average(self, weights: Floats) -> Linear:
-        count, model = self._fit_of_point.max() + 1, Linear.zeros(self._blocks)
-        shape = (count, *weights.shape[1:])
-        # An average with all its weight on one fit gives that fit's coefficients.
-        fits = [
-            self._joint.average(np.broadcast_to(indicator[:, None, None], shape))
-            for indicator in np.eye(count)
-        ]
+        model = Linear.zeros(self._blocks)
         for study, block in enumerate(self._blocks):
-            by_fit = np.array([np.vstack([fit.B[study], fit.C[study]]) for fit in fits])
-            taxa = (self._by_point(study, by_fit) * weights[:, study, None]).sum(axis=0)
+            by_point = self._by_point(study, self._joint.taxa_in(study))
+            taxa = np.einsum("ptk,pk->tk", by_point, weights[:, study])
             model.B[study], model.C[study] = np.split(taxa, [block.X.shape[1]])
             intercepts, model.G[study] = least_squares(block.W, block.Y - block.taxa @ taxa)
             model.alpha[study] = np.nan_to_num(intercepts)

@@ -109,6 +109,10 @@ class Joint:
     def predict(self, study: int, block: Block) -> Floats:
         return self._path.predict(study, block.X, block.Z, block.W)
 
+    def taxa_in(self, study: int) -> Floats:
+        """Return the coefficients of a study's taxa, as points × taxa × responses."""
+        return self._path.taxa_in(study)
+
     def sizes(self) -> Floats:
         """Count the coefficients that are not zero over all studies, as points × responses."""
         sizes = np.zeros(self._path.gaps.shape)
@@ -117,16 +121,9 @@ class Joint:
         return sizes
 
     def average(self, weights: Floats) -> Linear:
-        model, mean = Linear([], [], [], []), None
-        for study in range(weights.shape[1]):
-            # Studies usually share their weights, and one average then serves them all.
-            if mean is None or (weights[:, study] != weights[:, study - 1]).any():
-                mean = self._path.average(weights[:, study])
-            model.alpha.append(np.nan_to_num(mean.alpha[study]))
-            model.B.append(mean.B[study])
-            model.C.append(mean.C[study])
-            model.G.append(mean.G[study])
-        return model
+        by_study = (self._path.average_in(m, weights[:, m]) for m in range(weights.shape[1]))
+        alpha, B, C, G = map(list, zip(*by_study, strict=True))
+        return Linear(list(map(np.nan_to_num, alpha)), B, C, G)
 
 
 class _EachStudyAlone:

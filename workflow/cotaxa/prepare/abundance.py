@@ -54,7 +54,7 @@ class Transform:
     def learn(cls, name: str, values: Floats, totals: Floats) -> tuple["Transform", Floats]:
         """Return the transform, and its result on these samples. `totals` count dropped taxa."""
         proportions = values / totals[:, None]
-        zero_replacement = float(np.min(proportions, where=proportions > 0, initial=1.0)) / 2
+        zero_replacement = float(_without_zeros(proportions, 1.0).min(initial=1.0)) / 2
         transformed = _transformed(name, values, totals, zero_replacement)
         scaling = Scaling.learn(transformed)
         return cls(name, zero_replacement, scaling), scaling.apply(transformed)
@@ -69,5 +69,10 @@ def _transformed(name: str, values: Floats, totals: Floats, zero_replacement: fl
     proportions = values / totals[:, None]
     if name == "relative":
         return proportions
-    logs = np.log(np.where(proportions > 0, proportions, zero_replacement))
+    logs = np.log(_without_zeros(proportions, zero_replacement))
     return logs - logs.mean(axis=1, keepdims=True) if name == "clr" else logs
+
+
+def _without_zeros(proportions: Floats, replacement: float) -> Floats:
+    """This is several times as fast as `np.where`, which cannot foresee scattered zeros."""
+    return np.maximum(proportions, (proportions <= 0) * replacement)

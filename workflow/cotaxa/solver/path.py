@@ -60,16 +60,24 @@ class Path:
         shares = checks.matrix(weights, "weights")
         if shares.shape != self.gaps.shape:
             raise InputError(f"weights must have shape {self.gaps.shape}, not {shares.shape}.")
-        result = Coefficients([], [], [], [])
-        for (p, r, c), pieces in zip(self.widths, self.pieces, strict=True):
-            total = np.zeros((1 + p + r + c, shares.shape[1]))
-            for piece in pieces:
-                share = shares[piece.points, piece.response]
-                chosen = np.flatnonzero(share)
-                part = np.einsum("tp,p->t", piece.values[:, chosen], share[chosen])
-                total[piece.terms, piece.response] += part
-            result.alpha.append(total[0])
-            result.B.append(total[1 : 1 + p])
-            result.C.append(total[1 + p : 1 + p + r])
-            result.G.append(total[1 + p + r :])
-        return result
+        by_study = (self.average_in(m, shares) for m in range(len(self.widths)))
+        return Coefficients(*map(list, zip(*by_study, strict=True)))
+
+    def average_in(self, m: int, weights: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """Return study m's part of `average`, which is its α, B, C and G."""
+        p, r, c = self.widths[m]
+        total = np.zeros((1 + p + r + c, weights.shape[1]))
+        for piece in self.pieces[m]:
+            share = weights[piece.points, piece.response]
+            [chosen] = share.nonzero()
+            part = np.einsum("tp,p->t", piece.values[:, chosen], share[chosen])
+            total[piece.terms, piece.response] += part
+        return total[0], total[1 : 1 + p], total[1 + p : 1 + p + r], total[1 + p + r :]
+
+    def taxa_in(self, m: int) -> Floats:
+        """Return study m's coefficients of [X Z], with shape (points, columns, responses)."""
+        (p, r, c), (points, responses) = self.widths[m], self.gaps.shape
+        values = np.zeros((points, 1 + p + r + c, responses))
+        for piece in self.pieces[m]:
+            values[piece.points, piece.terms[:, None], piece.response] = piece.values
+        return values[:, 1 : 1 + p + r]

@@ -105,7 +105,7 @@ def extra_trees(task: PooledTask, response: Floats) -> list[Trees]:
     forests, rng = [], np.random.RandomState(task.seed)
     for fold in range(task.n_folds):
         rows = task.folds != fold
-        X, y = np.asfortranarray(table[rows], dtype=np.float32), response[rows]
+        X, y = table[rows].astype(np.float32), response[rows]
         # On a small table, scikit-learn's checks and its forest's set-up outlast the growing.
         with config_context(skip_parameter_validation=True):
             grown = [
