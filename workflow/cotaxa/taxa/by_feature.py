@@ -106,11 +106,12 @@ def _sequences(
 ) -> tuple[dict[str, str], dict[str, str], set[str]]:
     """Return each key's sequence, each longer form's shortest key, and the ambiguous keys."""
     sequences: dict[str, str] = {}
-    tables_of_key = defaultdict(set)
+    tables_of_key: dict[str, tuple[str, ...]] = {}
     for features, table_keys in zip(tables, keys, strict=True):
         for feature, key in zip(features.ids, table_keys, strict=True):
             if key and key.startswith("md5:"):
-                tables_of_key[key].add(features.table)
+                if features.table not in (holders := tables_of_key.get(key, ())):
+                    tables_of_key[key] = (*holders, features.table)
                 if feature in features.sequences and feature not in features.aliases:
                     sequences[key] = features.sequences[feature]
     key_of = {sequence: key for key, sequence in sequences.items()}
@@ -149,7 +150,7 @@ def _unportable_groups(tables: Sequence[Features]) -> Iterable[list[str]]:
 
 
 def _plain_name(group: str, members: list[_Member], single_table: bool) -> str:
-    names = sorted({member.feature for member in members}, key=lambda name: (len(name), name))
+    names = sorted(sorted(member.feature for member in members), key=len)
     if group.startswith(("function:", "motu:")):
         return names[-1]  # The longest has the description.
     if single_table or not group.startswith("md5:"):
@@ -169,9 +170,7 @@ def _distinct_ids(names: dict[str, str], members: dict[str, list[_Member]]) -> d
 
 
 def _fullest_lineage(members: list[_Member]) -> Lineage:
-    return min(
-        (member.lineage for member in members), key=lambda lineage: (lineage.count(""), lineage)
-    )
+    return min([(member.lineage.count(""), member.lineage) for member in members])[1]
 
 
 def _saved(

@@ -37,10 +37,8 @@ def is_reference(feature: str) -> bool:
 
 def are_names(features: Sequence[str]) -> bool:
     """Tell whether a table's ids are names of taxa, so that `Prevotella_9` among them is too."""
-    plain = sum(
-        not any(map(str.isdigit, feature)) and not _RUN_LOCAL.match(feature) for feature in features
-    )
-    return 2 * plain > len(features)
+    plain = (name for name in features if name.isalpha() or not any(map(str.isdigit, name)))
+    return 2 * sum(not _RUN_LOCAL.match(name) for name in plain) > len(features)
 
 
 def name_key(name: str, reading: Reading) -> str:

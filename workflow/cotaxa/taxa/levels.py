@@ -176,19 +176,20 @@ def _how_features_match(tables: Sequence[Features], assignment: Assignment) -> t
 def rank_of_ids(tables: Sequence[Features]) -> int | None:
     """Return the rank whose names are most of the ids of every table, if there is such a rank."""
 
-    def names_rank(features: Features, rank: int) -> bool:
-        pairs = zip(features.ids, features.lineages, strict=True)
-        same = [
-            features.sequences.get(feature) != feature and fold(feature) == fold(lineage[rank])
-            for feature, lineage in pairs
-            if lineage[rank]
-        ]
-        return 2 * sum(same) > len(same)
+    def ranks_named(features: Features) -> set[int]:
+        same, named = Counter[int](), Counter[int]()
+        for lineage, count in Counter(features.lineages).items():
+            named.update({rank: count for rank in ranks if lineage[rank]})
+        for feature, lineage in zip(features.ids, features.lineages, strict=True):
+            if features.sequences.get(feature) != feature:
+                name = fold(feature)
+                same.update(rank for rank in ranks if lineage[rank] and fold(lineage[rank]) == name)
+        return {rank for rank in ranks if 2 * same[rank] > named[rank]}
 
     if not all(features.are_names for features in tables):
         return None
     ranks = range(SPECIES, DOMAIN, -1)
-    return next((rank for rank in ranks if all(names_rank(table, rank) for table in tables)), None)
+    return max(set(ranks).intersection(*map(ranks_named, tables)), default=None)
 
 
 def _ids_are_lineages(features: Features) -> bool:

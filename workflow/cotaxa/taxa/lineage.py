@@ -200,6 +200,7 @@ def lineage_text(lineage: Lineage, down_to: int | None = None) -> str:
     return ";".join(f"{RANKS[rank][0]}__{lineage[rank]}" for rank in range(last + 1))
 
 
+@lru_cache(maxsize=1 << 15)
 def lineage_label(lineage: Lineage, rank: int) -> str:
     """Return the name at a rank, or else `unclassified` and the last name above it."""
     last = last_named(lineage, rank)

@@ -1,6 +1,5 @@
 """This module matches sequences of one region that were trimmed to different lengths."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from itertools import chain, pairwise
 
@@ -21,9 +20,11 @@ class PartFinder:
 
     def __init__(self, sequences: Iterable[str]) -> None:
         self._known = {sequence for sequence in sequences if len(sequence) >= SHORTEST_PART}
-        self._lengths: dict[str, set[int]] = defaultdict(set)
+        self._lengths: dict[str, tuple[int, ...]] = {}  # by the sequences' first bases
         for sequence in self._known:
-            self._lengths[sequence[:SHORTEST_PART]].add(len(sequence))
+            lengths = self._lengths.get(start := sequence[:SHORTEST_PART], ())
+            if len(sequence) not in lengths:
+                self._lengths[start] = (*lengths, len(sequence))
         self._shortest = min(map(len, self._known), default=0)
 
     def parts_of(self, sequence: str) -> set[str]:
@@ -38,7 +39,7 @@ class PartFinder:
         return (cuts & self._known) - {sequence}
 
 
-def join_trimmed(tables_of: Mapping[str, set[str]]) -> tuple[dict[str, str], set[str]]:
+def join_trimmed(tables_of: Mapping[str, Collection[str]]) -> tuple[dict[str, str], set[str]]:
     """Return each longer sequence's shortest form, and the sequences with several partners.
 
     Sequences are joined only if each lies within the next and no table holds two of them.
