@@ -77,8 +77,8 @@ def main() -> None:
     report_start_up()
     warm_up()
     report_plain()
-    print("\n| problem | grid | ms | ADMM | Newton | full checks |")
-    print("|---" * 6 + "|")
+    print("\n| problem | grid | ms | ADMM | Newton | dual | full checks |")
+    print("|---" * 7 + "|")
     for name in sys.argv[1:]:
         problem = Problem(*load(name))
         cases = grids(problem)

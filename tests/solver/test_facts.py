@@ -118,7 +118,7 @@ def test_the_reported_gap_is_that_of_the_returned_coefficients(rows, algorithm):
     ("rows", "tau", "kappa", "engine"),
     [
         ((18, 23), 0, 0, "newton"),
-        ((18, 23), 10, 0.9, "admm"),
+        ((18, 23), 10, 0.9, "dual"),
         ((18, 23), 0, 0.5, "admm"),
         ((400, 150, 90), 0, 0, "admm"),
         ((400, 150, 90), 10, 0.9, "admm"),
@@ -130,8 +130,8 @@ def test_each_algorithm_needs_few_iterations(rows, tau, kappa, engine):
     path = problem.solve(grid(problem, tau=tau, kappa=kappa))
     assert path.gaps.max() <= 1e-6
     per_point = {name: count / len(FRACTIONS) for name, count in path.steps.items()}
-    assert 0 < per_point[engine] <= {"newton": 4, "admm": 80}[engine]
-    assert engine == "admm" or per_point["admm"] == 0
+    assert 0 < per_point[engine] <= {"newton": 4, "dual": 15, "admm": 80}[engine]
+    assert engine == "admm" or per_point["admm"] <= {"newton": 0, "dual": 5}[engine]
 
 
 @pytest.mark.parametrize("rows", [(18, 23), (300, 70)])

@@ -111,7 +111,7 @@ def child(*arguments):
 def test_every_access_is_in_bounds():
     done = child()
     assert done.returncode == 0, done.stderr
-    assert done.stdout.split() == ["admm", "full_checks", "newton"]
+    assert done.stdout.split() == ["admm", "dual", "full_checks", "newton"]
 
 
 def test_the_fence_catches_an_access_past_the_end():

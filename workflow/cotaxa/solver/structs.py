@@ -262,6 +262,7 @@ class Steps(Struct):
 
     admm: int
     newton: int
+    dual: int
     full_checks: int
 
 

@@ -38,6 +38,7 @@ MATRIX_ADVANTAGE = 2.3  # in speed, of Newton's matrix products over ADMM's vect
 COLUMN_OVERHEAD, FIXED_OVERHEAD = 100.0, 3000.0  # of an ADMM iteration
 ENTRY_OVERHEAD = 8.0  # per entry of Newton's Hessian
 LARGEST_NEWTON = 3000  # groups or rows; its memory grows with their square
+WIDE = 8  # columns per row, over all studies, from which the dual method may run
 EXTRA_COLUMNS = 16  # beyond a study's rows, up to which its columns' Gram matrix is the cheaper
 PANEL = 64  # columns per update of a Gram matrix, few enough to stay in the cache
 

@@ -3,6 +3,7 @@
 from math import inf
 
 from cotaxa.solver.kernels.admm import admm, default_rho
+from cotaxa.solver.kernels.dual import dual_descent
 from cotaxa.solver.kernels.extensions import kernel
 from cotaxa.solver.kernels.linalg import copy
 from cotaxa.solver.kernels.logistic import build_weighted_model
@@ -22,6 +23,7 @@ from cotaxa.solver.tuning import (
     RHO_CYCLE,
     RUN_GROWTH,
     TYPICAL_RUN,
+    WIDE,
 )
 
 
@@ -46,16 +48,20 @@ def _newton_cost(solver: Solver) -> float:
 
 
 @kernel
-def _try_newton(solver: Solver, goal: float, patience: int) -> bool:
-    """Try Newton's method, if it applies and costs under `patience` iterations of ADMM.
+def _try_second_order(solver: Solver, goal: float, patience: int) -> bool:
+    """Try the dual method where it suits, or Newton's if it costs under `patience` iterations.
 
     If it misses the goal, the working model is left as it was.
     """
     work, penalty, heap = solver.work, solver.penalty, solver.heap
     if penalty.lam1 > 0 or penalty.decay > 0 or solver.loss == COUPLED:
         return False
-    columns = work.first[work.groups]
-    if (penalty.kappa > 0 and columns > work.groups) or _newton_cost(solver) > patience:
+    columns, rows = work.first[work.groups], work.start[work.studies]
+    newton_applies = penalty.kappa == 0 or columns == work.groups
+    use_newton = newton_applies and _newton_cost(solver) <= patience
+    weak_ridge = penalty.ridge < penalty.lam / 2  # It leaves the dual badly conditioned.
+    use_dual = penalty.ridge > 0 and columns >= WIDE * rows and not (use_newton and weak_ridge)
+    if not (use_dual or use_newton):
         return False
     if solver.loss == LOGISTIC:
         build_weighted_model(solver)
@@ -63,7 +69,7 @@ def _try_newton(solver: Solver, goal: float, patience: int) -> bool:
     weight, correlation = zeros(heap, columns), zeros(heap, columns)
     copy(weight, work.weight, padded(columns))
     copy(correlation, work.correlation, padded(columns))
-    gap = newton(solver, goal)
+    gap = dual_descent(solver, goal) if use_dual else newton(solver, goal)
     if not gap <= goal:
         copy(work.weight, weight, padded(columns))
         copy(work.correlation, correlation, padded(columns))
@@ -75,13 +81,13 @@ def _try_newton(solver: Solver, goal: float, patience: int) -> bool:
 
 @kernel
 def solve_working_set(solver: Solver, goal: float, budget: int) -> bool:
-    """Try Newton's method, or else run ADMM. Tell whether the goal was reached.
+    """Try Newton's or the dual method, or else run ADMM. Tell whether the goal was reached.
 
     After each failure ADMM's run is longer and has another ρ, and Newton's method may cost more.
     """
     first = CONCAVE_RUN if solver.penalty.decay > 0 else FIRST_RUN
     run = int(first * RUN_GROWTH ** min(solver.failures, MOST_GROWTHS))
-    if _try_newton(solver, goal, TYPICAL_RUN + 2 * (run - first)):
+    if _try_second_order(solver, goal, TYPICAL_RUN + 2 * (run - first)):
         return True
     rho = default_rho(solver) * RHO_CYCLE[solver.failures % len(RHO_CYCLE)]
     return admm(solver, rho, goal, min(run, budget)) <= goal

@@ -19,7 +19,7 @@ from cotaxa.solver.kernels.linalg import (
     multiply,
     set_scaled,
 )
-from cotaxa.solver.kernels.linalg32 import invert_factor, row_start
+from cotaxa.solver.kernels.linalg32 import apply_inverse, invert_factor, row_start, to_float32
 from cotaxa.solver.kernels.memory import (
     empty,
     empty32,
@@ -32,7 +32,7 @@ from cotaxa.solver.kernels.memory import (
     zeros,
 )
 from cotaxa.solver.structs import LOGISTIC, PAD, PAD32, Float64s, Int64s, Solver
-from cotaxa.solver.tuning import EXTRA_COLUMNS, PANEL
+from cotaxa.solver.tuning import EXTRA_COLUMNS, PANEL, WIDE
 
 
 @kernel
@@ -46,6 +46,8 @@ def allocate_grams(solver: Solver) -> None:
     for m in range(full.studies):
         rows, width = full.rows[m], first[m + 1] - first[m]
         size = padded(min(width, rows + rows // 2 + EXTRA_COLUMNS))
+        if columns >= WIDE * full.start[full.studies]:
+            size = max(size, rows)
         grams.stride[m] = row_stride(size + PAD)
         grams.matrix[m] = empty(heap, (size + PAD) * grams.stride[m])
         grams.inverse[m] = empty32(heap, row_start(size))
@@ -130,6 +132,19 @@ def invert_rows(solver: Solver, m: int, wanted: Float64s, shift: float) -> None:
     cholesky(factor, stride, size, 1.0)
     invert_factor(heap, factor, stride, size, grams.inverse[m])
     release(heap, mark)
+
+
+@kernel
+def solve_rows(solver: Solver, vector: Float64s) -> None:
+    """Multiply each study's rows by its inverse from `invert_rows`."""
+    full, scratch, other_scratch = solver.full, solver.layout.scratch, solver.layout.other_scratch
+    unit = sqrt(solver.baseline)
+    for m in range(full.studies):
+        part, rows = vector + full.start[m], full.rows[m]
+        to_float32(scratch, 1 / unit, part, rows)
+        apply_inverse(solver.grams.inverse[m], rows, scratch, other_scratch)
+        for i in range(rows):
+            part[i] = unit * other_scratch[i]
 
 
 @kernel
