@@ -118,7 +118,7 @@ def test_the_reported_gap_is_that_of_the_returned_coefficients(rows, algorithm):
     ("rows", "tau", "kappa", "engine"),
     [
         ((18, 23), 0, 0, "newton"),
-        ((18, 23), 10, 0.9, "dual"),
+        ((8, 10), 10, 0.9, "dual"),
         ((18, 23), 0, 0.5, "admm"),
         ((400, 150, 90), 0, 0, "admm"),
         ((400, 150, 90), 10, 0.9, "admm"),

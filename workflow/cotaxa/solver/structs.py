@@ -196,6 +196,7 @@ class ColumnCache(Struct):
     float64: Float64s
     float32: Float32s
     scratch: Float64s
+    four: Float64Vectors  # room for columns that are read together
 
 
 @laid_out

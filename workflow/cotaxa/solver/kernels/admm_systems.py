@@ -132,7 +132,9 @@ def add_solution(solver: Solver, change: Float64s, x: Float64s) -> None:
     """Add (AᵀA + ρ)⁻¹ ρ · change to x."""
     layout = solver.layout
     scratch, other_scratch = layout.scratch, layout.other_scratch
-    for m in range(solver.work.studies):
+    studies, backwards = solver.work.studies, solver.steps.admm % 2
+    for turn in range(studies):
+        m = studies - 1 - turn if backwards else turn  # The latest studies are still in the cache.
         p, count, inverse = layout.start[m], layout.count[m], solver.grams.inverse[m]
         length, rows = layout.start[m + 1] - p, solver.work.rows[m]
         solution, d, rho, inverse_rho = x + p, change + p, layout.rho + p, layout.inverse_rho + p

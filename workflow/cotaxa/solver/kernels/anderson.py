@@ -1,7 +1,7 @@
 """Anderson acceleration mixes a fixed-point iteration's last images so that their steps cancel."""
 
 from cotaxa.solver.kernels.extensions import kernel
-from cotaxa.solver.kernels.linalg import cholesky, copy, dot, solve_factored
+from cotaxa.solver.kernels.linalg import cholesky, copy, four_dots, solve_factored
 from cotaxa.solver.kernels.memory import empty, pointers, zeros
 from cotaxa.solver.kernels.simd import LANES, broadcast, fma, load, store
 from cotaxa.solver.structs import PAD, Anderson, Float64s, Heap
@@ -39,11 +39,15 @@ def mix(history: Anderson, state: Float64s, step: Float64s) -> None:
     history.seen += 1
     count = min(history.seen, MEMORY)
     products, system, shares = history.products, history.system, history.shares
+    steps, last = history.steps, count - 1
     copy(history.images[slot], state, history.length)
     copy(history.steps[slot], step, history.length)
+    for i in range(0, count, 4):
+        a, b = steps[i], steps[min(i + 1, last)]
+        c, d = steps[min(i + 2, last)], steps[min(i + 3, last)]
+        four_dots(a, b, c, d, step, history.length, products + slot * MEMORY + i)
     for i in range(count):
-        product = dot(step, history.steps[i], history.length)
-        products[slot * MEMORY + i] = products[i * MEMORY + slot] = product
+        products[i * MEMORY + slot] = products[slot * MEMORY + i]
     floor = ANDERSON_DAMPING * products[slot * MEMORY + slot]
     if count == 1 or floor < 1e-200:
         return

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from cotaxa.solver.kernels.extensions import kernel
 from cotaxa.solver.kernels.linalg import add_four_scaled, add_scaled, copy, dot, four_dots
-from cotaxa.solver.kernels.memory import empty, pointers, release
 from cotaxa.solver.kernels.norms import set_dual_norms, set_norms
 from cotaxa.solver.kernels.penalty import norm, slope_at, sparse_dual_scale
 from cotaxa.solver.kernels.simd import (
@@ -57,18 +56,16 @@ def update_from_residual(model: Regression) -> None:
 def add_study_fit(solver: Solver, m: int, sign: float, vector: Float64s) -> None:
     """Add sign · Aw for one study of the full model to a vector of that study's rows."""
     weight, column, rows = solver.full.weight, solver.full.column, solver.full.rows[m]
-    mark, by_study, waiting = solver.heap.top, solver.by_study, 0
-    factors, four = empty(solver.heap, 4), pointers(solver.heap, 4)
+    by_study, factors, four, waiting = solver.by_study, solver.cache.scratch, solver.cache.four, 0
     for i in range(solver.study_first[m], solver.study_first[m + 1]):
         j = by_study[i]
-        factors[waiting], four[waiting] = sign * weight[j], column[j]
-        waiting += weight[j] != 0
-        if waiting == 4:
-            add_four_scaled(vector, factors, four, rows)
-            waiting = 0
+        if weight[j] != 0:
+            factors[waiting], four[waiting], waiting = sign * weight[j], column[j], waiting + 1
+            if waiting == 4:
+                add_four_scaled(vector, factors, four, rows)
+                waiting = 0
     for i in range(waiting):
         add_scaled(vector, factors[i], four[i], rows)
-    release(solver.heap, mark)
 
 
 @kernel

@@ -3,7 +3,7 @@
 from cotaxa.solver.kernels.extensions import kernel
 from cotaxa.solver.kernels.linalg import add_scaled, dot, multiply
 from cotaxa.solver.kernels.linalg32 import to_float32
-from cotaxa.solver.kernels.memory import empty, empty32, int_zeros, padded32
+from cotaxa.solver.kernels.memory import empty, empty32, int_zeros, padded32, pointers
 from cotaxa.solver.structs import LOGISTIC, Float32s, Float64s, Solver
 
 
@@ -19,7 +19,7 @@ def allocate_column_cache(solver: Solver) -> None:
         cache.start[m + 1] = cache.start[m] + room
     cache.float32 = empty32(heap, cache.start[full.studies])
     cache.float64 = empty(heap, cache.start[full.studies] if solver.loss == LOGISTIC else 0)
-    cache.scratch = empty(heap, full.start[full.studies])
+    cache.scratch, cache.four = empty(heap, full.start[full.studies]), pointers(heap, 4)
 
 
 @kernel

@@ -157,11 +157,22 @@ def add_gram(
 @kernel
 def _forward_tile(U: Float64s, u_stride: int, B: Float64s, b_stride: int) -> None:
     """Solve with one diagonal block of a factor, for LANES right-hand sides."""
-    for i in range(PAD):
-        row = load(B + i * b_stride)
+    for i in range(0, PAD, 4):
+        rows, u = B + i * b_stride, U + i
+        a, b = load(rows), load(rows + b_stride)
+        c, d = load(rows + 2 * b_stride), load(rows + 3 * b_stride)
         for k in range(i):
-            row = fma(broadcast(-U[k * u_stride + i]), load(B + k * b_stride), row)
-        store(B + i * b_stride, row * U[i * u_stride + i])
+            solved = load(B + k * b_stride)
+            a, b, c, d = a - u[0] * solved, b - u[1] * solved, c - u[2] * solved, d - u[3] * solved
+            u = u + u_stride
+        v, w = u + u_stride, u + 2 * u_stride
+        a = a * u[0]
+        b = (b - u[1] * a) * v[1]
+        c = (c - u[2] * a - v[2] * b) * w[2]
+        d = (d - u[3] * a - v[3] * b - w[3] * c) * w[u_stride + 3]
+        for row in (a, b, c, d):
+            store(rows, row)
+            rows = rows + b_stride
 
 
 @kernel
@@ -177,10 +188,11 @@ def cholesky(U: Float64s, stride: int, size: int, floor: float) -> None:
         block = band + i
         for k in range(PAD):
             row = block + k * stride
-            inverse = 1.0 / sqrt(max(row[k], floor))
+            pivot = max(row[k], floor)
+            for below in range(k + 1, PAD):  # The next pivot need not wait for the root.
+                add_scaled(block + below * stride, -row[below] * (1 / pivot), row, PAD)
+            inverse = 1.0 / sqrt(pivot)
             set_scaled(row, inverse, row, PAD)
-            for below in range(k + 1, PAD):
-                add_scaled(block + below * stride, -row[below], row, PAD)
             clear(row, k)
             row[k] = inverse
         for j in range(i + PAD, size, LANES):

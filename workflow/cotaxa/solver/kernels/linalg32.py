@@ -65,8 +65,9 @@ def _add_four(
     p, q, r, s = broadcast(x[0]), broadcast(x[1]), broadcast(x[2]), broadcast(x[3])
     i = 0
     while i < length:
-        part = fma(load(b + i), q, fma(load(a + i), p, load(out + i)))
-        store(out + i, fma(load(d + i), s, fma(load(c + i), r, part)))
+        # `out` comes last, so that the next four columns need not wait for all these products.
+        part = fma(load(d + i), s, fma(load(c + i), r, fma(load(b + i), q, load(a + i) * p)))
+        store(out + i, part + load(out + i))
         i += PAD32
 
 

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from llvmlite import ir
@@ -96,16 +97,15 @@ def fma(builder: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 def _define_for_lanes(function: Any, emit: Callable[[Any, Any, Any], Any]) -> None:
-    """Let a function take two float64 vectors, or one and a number that stands in every lane."""
-
-    def typer(a: Any, b: Any) -> Any:
-        return _vector64 if _vector64 in (a, b) and {a, b} <= {_vector64, types.float64} else None
+    """Let a function take two like vectors, or a float64 one and a number for all its lanes."""
+    results = {(vector, vector): vector for vector in (_vector64, _vector32)}
+    results |= dict.fromkeys([(_vector64, types.float64), (types.float64, _vector64)], _vector64)
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return emit(builder, *(a if a.type == _VECTOR64 else _repeated(builder, a) for a in args))
+        return emit(builder, *(_repeated(builder, a) if a.type == _DOUBLE else a for a in args))
 
-    type_callable(function)(lambda _: typer)
-    for kinds in (_vector64, _vector64), (_vector64, types.float64), (types.float64, _vector64):
+    type_callable(function)(lambda _: lambda a, b: results.get((a, b)))
+    for kinds in results:
         lower_builtin(function, *kinds)(lower)
 
 
@@ -117,9 +117,10 @@ def minimum(a: Any, b: Any) -> Any:
     """Return the smaller value in each lane."""
 
 
-_define_for_lanes(operator.add, ir.IRBuilder.fadd)
-_define_for_lanes(operator.sub, ir.IRBuilder.fsub)
-_define_for_lanes(operator.mul, ir.IRBuilder.fmul)
+_FUSED = ("contract",)  # lets a product and a sum become one instruction
+_define_for_lanes(operator.add, partial(ir.IRBuilder.fadd, flags=_FUSED))
+_define_for_lanes(operator.sub, partial(ir.IRBuilder.fsub, flags=_FUSED))
+_define_for_lanes(operator.mul, partial(ir.IRBuilder.fmul, flags=_FUSED))
 _define_for_lanes(operator.truediv, ir.IRBuilder.fdiv)
 _define_for_lanes(maximum, lambda build, a, b: build.select(build.fcmp_ordered(">", a, b), a, b))
 _define_for_lanes(minimum, lambda build, a, b: build.select(build.fcmp_ordered("<", a, b), a, b))
