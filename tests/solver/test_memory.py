@@ -18,7 +18,13 @@ from solver.cases import as_classes, make_case, precisions
 
 FRACTIONS = np.geomspace(1, 0.02, 4)
 PENALTIES = [{}, {"tau": 5, "kappa": 0.5}, {"tau": 0.1}, {"lam1": 0.02}, {"penalty": "mcp"}]
-SHAPES = [((7, 18, 1), 45, 30), ((70, 9), 6, 3), ((24, 41, 0), 60, 0), ((33,), 0, 70)]
+SHAPES = [
+    ((7, 18, 1), 45, 30),
+    ((70, 9), 6, 3),
+    ((24, 41, 0), 60, 0),
+    ((33,), 0, 70),
+    ((8,), 0, 200),
+]
 Malloc = ctypes.CFUNCTYPE(ctypes.c_void_p, ctypes.c_size_t)
 Free = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
 

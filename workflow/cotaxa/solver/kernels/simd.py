@@ -98,7 +98,7 @@ def fma(builder: Any, a: Any, b: Any, c: Any) -> Any:
 
 def _define_for_lanes(function: Any, emit: Callable[[Any, Any, Any], Any]) -> None:
     """Let a function take two like vectors, or a float64 one and a number for all its lanes."""
-    results = {(vector, vector): vector for vector in (_vector64, _vector32)}
+    results: dict[Any, Any] = {(vector, vector): vector for vector in (_vector64, _vector32)}
     results |= dict.fromkeys([(_vector64, types.float64), (types.float64, _vector64)], _vector64)
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
