@@ -24,7 +24,7 @@ from cotaxa.pipeline.stages import STAGES, STAGES_BY_RULE
 # The module of `pipeline` for each rule that is no stage. A job imports only its own.
 _MODULES = {
     "read_inputs": "reading",
-    "check_design": "reading",
+    "check_design": "checking",
     "gather": "gathering",
     "write_report": "gathering",
     "simulate_scenario": "simulating",
