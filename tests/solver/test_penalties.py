@@ -130,6 +130,15 @@ def test_a_fit_does_not_depend_on_the_path_to_it(penalty, loss):
         np.testing.assert_allclose(found.B, alone.B, rtol=1e-2, atol=1e-3)
 
 
+@concave
+def test_the_path_does_not_choose_among_many_stationary_points(penalty):
+    case, lams = make_case(0, common=60), np.geomspace(1, 0.01, 20)
+    path = cotaxa.solve_path(*case[:3], lams, 0.7 * lams, penalty=penalty)
+    for found, lam in zip(path, lams, strict=True):
+        alone = cotaxa.solve(*case[:3], lam, 0.7 * lam, penalty=penalty)
+        np.testing.assert_allclose(found.B, alone.B, atol=1e-2)
+
+
 @given(
     seed=st.integers(0, 10**6),
     rows=st.lists(st.sampled_from([3, 9, 24, 60]), min_size=1, max_size=3),

@@ -69,7 +69,9 @@ def extrapolate(solver: Solver, point: int, start: int) -> None:
     """Guess the solution at a point, if there can be a guess. The full model holds `start`."""
     full, extrapolation, model = solver.full, solver.extrapolation, solver.extrapolation.model
     columns, previous = padded(full.first[full.groups]), extrapolation.previous
-    step = _step_ratio(solver.path, previous, start, point) if point > 0 and previous >= 0 else 0.0
+    # MCP and SCAD start from the point itself. A guess could lead to another stationary point.
+    has_steps = 0 <= previous < point - 1 and start < point
+    step = _step_ratio(solver.path, previous, start, point) if has_steps else 0.0
     extrapolation.exists, extrapolation.previous = step > 0, start
     if extrapolation.exists:
         _continue_weights(solver, previous, point - 1, step)
