@@ -1,5 +1,6 @@
 """Each answer of verdicts.tsv, and the doubts behind it, on data whose truth is known."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -131,18 +132,38 @@ def test_taxa_that_add_to_a_better_rival_get_no_yes(rng, covariates, expected):
     assert found["verdict"] == expected
 
 
-def test_in_a_new_study_it_is_enough_to_add_to_a_better_rival(rng):
+@pytest.mark.parametrize(
+    ("blur", "ending"), [(0, "which alone scores higher."), (0.1, "so it is not ruled out.")]
+)
+def test_in_a_new_study_it_is_enough_to_add_to_a_better_rival(rng, blur, ending):
     studies = {
         name: driven_by(rng.normal(size=2 * N), name, rng, age=rng.normal(size=2 * N))
         for name in "abc"
     }
-    for data in studies.values():
+    for name, data in studies.items():
         data.metadata["y"] += 1.5 * data.metadata["age"]
+        if blur:  # Such proportions hide the read depth.
+            table = data.table * np.exp(rng.normal(0, blur, data.table.shape))
+            studies[name] = replace(data, table=table.div(table.sum(axis=1), axis=0))
     verdicts = analyse(studies, covariates=["age"]).verdicts
     found = verdicts.query("question == 'carries_over' and study != '' and verdict == 'yes'")
     assert len(found) >= 2
     assert (found["rival_score"] > found["score"]).all()
-    assert found["reason"].str.endswith("which alone scores higher.").all()
+    assert found["reason"].str.contains("which alone scores higher.").all()
+    assert found["reason"].str.endswith(ending).all()
+
+
+def test_a_warning_says_when_its_scores_are_of_a_study_left_out():
+    questions = set()
+    for seed in range(4):
+        result = simulate(NULLS["depth follows the response"], seed).analyse()
+        message = result.warnings.query("kind == 'depth'")["message"].iloc[0]
+        name, score = re.search(r"In '(\w+)'.* against (\S+) with the taxa", message).groups()
+        question = "carries_over" if "when that study is left out" in message else "predicts"
+        verdict = result.verdicts.set_index(["question", "study"]).loc[question, name]
+        assert f"{verdict['score']:.2f}" == score
+        questions.add(question)
+    assert questions == {"predicts", "carries_over"}
 
 
 def test_depth_that_rounding_has_blurred_does_not_carry_over():

@@ -85,7 +85,8 @@ def _caution(outcomes: Outcomes, group: Sequence[Cause], doubts: Sequence[Doubt]
     detail = (
         f"In {dataset.studies[trial.study].name!r}, a model that knows it but no taxa predicts "
         f"{dataset.responses[trial.response]!r} with {trial.kind.words.score_name} "
-        f"{rival_score:.2f}, against {trial.score[0]:.2f} with the taxa."
+        f"{rival_score:.2f}, against {trial.score[0]:.2f} with the taxa"
+        f"{', when that study is left out' * trial.is_left_out}."
     )
     detail += f" The same holds for {examples(others, 5)}." * bool(others)
     advice = _ADVICE.get(cause) or _advice_on_column(outcomes, cause, rival_score)

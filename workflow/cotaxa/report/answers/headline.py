@@ -62,7 +62,8 @@ def _predicted_in_general(analysis: Analysis, predicted: list[str]) -> str:
     if len(analysis.studies) == 1 or len(predicted) == 1 or (q < FIRM).all():
         return ""
     return (
-        f"Of those, {(q < FIRM).sum() or 'none'} can be said to be predicted in studies in general."
+        f"Of the {len(predicted)} predicted responses, {(q < FIRM).sum() or 'none'} can be said to "
+        "be predicted in studies in general."
     )
 
 
