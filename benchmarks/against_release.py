@@ -16,10 +16,9 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks import analyses
-from benchmarks.whole_workflow import USAGE_LINE, print_jobs, run
+from benchmarks.whole_workflow import USAGE_LINE, VALIDATION, print_jobs, run
 
 SIMULATED = {"studies": (30, 334, 1000, 1, True), "metabolites": (3, 100, 300, 300, False)}
-VALIDATION = {"folds": 3, "inner_folds": 5, "transfer_folds": 3, "subsamples": 50}
 
 
 def measure(python: str, name: str, seed: int) -> dict[str, float]:

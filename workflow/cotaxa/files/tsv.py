@@ -36,7 +36,7 @@ def _write(path: Path, header: Sequence[str], rows: Iterable[Iterable[str]]) -> 
 
 
 def _cells(column: "pd.Series") -> Iterable[str]:
-    """Most values repeat, so each distinct one is turned into text once."""
+    """Return the column's cells. Most values repeat, so each is turned into text only once."""
     if column.dtype == object:  # Here True could be taken for 1.
         return map(_cell, column.to_numpy(na_value=None))
     codes, distinct = column.factorize()

@@ -74,5 +74,5 @@ def _transformed(name: str, values: Floats, totals: Floats, zero_replacement: fl
 
 
 def _without_zeros(proportions: Floats, replacement: float) -> Floats:
-    """This is several times as fast as `np.where`, which cannot foresee scattered zeros."""
-    return np.maximum(proportions, (proportions <= 0) * replacement)
+    """Replace all but the positive values. `np.where` is far slower on scattered zeros."""
+    return np.fmax(proportions, ~(proportions > 0) * replacement)

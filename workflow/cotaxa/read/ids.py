@@ -128,7 +128,7 @@ def is_unmapped(text: str) -> bool:
 
 def motu_id(text: str) -> str | None:
     """Return the mOTU that an id names, such as that of "Blautia obeum [ref_mOTU_v3_04719]"."""
-    found = "mOTU" in text and _MOTU.search(text)
+    found = "mOTU" in text and _MOTU.search(text)  # The search is slow on long ids.
     return found[0] if found else None
 
 

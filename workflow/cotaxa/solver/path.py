@@ -48,12 +48,14 @@ class Path:
         for name, block, width in zip("XZW", blocks, self.widths[m], strict=True):
             if block.shape != (rows, width):
                 raise InputError(f"{name} must have shape {(rows, width)}, not {block.shape}.")
-        by_term = np.hstack([np.ones((rows, 1)), *blocks]).T.copy()
+        data = np.hstack([np.ones((rows, 1)), *blocks])
         points, responses = self.gaps.shape
-        predicted = np.empty((responses, points, rows))
+        predicted = np.empty((points, rows, responses))
         for piece in self.pieces[m]:
-            predicted[piece.response, piece.points] = piece.values.T @ by_term[piece.terms]
-        return np.ascontiguousarray(predicted.transpose(1, 2, 0))
+            # BLAS is faster, but would round equal fits differently, and so break their ties.
+            product = np.einsum("it,tp->ip", data[:, piece.terms], piece.values)
+            predicted[piece.points, :, piece.response] = product.T
+        return predicted
 
     def average(self, weights: ArrayLike) -> Coefficients:
         """Return the weighted sum of the solutions, for weights of shape (points, responses)."""

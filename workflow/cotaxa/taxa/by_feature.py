@@ -150,7 +150,7 @@ def _unportable_groups(tables: Sequence[Features]) -> Iterable[list[str]]:
 
 
 def _plain_name(group: str, members: list[_Member], single_table: bool) -> str:
-    names = sorted(sorted(member.feature for member in members), key=len)
+    names = sorted({member.feature for member in members}, key=lambda name: (len(name), name))
     if group.startswith(("function:", "motu:")):
         return names[-1]  # The longest has the description.
     if single_table or not group.startswith("md5:"):

@@ -37,6 +37,7 @@ def is_reference(feature: str) -> bool:
 
 def are_names(features: Sequence[str]) -> bool:
     """Tell whether a table's ids are names of taxa, so that `Prevotella_9` among them is too."""
+    # `isalpha` only spares long sequences the slow search for a digit.
     plain = (name for name in features if name.isalpha() or not any(map(str.isdigit, name)))
     return 2 * sum(not _RUN_LOCAL.match(name) for name in plain) > len(features)
 

@@ -17,7 +17,7 @@ from cotaxa.solver.kernels.extensions import kernel
 from cotaxa.solver.kernels.linalg import add_scaled, copy, dot
 from cotaxa.solver.kernels.memory import release, zeros
 from cotaxa.solver.kernels.penalty import norm
-from cotaxa.solver.kernels.proximal import apply_map, prepare_map
+from cotaxa.solver.kernels.proximal import apply_map, prepare_map, step_size_of
 from cotaxa.solver.kernels.simd import LANES, broadcast, fma, load, store
 from cotaxa.solver.structs import COUPLED, Float64s, Solver
 from cotaxa.solver.tuning import (
@@ -132,7 +132,7 @@ def admm(solver: Solver, rho: float, goal: float, budget: int) -> float:
     base, correlation = zeros(heap, length), zeros(heap, length)
     step, metric = zeros(heap, length), zeros(heap, length)
     for g in range(work.groups):
-        step_size, root = solver.step_scale[solver.full_group[g]] / rho, sqrt(work.mean_square[g])
+        step_size, root = step_size_of(solver, g, rho), sqrt(work.mean_square[g])
         per_weight, per_correlation, root_rho = root / unit, 1 / (unit * root), sqrt(1 / step_size)
         for j in range(work.first[g], work.first[g + 1]):
             p = layout.position[j]

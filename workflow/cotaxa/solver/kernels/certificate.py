@@ -73,13 +73,13 @@ def correlate_study(solver: Solver, m: int) -> None:
     """Update one study's correlations in the full model, while its columns are in the cache."""
     full, by_study = solver.full, solver.by_study
     residual, rows = full.residual + full.start[m], full.rows[m]
-    correlation, column, four = full.correlation, full.column, solver.cache.scratch
+    correlation, column, dots = full.correlation, full.column, solver.cache.scratch
     first, end = solver.study_first[m], solver.study_first[m + 1]
     while end - first >= 4:
         a, b, c, d = by_study[first], by_study[first + 1], by_study[first + 2], by_study[first + 3]
-        four_dots(column[a], column[b], column[c], column[d], residual, rows, four)
-        correlation[a], correlation[b] = four[0], four[1]
-        correlation[c], correlation[d] = four[2], four[3]
+        four_dots(column[a], column[b], column[c], column[d], residual, rows, dots)
+        correlation[a], correlation[b] = dots[0], dots[1]
+        correlation[c], correlation[d] = dots[2], dots[3]
         first += 4
     for i in range(first, end):
         correlation[by_study[i]] = dot(column[by_study[i]], residual, rows)
@@ -145,7 +145,7 @@ def penalty_gaps(model: Regression, penalty: Penalty) -> tuple[float, float, flo
     set_norms(model, penalty)
     set_dual_norms(model, penalty)
     columns, ridge, products = model.first[model.groups], penalty.ridge, broadcast(0.0)
-    for j in range(0, columns, LANES):
+    for j in range(0, columns, LANES):  # The norms may drop a NaN, but this sum keeps it.
         product = load(model.weight + j) * load(model.correlation + j)
         products = products + first_lanes(product, columns - j)
     common = _sum_common(model, penalty)

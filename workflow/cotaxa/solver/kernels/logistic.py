@@ -181,7 +181,7 @@ def approximate_logistic(solver: Solver, stalled: bool) -> None:
     curvature = studies = 0.0
     for m in range(full.studies):
         if full.rows[m] > 0:
-            # New weights cost a Gram matrix of columns its products, but one of rows nothing.
+            # New weights mean a new Gram matrix of columns, but one of rows stays as it is.
             drift = 0.0 if stalled or solver.grams.of_rows[m] else WEIGHT_DRIFT
             curvature += _reweigh(solver, m, drift)
             studies += 1

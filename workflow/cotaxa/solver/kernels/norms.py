@@ -28,7 +28,7 @@ def allocate_fit(model: Regression, heap: Heap, groups: int, columns: int) -> No
 
 
 @kernel
-def _lanes_of(model: Regression, g: int, values: Float64s, squared: bool, cutoff: float) -> Any:
+def _partial_sums(model: Regression, g: int, values: Float64s, squared: bool, cutoff: float) -> Any:
     """Return a vector whose lanes add up to the sum for group g, or to 0 past the common ones."""
     lanes, end = broadcast(0.0), model.first[min(g + 1, model.common_groups)]
     j = model.first[min(g, model.common_groups)]
@@ -49,15 +49,15 @@ def _sum_by_group(
     for g in range(0, model.common_groups, 4):
         store_sums(
             sums + g,
-            _lanes_of(model, g, values, squared, cutoff),
-            _lanes_of(model, g + 1, values, squared, cutoff),
-            _lanes_of(model, g + 2, values, squared, cutoff),
-            _lanes_of(model, g + 3, values, squared, cutoff),
+            _partial_sums(model, g, values, squared, cutoff),
+            _partial_sums(model, g + 1, values, squared, cutoff),
+            _partial_sums(model, g + 2, values, squared, cutoff),
+            _partial_sums(model, g + 3, values, squared, cutoff),
         )
 
 
 @kernel
-def _finish(model: Regression, values: Float64s, norms: Float64s) -> None:
+def _squares_to_norms(model: Regression, values: Float64s, norms: Float64s) -> None:
     """Turn the common groups' squares into norms, and add those of the specific columns."""
     common = model.common_groups
     for g in range(0, common, LANES):
@@ -76,7 +76,7 @@ def set_norms(model: Regression, penalty: Penalty) -> None:
         _sum_by_group(model, model.weight, False, 0.0, total)
         for g in range(model.common_groups):
             squares[g] = squared_norm(total[g], squares[g], first[g + 1] - first[g], penalty.kappa)
-    _finish(model, model.weight, squares)
+    _squares_to_norms(model, model.weight, squares)
 
 
 @kernel
@@ -89,4 +89,4 @@ def set_dual_norms(model: Regression, penalty: Penalty) -> None:
         for g in range(0, model.common_groups, LANES):
             totals = load(total + g)
             store(squares + g, (1 - kappa) * load(squares + g) + kappa * totals * totals)
-    _finish(model, model.correlation, squares)
+    _squares_to_norms(model, model.correlation, squares)

@@ -25,6 +25,12 @@ MAX_STEPS, ROUNDING = 50, 1e-14
 
 
 @kernel
+def step_size_of(solver: Solver, g: int, rho: float) -> float:
+    """Return working group g's step size, which is 1 over its ρ."""
+    return solver.step_scale[solver.full_group[g]] / rho
+
+
+@kernel
 def prepare_map(solver: Solver, rho: float) -> None:
     """Bring each group's penalty to the units of the iteration. The caller frees the memory."""
     work, penalty, proximal, heap = solver.work, solver.penalty, solver.proximal, solver.heap
@@ -35,7 +41,7 @@ def prepare_map(solver: Solver, rho: float) -> None:
     proximal.squares, proximal.total = zeros(heap, size), zeros(heap, size)
     proximal.is_concave = 0
     for g in range(work.groups):
-        step_size, root = solver.step_scale[solver.full_group[g]] / rho, sqrt(work.mean_square[g])
+        step_size, root = step_size_of(solver, g, rho), sqrt(work.mean_square[g])
         threshold = step_size * work.threshold[g] / (unit * root)
         proximal.threshold[g], proximal.count[g] = threshold, work.first[g + 1] - work.first[g]
         proximal.ridge[g] = step_size * penalty.ridge / work.mean_square[g]
@@ -112,5 +118,6 @@ def apply_map(solver: Solver, state: Float64s, z: Float64s) -> None:
             _shrink_toward_mean(proximal, g, kappa)
         else:
             _shrink(proximal, g)
+    share, shift = squares, total
     for p in range(length):
-        z[p] = squares[group[p]] * state[p] + total[group[p]]
+        z[p] = share[group[p]] * state[p] + shift[group[p]]

@@ -97,7 +97,10 @@ def fma(builder: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 def _define_for_lanes(function: Any, emit: Callable[[Any, Any, Any], Any]) -> None:
-    """Let a function take two like vectors, or a float64 one and a number for all its lanes."""
+    """Let a function take two like vectors, or a float64 one and a number for all its lanes.
+
+    `primitive` cannot do this, as it neither extends an operator nor looks at a second argument.
+    """
     results: dict[Any, Any] = {(vector, vector): vector for vector in (_vector64, _vector32)}
     results |= dict.fromkeys([(_vector64, types.float64), (types.float64, _vector64)], _vector64)
 
@@ -110,11 +113,11 @@ def _define_for_lanes(function: Any, emit: Callable[[Any, Any, Any], Any]) -> No
 
 
 def maximum(a: Any, b: Any) -> Any:
-    """Return the larger value in each lane."""
+    """Return the larger value in each lane, or b's if either is NaN."""
 
 
 def minimum(a: Any, b: Any) -> Any:
-    """Return the smaller value in each lane."""
+    """Return the smaller value in each lane, or b's if either is NaN."""
 
 
 _FUSED = ("contract",)  # lets a product and a sum become one instruction
