@@ -38,7 +38,7 @@ def tuned_lasso(
     def terms_for(studies: Sequence[int]) -> Floats:
         return np.column_stack([indicators[:, studies[1:]], *unpenalised])
 
-    def solve(rows: Bools, terms: Floats, points: int) -> Path:
+    def solve(rows: Bools | slice, terms: Floats, points: int) -> Path:
         columns = task.columns[rows]
         problem = Problem(
             [columns[:, :0]], [columns], [response[rows, None]], [terms[rows]], loss=kind.loss
@@ -56,7 +56,7 @@ def tuned_lasso(
             linear = paths[fold].predict(0, terms[rows, :0], task.columns[rows], terms[rows])
             deviances += kind.deviance(response[rows], linear[..., 0]).sum(axis=1)
     best = int(deviances.argmin())
-    paths[task.n_folds] = solve(task.folds >= 0, terms_for(every_study), best + 1)
+    paths[task.n_folds] = solve(slice(None), terms_for(every_study), best + 1)
     by_fit = np.zeros((task.columns.shape[1], task.n_folds + 1))
     for fit, path in paths.items():
         by_fit[:, [fit]] = path.average(np.eye(len(path.gaps))[:, [best]]).C[0]

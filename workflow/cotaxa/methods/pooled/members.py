@@ -96,6 +96,7 @@ def extra_trees(task: PooledTask, response: Floats) -> list[Trees]:
     """
     in_all = np.clip(TREES_IN_ALL // task.responses, FEWEST_TREES, MOST_TREES)
     table = np.log(task.abundances + DETECTION) if task.are_proportions else task.abundances
+    table = table.astype(np.float32)
     per_split = int(np.clip(SHARE_PER_SPLIT * table.shape[1], 1, MOST_PER_SPLIT))
     few, leaf = round(table.shape[1] ** 0.5), smallest_leaf(len(table))
     shapes = (
@@ -105,7 +106,7 @@ def extra_trees(task: PooledTask, response: Floats) -> list[Trees]:
     forests, rng = [], np.random.RandomState(task.seed)
     for fold in range(task.n_folds):
         rows = task.folds != fold
-        X, y = table[rows].astype(np.float32), response[rows]
+        X, y = table[rows], response[rows]
         # On a small table, scikit-learn's checks and its forest's set-up outlast the growing.
         with config_context(skip_parameter_validation=True):
             grown = [
