@@ -37,7 +37,7 @@ def _write(path: Path, header: Sequence[str], rows: Iterable[Iterable[str]]) -> 
 
 def _cells(column: "pd.Series") -> Iterable[str]:
     """Return the column's cells. Most values repeat, so each is turned into text only once."""
-    if column.dtype == object:  # Here True could be taken for 1.
+    if column.dtype == object:  # `factorize` would take True and 1 for one value.
         return map(_cell, column.to_numpy(na_value=None))
     codes, distinct = column.factorize()
     return np.array([*map(_cell, distinct.tolist()), ""], dtype=object)[codes]

@@ -77,7 +77,7 @@ class Blended:
     def average(self, weights: Floats) -> Linear:
         model = Linear.zeros(self._blocks)
         for study, block in enumerate(self._blocks):
-            by_point = self._by_point(study, self._joint.taxa_in(study))
+            by_point = self._by_point(study, self._joint.coefficients_by_point(study))
             taxa = np.einsum("ptk,pk->tk", by_point, weights[:, study])
             model.B[study], model.C[study] = np.split(taxa, [block.X.shape[1]])
             intercepts, model.G[study] = least_squares(block.W, block.Y - block.taxa @ taxa)

@@ -109,9 +109,9 @@ class Joint:
     def predict(self, study: int, block: Block) -> Floats:
         return self._path.predict(study, block.X, block.Z, block.W)
 
-    def taxa_in(self, study: int) -> Floats:
+    def coefficients_by_point(self, study: int) -> Floats:
         """Return the coefficients of a study's taxa, as points × taxa × responses."""
-        return self._path.taxa_in(study)
+        return self._path.coefficients_by_point(study)
 
     def sizes(self) -> Floats:
         """Count the coefficients that are not zero over all studies, as points × responses."""
@@ -121,7 +121,7 @@ class Joint:
         return sizes
 
     def average(self, weights: Floats) -> Linear:
-        by_study = (self._path.average_in(m, weights[:, m]) for m in range(weights.shape[1]))
+        by_study = (self._path.average_of_study(m, weights[:, m]) for m in range(weights.shape[1]))
         alpha, B, C, G = map(list, zip(*by_study, strict=True))
         return Linear(list(map(np.nan_to_num, alpha)), B, C, G)
 

@@ -169,11 +169,13 @@ class Preparer:
     def _block(self, recipe: Recipe, index: int, rows: Ints, columns: Floats) -> Block:
         """Split a study's standardised taxa into X and Z, and add its covariates and responses."""
         study, learned = self.dataset.studies[index], recipe.studies[index]
-        sources = np.full(len(recipe.common), -1)  # A taxon that this study dropped is all zeros.
+        # A common taxon that this study dropped takes the last column, which is all zeros.
+        with_zeros = np.column_stack([columns, np.zeros(len(rows))])
+        sources = np.full(len(recipe.common), -1)
         sources[recipe.common_columns(index)] = np.flatnonzero(learned.is_common)
         responses = study.responses_known_from(learned.rows)[rows]
         return Block(
-            X=np.column_stack([columns, np.zeros(len(rows))]).take(sources, axis=1),
+            X=with_zeros.take(sources, axis=1),
             Z=columns[:, ~learned.is_common],
             W=learned.covariate_scaling.apply(study.covariates[rows][:, learned.covariates]),
             Y=(responses - learned.response_origins) / learned.response_units,

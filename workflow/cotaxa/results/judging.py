@@ -214,15 +214,17 @@ def _passed(outcomes: Outcomes, trials: Sequence[Trial], alone: bool = False) ->
     if not alone and trials[0].is_left_out and is_within_experiment(outcomes.dataset):
         return _ONE_EXPERIMENT
     reason = f"The taxa clearly beat {trials[0].kind.words.guessing}"
+    lacks_depth = any(outcomes.once(causes).lacks_depth[trial.study] for trial in trials)
     if in_doubt := sum(trial.is_in_doubt for trial in trials):
         where = f"in {in_doubt} of {len(trials)} studies" if len(trials) > 1 else "as well"
         reason += f", though something else predicts the response {where}"
-    is_outscored = not in_doubt and alone and trials[0].against_rival[1] >= trials[0].score[0]
-    reason += ". They add to what else is known, which alone scores higher" * bool(is_outscored)
-    if any(outcomes.once(causes).lacks_depth[trial.study] for trial in trials):
+    elif alone and trials[0].against_rival[1] >= trials[0].score[0]:
+        reason += ". They add to what else is known, which alone scores higher"
+    elif not lacks_depth:
+        reason += ", and nothing else that is known explains it"
+    if lacks_depth:
         where = "" if len(trials) == 1 else " in every study"
-        return Verdict(YES, f"{reason}. Read depth cannot be known{where}, so it is not ruled out.")
-    reason += "" if in_doubt or is_outscored else ", and nothing else that is known explains it"
+        reason += f". Read depth cannot be known{where}, so it is not ruled out"
     return Verdict(YES, f"{reason}.")
 
 

@@ -62,21 +62,21 @@ class Path:
         shares = checks.matrix(weights, "weights")
         if shares.shape != self.gaps.shape:
             raise InputError(f"weights must have shape {self.gaps.shape}, not {shares.shape}.")
-        by_study = (self.average_in(m, shares) for m in range(len(self.widths)))
+        by_study = (self.average_of_study(m, shares) for m in range(len(self.widths)))
         return Coefficients(*map(list, zip(*by_study, strict=True)))
 
-    def average_in(self, m: int, weights: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    def average_of_study(self, m: int, weights: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """Return study m's part of `average`, which is its α, B, C and G."""
         p, r, c = self.widths[m]
         total = np.zeros((1 + p + r + c, weights.shape[1]))
         for piece in self.pieces[m]:
             share = weights[piece.points, piece.response]
-            [chosen] = share.nonzero()
+            chosen = np.flatnonzero(share)
             part = np.einsum("tp,p->t", piece.values[:, chosen], share[chosen])
             total[piece.terms, piece.response] += part
         return total[0], total[1 : 1 + p], total[1 + p : 1 + p + r], total[1 + p + r :]
 
-    def taxa_in(self, m: int) -> Floats:
+    def coefficients_by_point(self, m: int) -> Floats:
         """Return study m's coefficients of [X Z], with shape (points, columns, responses)."""
         (p, r, c), (points, responses) = self.widths[m], self.gaps.shape
         values = np.zeros((points, 1 + p + r + c, responses))

@@ -237,7 +237,7 @@ class ProximalMap(Struct):
     l1_threshold: Float64s
     ridge: Float64s
     decay: Float64s
-    bend: Float64s  # the length from which the map's steeper part, under MCP or SCAD, rises from 0
+    concave_threshold: Float64s  # the threshold where MCP's or SCAD's slope is falling
     count: Float64s  # of its columns
     squares: Float64s  # the sum of its squared entries, and then its share
     total: Float64s  # the sum of its entries, and then its shift

@@ -106,7 +106,7 @@ def _sequences(
 ) -> tuple[dict[str, str], dict[str, str], set[str]]:
     """Return each key's sequence, each longer form's shortest key, and the ambiguous keys."""
     sequences: dict[str, str] = {}
-    tables_of_key: dict[str, tuple[str, ...]] = {}
+    tables_of_key: dict[str, tuple[str, ...]] = {}  # So many sets would be slower.
     for features, table_keys in zip(tables, keys, strict=True):
         for feature, key in zip(features.ids, table_keys, strict=True):
             if key and key.startswith("md5:"):
@@ -170,7 +170,9 @@ def _distinct_ids(names: dict[str, str], members: dict[str, list[_Member]]) -> d
 
 
 def _fullest_lineage(members: list[_Member]) -> Lineage:
-    return min([(member.lineage.count(""), member.lineage) for member in members])[1]
+    return min(
+        (member.lineage for member in members), key=lambda lineage: (lineage.count(""), lineage)
+    )
 
 
 def _saved(

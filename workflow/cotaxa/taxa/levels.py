@@ -15,6 +15,8 @@ from cotaxa.taxa.overlap import Overlap, differing_databases, likely_cause, meas
 from cotaxa.taxa.ranks import DOMAIN, GENUS, RANKS, SPECIES, ambiguous_separator, is_domain
 from cotaxa.taxa.thresholds import ENOUGH_NAMED, ENOUGH_NAMED_SPECIES, ENOUGH_SHARED
 
+_BELOW_DOMAIN = range(SPECIES, DOMAIN, -1)  # the finest first
+
 
 def match_tables(
     tables: Sequence[Features], weights: Sequence[Floats], level: str, names_by_rank: bool = False
@@ -123,7 +125,7 @@ def _finest_comparable(
     """Try the levels from the finest up, and take the first at which the tables share enough."""
     ranks = [
         rank
-        for rank in range(SPECIES, DOMAIN, -1)
+        for rank in _BELOW_DOMAIN
         if not any(_rank_problem(features, rank) for features in tables)
     ]
     levels = [RANKS[rank] for rank in ranks]
@@ -175,21 +177,23 @@ def _how_features_match(tables: Sequence[Features], assignment: Assignment) -> t
 
 def rank_of_ids(tables: Sequence[Features]) -> int | None:
     """Return the rank whose names are most of the ids of every table, if there is such a rank."""
-
-    def ranks_named(features: Features) -> set[int]:
-        same, named = Counter[int](), Counter[int]()
-        for lineage, count in Counter(features.lineages).items():
-            named.update({rank: count for rank in ranks if lineage[rank]})
-        for feature, lineage in zip(features.ids, features.lineages, strict=True):
-            if features.sequences.get(feature) != feature:
-                name = fold(feature)
-                same.update(rank for rank in ranks if lineage[rank] and fold(lineage[rank]) == name)
-        return {rank for rank in ranks if 2 * same[rank] > named[rank]}
-
     if not all(features.are_names for features in tables):
         return None
-    ranks = range(SPECIES, DOMAIN, -1)
-    return max(set(ranks).intersection(*map(ranks_named, tables)), default=None)
+    return max(set(_BELOW_DOMAIN).intersection(*map(_ranks_of_ids, tables)), default=None)
+
+
+def _ranks_of_ids(features: Features) -> set[int]:
+    """Return the ranks at which most of the features that have a name have it as their id."""
+    with_name, with_name_as_id = Counter[int](), Counter[int]()
+    for lineage, count in Counter(features.lineages).items():
+        with_name.update({rank: count for rank in _BELOW_DOMAIN if lineage[rank]})
+    for feature, lineage in zip(features.ids, features.lineages, strict=True):
+        if features.sequences.get(feature) != feature:
+            name = fold(feature)
+            with_name_as_id.update(
+                rank for rank in _BELOW_DOMAIN if lineage[rank] and fold(lineage[rank]) == name
+            )
+    return {rank for rank in _BELOW_DOMAIN if 2 * with_name_as_id[rank] > with_name[rank]}
 
 
 def _ids_are_lineages(features: Features) -> bool:

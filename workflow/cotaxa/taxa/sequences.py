@@ -20,7 +20,9 @@ class PartFinder:
 
     def __init__(self, sequences: Iterable[str]) -> None:
         self._known = {sequence for sequence in sequences if len(sequence) >= SHORTEST_PART}
-        self._lengths: dict[str, tuple[int, ...]] = {}  # by the sequences' first bases
+        # The keys are the first bases. A set for each of so many would keep the garbage
+        # collector busy.
+        self._lengths: dict[str, tuple[int, ...]] = {}
         for sequence in self._known:
             lengths = self._lengths.get(start := sequence[:SHORTEST_PART], ())
             if len(sequence) not in lengths:

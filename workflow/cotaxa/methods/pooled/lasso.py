@@ -56,7 +56,8 @@ def tuned_lasso(
             linear = paths[fold].predict(0, terms[rows, :0], task.columns[rows], terms[rows])
             deviances += kind.deviance(response[rows], linear[..., 0]).sum(axis=1)
     best = int(deviances.argmin())
-    paths[task.n_folds] = solve(slice(None), terms_for(every_study), best + 1)
+    every_row = slice(None)  # A mask would copy the table.
+    paths[task.n_folds] = solve(every_row, terms_for(every_study), best + 1)
     by_fit = np.zeros((task.columns.shape[1], task.n_folds + 1))
     for fit, path in paths.items():
         by_fit[:, [fit]] = path.average(np.eye(len(path.gaps))[:, [best]]).C[0]

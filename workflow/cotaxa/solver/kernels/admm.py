@@ -17,7 +17,7 @@ from cotaxa.solver.kernels.extensions import kernel
 from cotaxa.solver.kernels.linalg import add_scaled, copy, dot
 from cotaxa.solver.kernels.memory import release, zeros
 from cotaxa.solver.kernels.penalty import norm
-from cotaxa.solver.kernels.proximal import apply_map, prepare_map, step_size_of
+from cotaxa.solver.kernels.proximal import apply_proximal_map, prepare_proximal_map, step_size_of
 from cotaxa.solver.kernels.simd import LANES, broadcast, fma, load, store
 from cotaxa.solver.structs import COUPLED, Float64s, Solver
 from cotaxa.solver.tuning import (
@@ -124,7 +124,7 @@ def admm(solver: Solver, rho: float, goal: float, budget: int) -> float:
     mark, guess = heap.top, solver.extrapolation
     _adapt_step_scales(solver, rho)
     prepare_systems(solver, rho)
-    prepare_map(solver, rho)
+    prepare_proximal_map(solver, rho)
     length = layout.length
     state, z = zeros(heap, length), zeros(heap, length)
     x, v, inverse_rho = zeros(heap, length), zeros(heap, length), zeros(heap, length)
@@ -147,7 +147,7 @@ def admm(solver: Solver, rho: float, goal: float, budget: int) -> float:
     checked = 0
     for iteration in range(1, budget + 1):
         solver.steps.admm += 1
-        apply_map(solver, state, z)
+        apply_proximal_map(solver, state, z)
         due = (iteration > FIRST_CHECK and change <= check_at) or iteration > checked + CHECK_EVERY
         due |= iteration == budget
         # The systems leave out the coupling of responses, so that needs a fresh gradient.

@@ -116,7 +116,7 @@ def _product(solver: Solver, m: int, x: Float32s, result: Float32s) -> None:
 
 @kernel
 def _transposed_product(solver: Solver, m: int, vector: Float32s, result: Float32s) -> None:
-    """Store Aᵀ · vector in `result`. The vector is lost."""
+    """Store Aᵀ · vector in `result`. The vector may be overwritten."""
     layout, rows, weighted = solver.layout, solver.work.rows[m], solver.cache.scratch
     if solver.loss == LOGISTIC:
         to_float64(weighted, vector, rows)
@@ -132,9 +132,10 @@ def add_solution(solver: Solver, change: Float64s, x: Float64s) -> None:
     """Add (AᵀA + ρ)⁻¹ ρ · change to x."""
     layout = solver.layout
     scratch, other_scratch = layout.scratch, layout.other_scratch
+    # The order alternates, so that the studies that were read last are still in the cache.
     studies, backwards = solver.work.studies, solver.steps.admm % 2
     for turn in range(studies):
-        m = studies - 1 - turn if backwards else turn  # The latest studies are still in the cache.
+        m = studies - 1 - turn if backwards else turn
         p, count, inverse = layout.start[m], layout.count[m], solver.grams.inverse[m]
         length, rows = layout.start[m + 1] - p, solver.work.rows[m]
         solution, d, rho, inverse_rho = x + p, change + p, layout.rho + p, layout.inverse_rho + p

@@ -70,8 +70,8 @@ def extrapolate(solver: Solver, point: int, start: int) -> None:
     full, extrapolation, model = solver.full, solver.extrapolation, solver.extrapolation.model
     columns, previous = padded(full.first[full.groups]), extrapolation.previous
     # MCP and SCAD start from the point itself. A guess could lead to another stationary point.
-    has_steps = 0 <= previous < point - 1 and start < point
-    step = _step_ratio(solver.path, previous, start, point) if has_steps else 0.0
+    can_guess = previous >= 0 and start < point
+    step = _step_ratio(solver.path, previous, start, point) if can_guess else 0.0
     extrapolation.exists, extrapolation.previous = step > 0, start
     if extrapolation.exists:
         _continue_weights(solver, previous, point - 1, step)

@@ -156,7 +156,10 @@ def add_gram(
 
 @kernel
 def _forward_tile(U: Float64s, u_stride: int, B: Float64s, b_stride: int) -> None:
-    """Solve with one diagonal block of a factor, for LANES right-hand sides."""
+    """Solve with one diagonal block of a factor, for LANES right-hand sides.
+
+    Four rows, a to d, are solved at a time in registers. u, v and w are rows of the factor.
+    """
     for i in range(0, PAD, 4):
         rows, u = B + i * b_stride, U + i
         a, b = load(rows), load(rows + b_stride)

@@ -21,7 +21,7 @@ from cotaxa.solver.structs import Float64s, Heap, Penalty, Regression
 
 @kernel
 def allocate_fit(model: Regression, heap: Heap, groups: int, columns: int) -> None:
-    """Allocate the weights, the correlations and their norms, with room for a load at the end."""
+    """Allocate the weights, the correlations and their norms, with LANES spare values each."""
     model.weight, model.correlation = zeros(heap, columns + LANES), zeros(heap, columns + LANES)
     model.norm, model.dual_norm = zeros(heap, groups + LANES), zeros(heap, groups + LANES)
     model.total = zeros(heap, groups + LANES)
@@ -45,7 +45,7 @@ def _partial_sums(model: Regression, g: int, values: Float64s, squared: bool, cu
 def _sum_by_group(
     model: Regression, values: Float64s, squared: bool, cutoff: float, sums: Float64s
 ) -> None:
-    """Sum each common group's values, or else the squares of how far they exceed the cutoff."""
+    """Sum each common group's values or, if `squared`, the squares of (|value| − cutoff)₊."""
     for g in range(0, model.common_groups, 4):
         store_sums(
             sums + g,

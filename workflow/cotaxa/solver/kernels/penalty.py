@@ -1,6 +1,6 @@
 """These functions give the penalty on one group: its norm, value and slope.
 
-K = (1 − κ) I + κ 11ᵀ has two eigenvalues: one along the group's mean and one across it.
+The norm ‖·‖_K has K = (1 − κ) I + κ 11ᵀ.
 """
 
 from math import sqrt

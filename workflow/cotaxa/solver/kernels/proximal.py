@@ -31,13 +31,13 @@ def step_size_of(solver: Solver, g: int, rho: float) -> float:
 
 
 @kernel
-def prepare_map(solver: Solver, rho: float) -> None:
+def prepare_proximal_map(solver: Solver, rho: float) -> None:
     """Bring each group's penalty to the units of the iteration. The caller frees the memory."""
     work, penalty, proximal, heap = solver.work, solver.penalty, solver.proximal, solver.heap
     unit, size = sqrt(2 * solver.baseline), work.groups + 1  # The layout's padding is a group.
     proximal.threshold, proximal.l1_threshold = zeros(heap, size), zeros(heap, size)
     proximal.ridge, proximal.decay = zeros(heap, size), zeros(heap, size)
-    proximal.bend, proximal.count = zeros(heap, size), zeros(heap, size)
+    proximal.concave_threshold, proximal.count = zeros(heap, size), zeros(heap, size)
     proximal.squares, proximal.total = zeros(heap, size), zeros(heap, size)
     proximal.is_concave = 0
     for g in range(work.groups):
@@ -46,7 +46,7 @@ def prepare_map(solver: Solver, rho: float) -> None:
         proximal.threshold[g], proximal.count[g] = threshold, work.first[g + 1] - work.first[g]
         proximal.ridge[g] = step_size * penalty.ridge / work.mean_square[g]
         proximal.decay[g] = step_size * work.decay[g] / work.mean_square[g]
-        proximal.bend[g] = threshold * max(penalty.concavity * work.decay[g], 1.0)
+        proximal.concave_threshold[g] = threshold * max(penalty.concavity * work.decay[g], 1.0)
         if g < work.common_groups:
             proximal.l1_threshold[g] = step_size * penalty.lam1 / (unit * root)
         proximal.is_concave |= work.decay[g] > 0
@@ -58,12 +58,14 @@ def _shrink(proximal: ProximalMap, g: int) -> None:
 
     With a decay, which must be below 1, the penalty's slope falls to zero for a long group.
     """
-    length, growth = square_root(load(proximal.squares + g)), 1.0 + load(proximal.ridge + g)
-    share = maximum(length - load(proximal.threshold + g), 0.0) / ((length + TINY) * growth)
+    length, divisor = square_root(load(proximal.squares + g)), 1.0 + load(proximal.ridge + g)
+    share = maximum(length - load(proximal.threshold + g), 0.0) / ((length + TINY) * divisor)
     if proximal.is_concave:
-        bent_growth = growth - load(proximal.decay + g)
-        bent = (length - load(proximal.bend + g)) / ((length + TINY) * bent_growth)
-        share = maximum(share, minimum(bent, 1.0 / growth))
+        concave_divisor = divisor - load(proximal.decay + g)
+        concave_share = (length - load(proximal.concave_threshold + g)) / (
+            (length + TINY) * concave_divisor
+        )
+        share = maximum(share, minimum(concave_share, 1.0 / divisor))
     store(proximal.squares + g, share)
     store(proximal.total + g, broadcast(0.0))
 
@@ -72,21 +74,25 @@ def _shrink(proximal: ProximalMap, g: int) -> None:
 def _shrink_toward_mean(proximal: ProximalMap, g: int, kappa: float) -> None:
     """Replace the squares and totals of LANES groups by their shares and shifts, for κ > 0.
 
-    Each z minimises ½‖z − v‖² + threshold ‖z‖_K + ridge ‖z‖²_K / 2.
+    Each z minimises ½‖z − v‖² + threshold ‖z‖_K + ridge ‖z‖²_K / 2. K has two eigenvalues: one
+    along the group's mean, and one across it.
     """
     total, count = load(proximal.total + g), maximum(load(proximal.count + g), 1.0)
     threshold, ridge = maximum(load(proximal.threshold + g), TINY), load(proximal.ridge + g)
     mean, along, across = total / count, (1 - kappa) + kappa * count, 1 - kappa
     mass_along = along * total * mean
     mass_across = across * maximum(load(proximal.squares + g) - total * mean, 0.0)
-    growth_along, growth_across = along + ridge, across + ridge
+    divisor_along, divisor_across = along + ridge, across + ridge
     # Newton's method on a concave equation for ‖z‖_K, from a lower bound, rises to the root.
-    length = maximum(square_root(mass_along + mass_across) - threshold, 0.0) / growth_along
+    length = maximum(square_root(mass_along + mass_across) - threshold, 0.0) / divisor_along
     a = b = length
     for _ in range(MAX_STEPS):
-        a, b = 1.0 / (growth_along * length + threshold), 1.0 / (growth_across * length + threshold)
+        a, b = (
+            1.0 / (divisor_along * length + threshold),
+            1.0 / (divisor_across * length + threshold),
+        )
         part_a, part_b = mass_along * a * a, mass_across * b * b
-        slope = part_a * a * growth_along + part_b * b * growth_across
+        slope = part_a * a * divisor_along + part_b * b * divisor_across
         step = (part_a + part_b) * (square_root(part_a + part_b) - 1.0) / maximum(slope, TINY**3)
         if not max_lane(step - ROUNDING * length) > 0:
             break
@@ -96,7 +102,7 @@ def _shrink_toward_mean(proximal: ProximalMap, g: int, kappa: float) -> None:
 
 
 @kernel
-def apply_map(solver: Solver, state: Float64s, z: Float64s) -> None:
+def apply_proximal_map(solver: Solver, state: Float64s, z: Float64s) -> None:
     """Store the proximal map of the state in z."""
     work, proximal, kappa = solver.work, solver.proximal, solver.penalty.kappa
     length, group = solver.layout.length, solver.layout.group
